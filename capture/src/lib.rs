@@ -1,0 +1,1 @@
+//! Follows RSSP-I and RSSP-II links in packet captures and explains their faults.

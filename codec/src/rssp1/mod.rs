@@ -1,0 +1,1 @@
+//! RSSP-I frames and codes.

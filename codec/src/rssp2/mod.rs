@@ -1,0 +1,1 @@
+//! RSSP-II packets and MACs.

@@ -1,0 +1,1 @@
+//! The RSSP-II cases.

@@ -1,0 +1,1 @@
+//! C API of the RSSP-I and RSSP-II cores.

@@ -1,0 +1,1 @@
+//! The RSSP-I railway safety link, without I/O or a heap.

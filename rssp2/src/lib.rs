@@ -1,0 +1,1 @@
+//! The RSSP-II railway safety connection, without I/O or a heap.

@@ -1,0 +1,1 @@
+//! Counters and link health for Prometheus.

@@ -1,0 +1,1 @@
+//! Recording of traffic and events.
