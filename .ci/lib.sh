@@ -1,0 +1,20 @@
+# shellcheck shell=bash
+# Helpers for the CI steps.
+
+# Runs apt-get as root.
+apt_get() {
+  local sudo=()
+  [ "$(id -u)" = 0 ] || sudo=(sudo)
+  "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=300 "$@"
+}
+
+# Installs those of the named Debian packages that are missing.
+apt_install() {
+  local package missing=()
+  for package in "$@"; do
+    dpkg-query -W -f '${Status}' "$package" 2>/dev/null | grep -q 'ok installed' || missing+=("$package")
+  done
+  [ ${#missing[@]} -gt 0 ] || return 0
+  apt_get update
+  apt_get install -y --no-install-recommends "${missing[@]}" >/dev/null
+}
