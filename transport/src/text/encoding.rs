@@ -1,0 +1,80 @@
+//! From the bytes of a file to its text.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use encoding_rs::{Encoding, GB18030, UTF_8, UTF_16BE, UTF_16LE};
+use zeroize::Zeroizing;
+
+use super::{Error, Place};
+
+pub(super) const NOT_TEXT: &str = "this is not text in UTF-8, UTF-16 or GBK; save it as UTF-8";
+
+/// Reads a text file of at most `limit` bytes. Lines end in `\n` in the result.
+pub fn read(path: impl AsRef<Path>, limit: u64) -> Result<String, Error> {
+    let path = path.as_ref();
+    // The file may hold a key. With room for one, no copy is left behind by growing.
+    let mut bytes = Zeroizing::new(Vec::with_capacity(4096));
+    File::open(path)
+        .and_then(|file| file.take(limit.saturating_add(1)).read_to_end(&mut bytes))
+        .map_err(|error| Place::file(path).error(format_args!("cannot be read: {error}")))?;
+    if bytes.len() as u64 > limit {
+        return Err(Place::file(path).error(format_args!("is over the limit of {limit} bytes")));
+    }
+    decode(path, &bytes)
+}
+
+/// Decodes the contents of `file`, which is named only in errors. Lines end in `\n` in the result.
+pub fn decode(file: impl AsRef<Path>, bytes: &[u8]) -> Result<String, Error> {
+    let encoding = detect(bytes);
+    let Some(text) = decode_as(encoding, bytes).map(Zeroizing::new) else {
+        return Err(Place::line(file, first_bad_line(encoding, bytes)).error(NOT_TEXT));
+    };
+    let mut plain = String::with_capacity(text.len());
+    // DOS editors end a file with Ctrl-Z.
+    for line in text.trim_end_matches('\u{1A}').split_inclusive('\n') {
+        // Joined files have a byte-order mark at the start of each part.
+        let line = line.trim_start_matches('\u{FEFF}');
+        let body = line.strip_suffix('\n').map(|body| body.trim_end_matches('\r'));
+        plain.extend(body.unwrap_or(line).chars().map(|c| if c == '\r' { '\n' } else { c }));
+        plain.extend(body.map(|_| '\n'));
+    }
+    Ok(plain)
+}
+
+/// The encoding that `start` declares or betrays. `None` stands for UTF-8 or GBK.
+pub(super) fn detect(start: &[u8]) -> Option<&'static Encoding> {
+    if let Some((encoding, _)) = Encoding::for_bom(start) {
+        return Some(encoding);
+    }
+    // In UTF-16 every ASCII character has a zero byte; in other text none has.
+    let start = &start[..start.len().min(4096)];
+    let zeros = |first| start.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count();
+    match (zeros(0), zeros(1)) {
+        (even, odd) if (even + odd) * 16 <= start.len() => None,
+        (even, odd) if even > odd => Some(UTF_16BE),
+        _ => Some(UTF_16LE),
+    }
+}
+
+pub(super) fn decode_as(encoding: Option<&'static Encoding>, bytes: &[u8]) -> Option<String> {
+    let attempt = |encoding: &'static Encoding| {
+        encoding.decode_without_bom_handling_and_without_replacement(bytes)
+    };
+    let text = match encoding {
+        Some(encoding) => attempt(encoding),
+        None => attempt(UTF_8).or_else(|| attempt(GB18030)),
+    };
+    text.filter(|text| !text.contains('\0')).map(Into::into)
+}
+
+fn first_bad_line(encoding: Option<&'static Encoding>, bytes: &[u8]) -> usize {
+    // The encoding that gets furthest is the likeliest to be the intended one.
+    let candidates = encoding.map_or([UTF_8, GB18030], |known| [known; 2]);
+    let good_lines = candidates.map(|encoding| {
+        let (text, _) = encoding.decode_without_bom_handling(bytes);
+        text.split('\n').take_while(|line| !line.contains(['\0', '\u{FFFD}'])).count()
+    });
+    good_lines[0].max(good_lines[1]) + 1
+}
