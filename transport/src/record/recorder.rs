@@ -189,8 +189,8 @@ mod tests {
 
     impl Store for Hung {
         fn store(&mut self, blocks: &[u8]) -> u64 {
-            let _ = self.gate.recv();
             let _ = self.stored.send(blocks.to_vec());
+            let _ = self.gate.recv();
             count_packets(blocks)
         }
     }
@@ -201,6 +201,7 @@ mod tests {
         let (release, gate) = mpsc::channel();
         let (stored, batches) = mpsc::channel();
         let recorder = Recorder::with_store(Hung { gate, stored }).unwrap();
+        batches.recv().unwrap();
         let bytes = &[0; 60_000];
         for _ in 0..400 {
             recorder.record(Packet::Serial {
