@@ -40,6 +40,11 @@ impl Flag {
     pub const fn is_set(self) -> bool {
         self.0 == Self::SET.0
     }
+
+    /// The word as it stands in memory, damaged or not.
+    pub const fn word(self) -> u32 {
+        self.0
+    }
 }
 
 #[cfg(test)]

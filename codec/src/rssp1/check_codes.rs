@@ -1,0 +1,105 @@
+//! The transmission code (CRC-16) and the two CRC-32s of the safety code.
+
+use super::Pair;
+
+/// The generator polynomials of the two CRC-32s, without their x^32 term.
+pub const CRC32_POLYNOMIALS: [u32; 2] = [0x100D_4E63, 0x8CE5_6011];
+/// x^16 + x^11 + x^4 + 1, which is not the CCITT polynomial.
+const CRC16_POLYNOMIAL: u16 = 0x0811;
+
+/// The transmission code over `bytes`. That of a whole valid frame is 0.
+pub fn crc16(bytes: &[u8]) -> u16 {
+    #[cfg(all(feature = "clmul", any(target_arch = "x86_64", target_arch = "aarch64")))]
+    if bytes.len() >= clmul::FASTER_FROM {
+        return clmul::crc16(bytes);
+    }
+    portable::crc16(bytes)
+}
+
+/// The CRC-32 of `payload` in each channel.
+pub fn crc32(payload: &[u8]) -> Pair {
+    #[cfg(all(feature = "clmul", any(target_arch = "x86_64", target_arch = "aarch64")))]
+    if payload.len() >= clmul::FASTER_FROM {
+        return clmul::crc32(payload);
+    }
+    portable::crc32(payload)
+}
+
+/// A 32-bit division that starts from 0 and takes each byte's high bit first.
+pub(super) const fn division_by(poly: u32, refout: bool) -> crc::Algorithm<u32> {
+    crc::Algorithm {
+        width: 32,
+        poly,
+        init: 0,
+        refin: false,
+        refout,
+        xorout: 0,
+        check: 0,
+        residue: 0,
+    }
+}
+
+/// The same codes from tables alone, whatever the processor offers.
+pub mod portable {
+    use crc::{Algorithm, Crc, Table};
+
+    use super::{CRC16_POLYNOMIAL, CRC32_POLYNOMIALS, Pair, division_by};
+
+    type Tables = Table<{ if cfg!(feature = "small-tables") { 1 } else { 16 } }>;
+
+    static CRC16: Crc<u16, Tables> = Crc::<u16, Tables>::new(&Algorithm {
+        width: 16,
+        poly: CRC16_POLYNOMIAL,
+        init: 0,
+        refin: true,
+        refout: true,
+        xorout: 0,
+        check: 0x83D1,
+        residue: 0,
+    });
+    static CRC32: [Crc<u32, Tables>; 2] = [
+        Crc::<u32, Tables>::new(&division_by(CRC32_POLYNOMIALS[0], true)),
+        Crc::<u32, Tables>::new(&division_by(CRC32_POLYNOMIALS[1], true)),
+    ];
+
+    /// See [`crc16`](super::crc16).
+    pub fn crc16(bytes: &[u8]) -> u16 {
+        CRC16.checksum(bytes)
+    }
+
+    /// See [`crc32`](super::crc32).
+    pub fn crc32(payload: &[u8]) -> Pair {
+        Pair([CRC32[0].checksum(payload), CRC32[1].checksum(payload)])
+    }
+}
+
+#[cfg(all(feature = "clmul", any(target_arch = "x86_64", target_arch = "aarch64")))]
+mod clmul {
+    extern crate std;
+
+    use std::sync::LazyLock;
+
+    use crc_fast::{CrcParams, checksum_with_params};
+
+    use super::{CRC16_POLYNOMIAL, CRC32_POLYNOMIALS, Pair};
+
+    /// Below this many bytes the tables win.
+    pub const FASTER_FROM: usize = 128;
+
+    static CRC16: LazyLock<CrcParams> =
+        LazyLock::new(|| CrcParams::new("CRC-16", 16, CRC16_POLYNOMIAL.into(), 0, true, 0, 0));
+    static CRC32: LazyLock<[CrcParams; 2]> = LazyLock::new(|| {
+        CRC32_POLYNOMIALS.map(|poly| CrcParams::new("CRC-32", 32, poly.into(), 0, false, 0, 0))
+    });
+
+    pub fn crc16(bytes: &[u8]) -> u16 {
+        checksum_with_params(*CRC16, bytes) as u16
+    }
+
+    pub fn crc32(payload: &[u8]) -> Pair {
+        // crc-fast cannot reflect the output alone.
+        let of =
+            |params: &CrcParams| (checksum_with_params(*params, payload) as u32).reverse_bits();
+        Pair([of(&CRC32[0]), of(&CRC32[1])])
+    }
+}

@@ -1,0 +1,26 @@
+//! How identity, time stamp and payload combine into the safety fields.
+
+use super::{Pair, Timestamp, crc32};
+
+/// The fixed word that each channel folds into its CRCM.
+pub const SYSCHK: Pair = Pair([0xAE39_0B5A, 0xC103_589C]);
+
+/// The safety code of an RSD.
+pub fn crcm(payload: &[u8], sid: Pair, timestamp: Timestamp) -> Pair {
+    crc32(payload) ^ sid ^ timestamp.0 ^ SYSCHK
+}
+
+/// The challenge in an SSE.
+pub fn seqenq(sid: Pair, timestamp: Timestamp) -> Pair {
+    sid ^ timestamp.0
+}
+
+/// The answer in an SSR to `challenge`, from the answering end's own parameters.
+pub fn seqini(challenge: Pair, sid: Pair, dataver: Pair, timestamp: Timestamp) -> Pair {
+    challenge ^ sid ^ dataver ^ timestamp.0
+}
+
+/// The time stamp from which [`seqini`] made `answer`.
+pub fn timestamp_in_seqini(answer: Pair, challenge: Pair, sid: Pair, dataver: Pair) -> Timestamp {
+    Timestamp(seqini(challenge, sid, dataver, Timestamp(answer)))
+}
