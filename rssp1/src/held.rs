@@ -1,0 +1,46 @@
+//! The latest verified payload, kept under its own safety code.
+
+use rssp_codec::rssp1::{Pair, Timestamp, crcm};
+use rssp_codec::vital::Flag;
+
+#[derive(Clone, Debug)]
+pub struct Held<const CAPACITY: usize> {
+    /// The link is up.
+    pub present: Flag,
+    /// Cycles ended since the payload arrived.
+    pub age: u32,
+    pub len: u32,
+    /// The payload's CRCM with the length in place of the time stamp.
+    pub code: Pair,
+    pub bytes: [u8; CAPACITY],
+}
+
+impl<const CAPACITY: usize> Held<CAPACITY> {
+    pub const NOTHING: Self =
+        Self { present: Flag::CLEAR, age: 0, len: 0, code: Pair([0; 2]), bytes: [0; CAPACITY] };
+
+    /// Keeps `payload`. Its code carries over from the frame, so that no moment leaves it bare.
+    pub fn store(&mut self, payload: &[u8], crcm: Pair, timestamp: Timestamp) {
+        self.copy_from(payload);
+        self.present = Flag::SET;
+        self.age = 0;
+        self.code = crcm ^ timestamp.0 ^ Pair([self.len; 2]);
+    }
+
+    pub fn copy_from(&mut self, payload: &[u8]) {
+        if let Some(room) = self.bytes.get_mut(..payload.len()) {
+            room.copy_from_slice(payload);
+        }
+        self.len = payload.len() as u32;
+    }
+
+    pub fn unverified(&self) -> Option<&[u8]> {
+        self.bytes.get(..self.len as usize).filter(|_| self.present.is_set())
+    }
+
+    /// The payload, if memory still holds it as it arrived.
+    pub fn verified(&self, peer_sid: Pair) -> Option<&[u8]> {
+        let length = Timestamp(Pair([self.len; 2]));
+        self.unverified().filter(|payload| crcm(payload, peer_sid, length) == self.code)
+    }
+}
