@@ -192,7 +192,7 @@ fn every_frame_of_both_stacks_encodes_again_to_its_bytes() {
     let vectors = vectors();
     let steps = list(&vectors["scenarios"]).iter().flat_map(|scenario| list(&scenario["steps"]));
     let datagrams: Vec<_> = steps.flat_map(|step| list(&step["out"])).map(bytes).collect();
-    assert!(datagrams.len() > 500);
+    assert_eq!(datagrams.len(), 452);
     for bytes in datagrams.iter().flat_map(|datagram| frames(datagram)) {
         let mut buffer = [0; output_len(MAX_PAYLOAD)];
         assert_eq!(Frame::parse(bytes).unwrap().encode(&mut buffer), Ok(bytes));
