@@ -9,5 +9,6 @@
 pub mod digest;
 pub mod rssp1;
 pub mod rssp2;
+pub mod self_test;
 pub mod time;
 pub mod vital;
