@@ -137,7 +137,7 @@ fn safety_code_is_right(entry: u8) -> bool {
 }
 
 fn timestamp_is_right(entry: u8) -> bool {
-    let register = [entry, 0x5A, 0xDFB3_197B_5C12_7E97, 0x01];
+    let register = [entry, 0x5A, 0xC3, 0x01];
     let start = Timestamp(Pair([u32::from_be_bytes(register); 2]));
     let after = |from: Timestamp, cycles| from.advanced(black_box(cycles));
     let next = [0x0FC2_2F87, 0xC3E8_87E1].map(|feedback| remainder(0, feedback, &register));
