@@ -51,7 +51,7 @@ reasons! {
     SETUP_TIMEOUT = 7 / 127, "set-up timed out";
     INVALID_FIELD = 8 / 1, "invalid field";
     WRONG_RESPONDER = 8 / 4, "wrong responder ID in AU2";
-    NOT_AU1 = 8 / 5, "first SaPDU is not a well-formed AU1";
+    NOT_AU1 = 8 / 5, "AU1 header on an SaPDU of another structure";
     NOT_AU2 = 9 / 1, "another SaPDU came in place of AU2";
     NOT_AU3 = 9 / 2, "another SaPDU came in place of AU3";
     NOT_AR = 9 / 3, "another SaPDU came in place of AR";

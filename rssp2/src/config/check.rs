@@ -112,6 +112,15 @@ impl Config {
     /// # Errors
     /// The first reason why it cannot work.
     pub fn validate(&self) -> Result<(), ConfigError> {
+        self.validate_protocol()?;
+        let suite = self.masl.suite;
+        require(suite.is_available(), ConfigError::SuiteUnavailable(suite))?;
+        let standard = self.masl.safety_feature == STANDARD_SAFETY_FEATURE;
+        require(standard == (suite == Suite::Des), ConfigError::SafetyFeature)
+    }
+
+    /// Checks all but the choice of MAC suite.
+    pub(crate) fn validate_protocol(&self) -> Result<(), ConfigError> {
         self.validate_ranges()?;
         require(self.local != self.peer, ConfigError::SameAddress)?;
         require(self.class == Class::D || self.links <= 2, ConfigError::ClassALinks)?;
@@ -121,10 +130,7 @@ impl Config {
         if self.may_use(Defence::Ec) {
             self.validate_ec()?;
         }
-        let suite = self.masl.suite;
-        require(suite.is_available(), ConfigError::SuiteUnavailable(suite))?;
-        let standard = self.masl.safety_feature == STANDARD_SAFETY_FEATURE;
-        require(standard == (suite == Suite::Des), ConfigError::SafetyFeature)
+        Ok(())
     }
 
     /// Checks that `key` may be used with this configuration.

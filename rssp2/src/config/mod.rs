@@ -3,6 +3,9 @@
 mod check;
 mod timing;
 
+use core::hash::{Hash, Hasher};
+
+use rssp_codec::digest::Digest;
 use rssp_codec::rssp2::ale::Class;
 use rssp_codec::rssp2::masl::STANDARD_SAFETY_FEATURE;
 use rssp_codec::rssp2::sai::Defence;
@@ -86,8 +89,8 @@ pub struct AleConfig {
     pub redial_ms: u32,
     /// The failed tries in a row after which a link is reported unreachable. Default: 3.
     pub redial_report: u16,
-    /// The time a class D link may lag behind another, or a closing link may take to drain.
-    /// Default: 500.
+    /// The time a link may lag behind another, in taking data (class D) or in opening (the normal
+    /// link of class A), and the time a closing link gets to drain. Default: 500.
     pub stall_ms: u32,
     /// The class A keep-alive period. Default: 1000.
     pub keep_alive_ms: u32,
@@ -293,6 +296,19 @@ impl Config {
         self.ec.slow_cycles.unwrap_or(cycles_in(span_ms, self.ec.cycle_ms).max(10))
     }
 
+    /// The longest SAI message that this end sends.
+    pub(crate) fn max_message_len(&self) -> usize {
+        let defence = if self.may_use(Defence::Ec) { Defence::Ec } else { Defence::Tts };
+        self.max_payload.saturating_add(defence.header_len())
+    }
+
+    /// A check value that shows damage to this copy. It differs between architectures.
+    pub(crate) fn seal(&self) -> u64 {
+        let mut seal = Seal(Digest::new());
+        self.hash(&mut seal);
+        seal.finish()
+    }
+
     /// Whether corrections for a slow peer could keep a silent one from raising the alarm.
     pub(crate) fn correction_hides_silence(&self, peer_cycle_ms: u16) -> bool {
         self.slow_cycles(peer_cycle_ms) <= cycles_in(peer_cycle_ms.into(), self.ec.cycle_ms)
@@ -307,7 +323,7 @@ impl Config {
         self.ec.peer_cycle_ms.unwrap_or(self.ec.cycle_ms)
     }
 
-    fn may_use(&self, defence: Defence) -> bool {
+    pub(crate) fn may_use(&self, defence: Defence) -> bool {
         self.defence == defence || (self.adopt_defence && self.role == Role::Responder)
     }
 }
@@ -316,4 +332,16 @@ impl Config {
 fn cycles_in(span_ms: u32, cycle_ms: u16) -> u32 {
     let whole = span_ms.saturating_sub(1).checked_div(cycle_ms.into());
     whole.unwrap_or(0).saturating_add(1)
+}
+
+struct Seal(Digest);
+
+impl Hasher for Seal {
+    fn write(&mut self, bytes: &[u8]) {
+        self.0.number(bytes.iter().fold(0u64, |number, byte| number << 8 | u64::from(*byte)));
+    }
+
+    fn finish(&self) -> u64 {
+        self.0.finish()
+    }
 }

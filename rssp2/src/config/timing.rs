@@ -1,6 +1,5 @@
 //! Worst-case times that follow from a configuration.
 
-use rssp_codec::rssp2::ale::Class;
 use rssp_codec::rssp2::sai::{Defence, TICK_MS};
 
 use super::{Config, cycles_in};
@@ -61,15 +60,10 @@ impl Config {
 
     fn until_next_attempt_ms(&self) -> u64 {
         let ale = &self.ale;
-        // Class A waits for the normal link to fail before it sets up on the redundant one.
-        let dials: u8 = if self.class == Class::A { 2 } else { 1 };
         let noticed_ms = self.down_ms().max(self.mirrored().down_ms());
-        sum([
-            noticed_ms,
-            ale.stall_ms.into(),
-            times(dials, ale.open_timeout_ms),
-            times(2u8, ale.redial_ms),
-        ])
+        // One stall for the old links to drain, and one that class A grants its normal link.
+        let pauses_ms = times(2u8, ale.stall_ms.saturating_add(ale.redial_ms));
+        sum([noticed_ms, pauses_ms, ale.open_timeout_ms.into()])
     }
 
     fn down_ms(&self) -> u64 {

@@ -5,7 +5,7 @@ use rssp_codec::rssp2::{Address, Key, MacSuite, Role, Session, SoftwareMac, Suit
 use serde_json::Value;
 
 fn answers(name: &str) -> Vec<Value> {
-    let vectors: Value = serde_json::from_str(include_str!("vectors/rssp2.json")).unwrap();
+    let vectors: Value = serde_json::from_str(include_str!("../vectors/rssp2.json")).unwrap();
     let answers = vectors["known_answers"][name].as_array().unwrap().clone();
     assert!(!answers.is_empty());
     answers

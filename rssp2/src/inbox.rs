@@ -1,0 +1,110 @@
+//! Verified payloads on their way to the application.
+
+use core::ops::Range;
+
+use rssp_codec::digest::Digest;
+use rssp_codec::time::Instant;
+use rssp_codec::vital::Flag;
+
+use crate::Cause;
+use crate::bytes::{copy, digest_numbers, head};
+
+/// A record is the payload's length, a check value and the payload.
+const RECORD_HEADER_LEN: usize = 10;
+
+/// A batch of records, in a buffer that the connection lends.
+///
+/// TTS puts one payload in a batch. EC puts in several when it must hold late ones back.
+#[derive(Clone)]
+pub(crate) struct Inbox {
+    filled: usize,
+    taken: usize,
+    /// Records ever put in and taken out. A record's number is part of its check value, so damage
+    /// cannot make one come out twice or out of turn.
+    put_count: u32,
+    take_count: u32,
+    ready: Flag,
+    fresh_until: Instant,
+}
+
+fn check_value(number: u32, payload: &[u8]) -> [u8; 8] {
+    let mut digest = Digest::new();
+    digest.number(number);
+    digest.bytes(payload);
+    digest.finish().to_le_bytes()
+}
+
+impl Inbox {
+    pub const EMPTY: Self = Self {
+        filled: 0,
+        taken: 0,
+        put_count: 0,
+        take_count: 0,
+        ready: Flag::CLEAR,
+        fresh_until: Instant::ZERO,
+    };
+
+    /// Adds an authentic payload, which stays inside until [`Inbox::approve`].
+    pub fn hold(&mut self, buffer: &mut [u8], payload: &[u8]) -> Result<(), Cause> {
+        if payload.is_empty() {
+            return Ok(());
+        }
+        let end = self.filled.saturating_add(RECORD_HEADER_LEN).saturating_add(payload.len());
+        let record = buffer.get_mut(self.filled..end).and_then(<[u8]>::split_first_chunk_mut);
+        let ([low, high, check @ ..], body): (&mut [u8; RECORD_HEADER_LEN], _) =
+            record.ok_or(Cause::HoldOverflow)?;
+        [*low, *high] = (payload.len() as u16).to_le_bytes();
+        *check = check_value(self.put_count, payload);
+        copy(body, payload);
+        (self.filled, self.put_count) = (end, self.put_count.wrapping_add(1));
+        Ok(())
+    }
+
+    /// Lets the application have what is held, until it goes stale.
+    pub fn approve(&mut self, fresh_until: Instant) {
+        (self.ready, self.fresh_until) = (Flag::new(self.filled != 0), fresh_until);
+    }
+
+    pub fn is_ready(&self) -> bool {
+        self.ready.is_set()
+    }
+
+    /// Whether the flag is intact. Approved payloads behind a damaged one would look held.
+    pub fn is_intact(&self) -> bool {
+        self.ready == Flag::SET || self.ready == Flag::CLEAR
+    }
+
+    /// Where in the buffer the next approved payload lies.
+    pub fn take(&mut self, buffer: &[u8], now: Instant) -> Result<Range<usize>, Cause> {
+        if now > self.fresh_until {
+            return Err(Cause::Uncollected);
+        }
+        let record = buffer.get(self.taken..self.filled).and_then(<[u8]>::split_first_chunk);
+        let (&[low, high, check @ ..], rest): (&[u8; RECORD_HEADER_LEN], _) =
+            record.ok_or(Cause::Corrupted)?;
+        let payload = head(rest, u16::from_le_bytes([low, high]).into());
+        if check != check_value(self.take_count, payload) {
+            return Err(Cause::Corrupted);
+        }
+        let start = self.taken.saturating_add(RECORD_HEADER_LEN);
+        let end = start.saturating_add(payload.len());
+        (self.taken, self.take_count) = (end, self.take_count.wrapping_add(1));
+        if self.taken == self.filled {
+            (self.filled, self.taken, self.ready) = (0, 0, Flag::CLEAR);
+        }
+        Ok(start..end)
+    }
+
+    /// Empties the inbox, and returns the number of payloads lost.
+    pub fn discard(&mut self) -> u32 {
+        let lost = self.put_count.wrapping_sub(self.take_count);
+        *self = Self { put_count: self.put_count, take_count: self.put_count, ..Self::EMPTY };
+        lost
+    }
+
+    pub fn digest(&self, buffer: &[u8], digest: &mut Digest) {
+        digest.bytes(buffer.get(self.taken..self.filled).unwrap_or_default());
+        digest_numbers!(digest;
+            self.put_count, self.take_count, self.ready.word(), self.fresh_until.as_millis());
+    }
+}

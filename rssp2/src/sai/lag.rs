@@ -1,0 +1,135 @@
+//! How far the peer's cycle counter lags behind the expected one (RSSP-II 5.4.9.4-5).
+
+use rssp_codec::digest::Digest;
+
+use crate::Config;
+use crate::bytes::digest_numbers;
+
+/// What the end of one of our cycles found.
+#[derive(Debug, PartialEq, Eq)]
+pub(super) enum Finding {
+    Steady,
+    /// The lag has just risen to one below the alarm.
+    NearAlarm,
+    /// The expectation was lowered for a slow peer, which calls for a delay check.
+    Lowered,
+    Alarm,
+}
+
+/// The expected counter less the last one received, kept in milliseconds so that it is exact.
+#[derive(Clone)]
+pub(super) struct Lag {
+    pub peer_cycle_ms: u16,
+    last: u32,
+    lag_ms: i64,
+    /// The state found at the end of the last cycle, and the cycles it has lasted.
+    state: i64,
+    run: u32,
+}
+
+impl Lag {
+    /// Expects exactly `counter` in this cycle.
+    pub const fn new(peer_cycle_ms: u16, counter: u32) -> Self {
+        Self { peer_cycle_ms, last: counter, lag_ms: 0, state: 0, run: 0 }
+    }
+
+    pub fn observe(&mut self, counter: u32) {
+        let advance = i64::from(counter.wrapping_sub(self.last).cast_signed());
+        self.lag_ms = self.lag_ms.saturating_sub(advance.saturating_mul(self.peer_cycle_ms.into()));
+        self.last = counter;
+    }
+
+    /// Whole peer cycles that remain before the alarm, if any do.
+    pub fn margin(&self, config: &Config) -> Option<u64> {
+        let margin =
+            i64::from(config.alarm(self.peer_cycle_ms)).saturating_sub(self.delta().max(0));
+        u64::try_from(margin).ok().filter(|margin| *margin != 0)
+    }
+
+    /// The standard's delta, rounded down.
+    fn delta(&self) -> i64 {
+        self.lag_ms.checked_div_euclid(self.peer_cycle_ms.into()).unwrap_or(i64::MAX)
+    }
+
+    pub fn state(&self) -> i64 {
+        self.state
+    }
+
+    pub fn end_cycle(&mut self, config: &Config) -> Finding {
+        let Some(margin) = self.margin(config) else { return Finding::Alarm };
+        let (delta, previous) = (self.delta(), self.state);
+        self.state = delta.max(0);
+        self.run = if self.state == previous { self.run.saturating_add(1) } else { 1 };
+        let mut finding =
+            if margin == 1 && self.state > previous { Finding::NearAlarm } else { Finding::Steady };
+        if delta.saturating_neg() >= config.ec.lead_limit.into() {
+            self.lag_ms = 0;
+        } else if self.state != 0 && self.run >= config.slow_cycles(self.peer_cycle_ms) {
+            self.lag_ms = self.lag_ms.saturating_sub(self.peer_cycle_ms.into());
+            (self.run, finding) = (0, Finding::Lowered);
+        }
+        self.lag_ms = self.lag_ms.saturating_add(config.ec.cycle_ms.into());
+        finding
+    }
+
+    pub fn digest(&self, digest: &mut Digest) {
+        digest_numbers!(digest;
+            self.peer_cycle_ms, self.last, self.lag_ms.cast_unsigned(), self.state.cast_unsigned(),
+            self.run);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    extern crate std;
+    use std::vec::Vec;
+
+    use super::*;
+    use crate::{Address, Role};
+
+    /// The delta of each cycle after the one that set the expectation to `first`. 0 is silence.
+    fn deltas(own_ms: u16, peer_ms: u16, first: u32, counters: &[u32]) -> (Vec<i64>, Finding) {
+        let mut config = Config::new(Role::Initiator, Address::new(1, 1), Address::new(1, 2), 0);
+        (config.ec.cycle_ms, config.ec.alarm) = (own_ms, Some(3));
+        config.ec.slow_cycles = Some(if counters.len() == 4 { 3 } else { 100 });
+        let mut lag = Lag::new(peer_ms, first);
+        let mut finding = lag.end_cycle(&config);
+        let mut deltas = Vec::new();
+        for &counter in counters {
+            assert_ne!(finding, Finding::Alarm);
+            if counter != 0 {
+                lag.observe(counter);
+            }
+            deltas.push(lag.delta());
+            finding = lag.end_cycle(&config);
+        }
+        (deltas, finding)
+    }
+
+    /// Verifies: II 5.4.9.4.4, II 5.4.9.4.5, II 5.4.9.4.7
+    #[test]
+    fn the_alarm_comes_at_its_state_with_any_ratio_of_cycles() {
+        let equal = deltas(500, 500, 100, &[101, 0, 0, 104, 0, 0, 0]);
+        assert_eq!(equal, ([0, 1, 2, 0, 1, 2, 3].into(), Finding::Alarm));
+        let faster_peer = deltas(500, 200, 100, &[102, 105, 107, 110, 0, 0]);
+        assert_eq!(faster_peer, ([0, 0, 0, 0, 2, 5].into(), Finding::Alarm));
+        let slower_peer = deltas(200, 500, 100, &[0, 0, 101, 0, 102, 0, 0, 0, 0, 0, 0, 0, 0]);
+        assert_eq!(slower_peer, ([0, 0, 0, 0, 0, 0, 0, 1, 1, 2, 2, 2, 3].into(), Finding::Alarm));
+    }
+
+    /// Verifies: II 5.4.9.5.2
+    #[test]
+    fn drift_is_corrected_in_both_directions() {
+        assert_eq!(deltas(500, 500, 100, &[101, 103, 105, 106]).0, [0, -1, -2, 0]);
+        assert_eq!(deltas(500, 500, 100, &[0, 101, 102, 103]).0, [1, 1, 1, 0]);
+        assert_eq!(deltas(500, 500, 100, &[101, 0, 102, 103]).1, Finding::Lowered);
+        assert_eq!(deltas(500, 500, 100, &[101, 102, 103, 104]).1, Finding::Steady);
+    }
+
+    /// Verifies: II 5.4.9.2
+    #[test]
+    fn the_counter_wraps() {
+        assert_eq!(deltas(500, 500, u32::MAX, &[0, 0]), ([1, 2].into(), Finding::NearAlarm));
+        assert_eq!(deltas(500, 500, u32::MAX, &[0, 1]).0, [1, 0]);
+    }
+}

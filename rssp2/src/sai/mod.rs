@@ -1,0 +1,206 @@
+//! SAI: order and freshness (RSSP-II 5.4).
+
+mod ec;
+mod lag;
+mod sequence;
+mod tts;
+mod tts_start;
+
+use rssp_codec::digest::Digest;
+use rssp_codec::rssp2::Role;
+use rssp_codec::rssp2::sai::{Defence, Message};
+use rssp_codec::vital::{Flag, word};
+
+use ec::Ec;
+use sequence::Sequence;
+use tts::Tts;
+
+use crate::bytes::digest_numbers;
+use crate::cause::Failure;
+use crate::stack::Lower;
+use crate::timer::Timer;
+use crate::{Cause, Config};
+
+const OFF: u32 = word(21);
+const STARTING_TTS: u32 = word(22);
+const STARTING_EC: u32 = word(23);
+const UP_TTS: u32 = word(24);
+const UP_EC: u32 = word(25);
+
+/// What became of a message that did not end the connection.
+pub(crate) enum Verdict {
+    Accepted,
+    /// Accepted, though messages before it were lost.
+    AfterGap,
+    /// Dropped as a message error.
+    Faulty(Cause),
+    /// Dropped, but no error.
+    Ignored(Cause),
+}
+
+#[derive(Clone)]
+pub(crate) struct Sai {
+    state: u32,
+    /// T_init_start, T_res_start or T_syn, while starting.
+    start_timer: Timer,
+    sequence: Sequence,
+    tts: Tts,
+    ec: Ec,
+}
+
+impl Sai {
+    pub const OFF: Self = Self {
+        state: OFF,
+        start_timer: Timer::OFF,
+        sequence: Sequence::new(0),
+        tts: Tts::NEW,
+        ec: Ec::NEW,
+    };
+
+    pub fn is_up(&self) -> bool {
+        self.defence().is_some()
+    }
+
+    /// The defence of a connection that is up.
+    pub fn defence(&self) -> Option<Defence> {
+        match self.state {
+            UP_TTS => Some(Defence::Tts),
+            UP_EC => Some(Defence::Ec),
+            _ => None,
+        }
+    }
+
+    pub fn may_send(&self) -> bool {
+        self.state == UP_TTS || (self.state == UP_EC && self.ec.may_send())
+    }
+
+    /// Begins once MASL has authenticated the peer.
+    pub fn start(&mut self, lower: &mut Lower<'_>) -> Result<(), Failure> {
+        let config = lower.config();
+        *self = Self {
+            state: starting(config.defence),
+            start_timer: lower.answer_timer(),
+            sequence: Sequence::new(config.start.sn),
+            ..Self::OFF
+        };
+        match (config.role, config.defence) {
+            (Role::Responder, _) => Ok(()),
+            (Role::Initiator, Defence::Tts) => self.tts.open(&mut self.sequence, lower),
+            (Role::Initiator, Defence::Ec) => self.ec.open(&mut self.sequence, lower),
+        }
+    }
+
+    /// Checks the type, then the sequence number, then freshness (RSSP-II 5.4.5.3).
+    pub fn receive(&mut self, lower: &mut Lower<'_>, bytes: &[u8]) -> Result<Verdict, Failure> {
+        let message = Message::parse(bytes).map_err(|_| Cause::MalformedMessage)?;
+        let defence = message.body.defence();
+        let first = self.state == starting(lower.config().defence) && !self.sequence.has_received();
+        if first && lower.config().may_use(defence) {
+            self.state = starting(defence);
+        }
+        if self.state == starting(defence) {
+            return self.receive_start(lower, &message).map(|()| Verdict::Accepted);
+        }
+        match (self.state, defence) {
+            (UP_TTS, Defence::Tts) => self.tts.receive(&mut self.sequence, lower, &message),
+            (UP_EC, Defence::Ec) => self.ec.receive(&mut self.sequence, lower, &message),
+            _ => Err(Cause::WrongDefence.into()),
+        }
+    }
+
+    /// Any error during the start releases (RSSP-II 5.4.10.3).
+    fn receive_start(
+        &mut self,
+        lower: &mut Lower<'_>,
+        message: &Message<'_>,
+    ) -> Result<(), Failure> {
+        match self.sequence.check(lower.config(), message.sn)? {
+            Verdict::Accepted => {}
+            Verdict::AfterGap => return Err(Cause::SequenceGap.into()),
+            Verdict::Faulty(cause) | Verdict::Ignored(cause) => return Err(cause.into()),
+        }
+        let (done, up) = if self.state == STARTING_TTS {
+            (self.tts.receive_start(&mut self.sequence, lower, message)?, UP_TTS)
+        } else {
+            (self.ec.receive_start(&mut self.sequence, lower, message)?, UP_EC)
+        };
+        if done.is_set() {
+            (self.state, self.start_timer) = (up, Timer::OFF);
+            lower.ale.log.up();
+        } else {
+            self.start_timer = lower.answer_timer();
+        }
+        Ok(())
+    }
+
+    /// Keeps the count of successive message errors (RSSP-II 5.4.10.4).
+    pub fn account(&mut self, config: &Config, verdict: &Verdict) -> Result<(), Failure> {
+        match verdict {
+            Verdict::Accepted => self.sequence.message_passed(),
+            Verdict::AfterGap => self.sequence.message_error(config, Cause::SequenceGap)?,
+            Verdict::Faulty(cause) => self.sequence.message_error(config, *cause)?,
+            Verdict::Ignored(_) => {}
+        }
+        Ok(())
+    }
+
+    /// Returns whether the payload was queued.
+    pub fn send(&mut self, lower: &mut Lower<'_>, payload: &[u8]) -> Result<bool, Failure> {
+        match self.state {
+            UP_TTS => self.tts.send_data(&mut self.sequence, lower, payload),
+            UP_EC => self.ec.send_data(&mut self.sequence, lower, payload),
+            _ => Ok(false),
+        }
+    }
+
+    /// Sends what EC still owes in this cycle, now that the application has had its chance.
+    pub fn flush(&mut self, lower: &mut Lower<'_>) -> Result<(), Failure> {
+        if self.state == UP_EC { self.ec.flush(&mut self.sequence, lower) } else { Ok(()) }
+    }
+
+    pub fn run_timers(&mut self, lower: &mut Lower<'_>) -> Result<(), Failure> {
+        match self.state {
+            OFF => Ok(()),
+            STARTING_TTS | STARTING_EC if self.start_timer.expired(lower.now()) => {
+                Err(Cause::StartTimeout.into())
+            }
+            STARTING_TTS | STARTING_EC => Ok(()),
+            UP_TTS => self.tts.run_timers(&mut self.sequence, lower),
+            UP_EC => self.ec.run_timers(&mut self.sequence, lower),
+            _ => Err(Cause::Corrupted.into()),
+        }
+    }
+
+    pub fn next_timer(&self) -> Timer {
+        match self.state {
+            UP_TTS => self.tts.next_timer(),
+            UP_EC => self.ec.next_timer(),
+            _ => self.start_timer,
+        }
+    }
+
+    pub fn clock_offset(&self) -> Option<i32> {
+        (self.state == UP_TTS).then(|| self.tts.offset())
+    }
+
+    pub fn cycle_lag(&self) -> Option<i64> {
+        (self.state == UP_EC).then(|| self.ec.lag())
+    }
+
+    pub fn digest(&self, digest: &mut Digest) {
+        digest_numbers!(digest; self.state, self.start_timer);
+        self.sequence.digest(digest);
+        self.tts.digest(digest);
+        self.ec.digest(digest);
+    }
+}
+
+const fn starting(defence: Defence) -> u32 {
+    match defence {
+        Defence::Tts => STARTING_TTS,
+        Defence::Ec => STARTING_EC,
+    }
+}
+
+/// Whether the start is complete.
+type Done = Flag;

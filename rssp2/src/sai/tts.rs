@@ -1,0 +1,239 @@
+//! Triple time stamps: freshness, and the update of the clock offset (RSSP-II 5.4.8.6-7).
+//!
+//! Clocks and offsets are in ticks, modulo 2^32. An offset is our clock less the peer's.
+
+use rssp_codec::digest::Digest;
+use rssp_codec::rssp2::Role;
+use rssp_codec::rssp2::sai::{Body, Message, Stamps, TICK_MS};
+use rssp_codec::vital::Flag;
+
+use super::Verdict;
+use super::sequence::Sequence;
+use crate::Cause;
+use crate::bytes::digest_numbers;
+use crate::cause::Failure;
+use crate::stack::Lower;
+use crate::timer::Timer;
+
+/// How often in a row we answer what may be an answer to our own answer.
+const MAX_ECHOES: u8 = 3;
+
+#[derive(Clone)]
+pub(super) struct Tts {
+    /// The number of start messages sent.
+    pub(super) start_step: u8,
+    pub(super) offset_min: u32,
+    pub(super) offset_max: u32,
+    pub(super) peer_period_ms: u32,
+    /// TS1 of our last message.
+    pub(super) last_sent: u32,
+    /// TS2 and TS3 of our next message.
+    echoed: u32,
+    received: u32,
+    reception_timer: Timer,
+    /// When the next request is due, or the pending one has failed.
+    update_timer: Timer,
+    pending: Flag,
+    request_stamp: u32,
+    answer_stamp: u32,
+    /// Runs while a message that echoes our last answer may be an answer to it.
+    echo_window: Timer,
+    echoes: u8,
+}
+
+pub(super) fn clock(lower: &Lower<'_>) -> u32 {
+    let ticks = lower.now().as_millis() / u64::from(TICK_MS);
+    (ticks as u32).wrapping_add(lower.config().start.clock)
+}
+
+impl Tts {
+    pub const NEW: Self = Self {
+        start_step: 0,
+        offset_min: 0,
+        offset_max: 0,
+        peer_period_ms: 0,
+        last_sent: 0,
+        echoed: 0,
+        received: 0,
+        reception_timer: Timer::OFF,
+        update_timer: Timer::OFF,
+        pending: Flag::CLEAR,
+        request_stamp: 0,
+        answer_stamp: 0,
+        echo_window: Timer::AT_ONCE,
+        echoes: 0,
+    };
+
+    pub fn offset(&self) -> i32 {
+        self.offset_min.cast_signed()
+    }
+
+    pub(super) fn send(
+        &mut self,
+        sequence: &mut Sequence,
+        lower: &mut Lower<'_>,
+        body: Body<'_>,
+    ) -> Result<bool, Failure> {
+        let stamps = Stamps { sent: clock(lower), echoed: self.echoed, received: self.received };
+        let queued = sequence.send(lower, stamps, body)?;
+        if queued {
+            self.last_sent = stamps.sent;
+        }
+        Ok(queued)
+    }
+
+    pub fn send_data(
+        &mut self,
+        sequence: &mut Sequence,
+        lower: &mut Lower<'_>,
+        payload: &[u8],
+    ) -> Result<bool, Failure> {
+        self.send(sequence, lower, Body::TtsData(payload))
+    }
+
+    pub(super) fn note_arrival(&mut self, lower: &Lower<'_>, stamps: Stamps) {
+        (self.echoed, self.received) = (stamps.sent, clock(lower));
+    }
+
+    pub fn receive(
+        &mut self,
+        sequence: &mut Sequence,
+        lower: &mut Lower<'_>,
+        message: &Message<'_>,
+    ) -> Result<Verdict, Failure> {
+        let Body::TtsData(payload) = message.body else {
+            return Err(Cause::UnexpectedMessage.into());
+        };
+        self.restart_reception_timer(lower);
+        let verdict = sequence.check(lower.config(), message.sn)?;
+        if let Verdict::Faulty(_) = verdict {
+            return Ok(verdict);
+        }
+        self.note_arrival(lower, message.stamps);
+        let life_ms = match self.remaining_life_ms(lower, message.stamps.sent) {
+            Ok(life_ms) => life_ms,
+            Err(cause) => return Ok(Verdict::Faulty(cause)),
+        };
+        if !payload.is_empty() {
+            lower.hold(payload)?;
+            lower.approve(life_ms.into());
+        } else if self.pending.is_set() && message.stamps.echoed == self.request_stamp {
+            self.take_answer(sequence, lower, message.stamps);
+        } else if !self.answer(sequence, lower, message.stamps)? {
+            // A gap before this message must still be counted.
+            if let Verdict::Accepted = verdict {
+                return Ok(Verdict::Ignored(Cause::EchoLoop));
+            }
+        }
+        Ok(verdict)
+    }
+
+    /// How much longer a message stamped `sent` stays fresh (RSSP-II 5.4.8.6.8-14).
+    fn remaining_life_ms(&self, lower: &Lower<'_>, sent: u32) -> Result<u32, Cause> {
+        let config = lower.config();
+        let extra = config.tts.extra_delay_ms.div_ceil(TICK_MS);
+        let sent_on_our_clock = sent.wrapping_sub(extra).wrapping_add(self.offset_min);
+        let age = clock(lower).wrapping_sub(sent_on_our_clock);
+        if age.cast_signed() < 0 {
+            return Err(Cause::FromFuture);
+        }
+        let life = (config.max_age_ms / TICK_MS).checked_sub(age).ok_or(Cause::Stale)?;
+        Ok(life.saturating_mul(TICK_MS))
+    }
+
+    fn take_answer(&mut self, sequence: &mut Sequence, lower: &mut Lower<'_>, stamps: Stamps) {
+        self.estimate_offsets(lower, stamps);
+        self.echoes = 0;
+        sequence.update_succeeded(lower);
+        self.schedule_update(lower);
+    }
+
+    /// Bounds the offset from a message that echoes one of ours.
+    pub(super) fn estimate_offsets(&mut self, lower: &Lower<'_>, stamps: Stamps) {
+        self.offset_min = stamps.echoed.wrapping_sub(stamps.received);
+        self.offset_max = clock(lower).wrapping_sub(stamps.sent);
+    }
+
+    /// Answers a request, unless it continues an endless exchange of answers. Requests and answers
+    /// look alike, so two ends can fall into one.
+    fn answer(
+        &mut self,
+        sequence: &mut Sequence,
+        lower: &mut Lower<'_>,
+        request: Stamps,
+    ) -> Result<bool, Failure> {
+        let echo = request.echoed == self.answer_stamp && !self.echo_window.expired(lower.now());
+        self.echoes = if echo { self.echoes.saturating_add(1) } else { 0 };
+        if self.echoes > MAX_ECHOES {
+            return Ok(false);
+        }
+        // If the links are too full for it, the peer asks again.
+        self.send_data(sequence, lower, &[])?;
+        (self.answer_stamp, self.echo_window) = (clock(lower), lower.answer_timer());
+        Ok(true)
+    }
+
+    /// Shortens each period by up to a sixteenth, so that the two ends' requests seldom cross.
+    pub(super) fn schedule_update(&mut self, lower: &Lower<'_>) {
+        let (config, session) = (lower.config(), &lower.masl.session);
+        let own_random = if config.role == Role::Initiator { session.rb } else { session.ra };
+        let mut chance = Digest::new();
+        digest_numbers!(chance; u64::from_be_bytes(own_random), clock(lower));
+        let period_ms = u64::from(config.tts.update_period_ms);
+        let early_ms = period_ms.saturating_mul(chance.finish() & 0xFF) >> 12;
+        self.pending = Flag::CLEAR;
+        self.update_timer = Timer::after(lower.now(), period_ms.saturating_sub(early_ms));
+    }
+
+    pub(super) fn restart_reception_timer(&mut self, lower: &Lower<'_>) {
+        let timeout_ms = lower.config().reception_timeout_ms(self.peer_period_ms);
+        self.reception_timer = timeout_ms.map_or(Timer::OFF, |ms| Timer::after(lower.now(), ms));
+    }
+
+    pub fn run_timers(
+        &mut self,
+        sequence: &mut Sequence,
+        lower: &mut Lower<'_>,
+    ) -> Result<(), Failure> {
+        if self.reception_timer.expired(lower.now()) {
+            lower.ale.log.warning(Cause::ReceptionTimeout);
+            sequence.message_error(lower.config(), Cause::ReceptionTimeout)?;
+            self.restart_reception_timer(lower);
+        }
+        if self.update_timer.expired(lower.now()) {
+            if core::mem::replace(&mut self.pending, Flag::CLEAR).is_set() {
+                sequence.update_failed(lower, Cause::UpdateTimeout)?;
+            }
+            self.request(sequence, lower)?;
+        }
+        Ok(())
+    }
+
+    fn request(&mut self, sequence: &mut Sequence, lower: &mut Lower<'_>) -> Result<(), Failure> {
+        let stamp = clock(lower);
+        // If an earlier message had this stamp, a request that echoes it would pass for the answer.
+        if stamp == self.last_sent {
+            let into_tick_ms = lower.now().as_millis() % u64::from(TICK_MS);
+            self.update_timer =
+                Timer::after(lower.now(), u64::from(TICK_MS).saturating_sub(into_tick_ms));
+            return Ok(());
+        }
+        // A request that finds no room fails by its timer, like one that is lost.
+        self.send_data(sequence, lower, &[])?;
+        (self.pending, self.request_stamp) = (Flag::SET, stamp);
+        self.update_timer = lower.answer_timer();
+        Ok(())
+    }
+
+    pub fn next_timer(&self) -> Timer {
+        self.reception_timer.min(self.update_timer)
+    }
+
+    pub fn digest(&self, digest: &mut Digest) {
+        digest_numbers!(digest;
+            self.start_step, self.offset_min, self.offset_max, self.peer_period_ms, self.last_sent,
+            self.echoed, self.received, self.reception_timer, self.update_timer,
+            self.pending.word(), self.request_stamp, self.answer_stamp, self.echo_window,
+            self.echoes);
+    }
+}
