@@ -20,6 +20,7 @@
 //! ```
 
 mod convert;
+mod outline;
 mod syntax;
 
 use std::fmt::Display;
@@ -30,6 +31,7 @@ use ::toml::de::{DeTable, DeValue};
 
 use super::{Error, Place, explain_lookalike, quote};
 pub use convert::{FromValue, Hex};
+pub use outline::Outline;
 
 /// The size of the largest file that [`read`] takes, in bytes.
 pub const MAX_FILE_SIZE: u64 = 4 << 20;
@@ -65,10 +67,13 @@ struct Source<'a> {
 }
 
 impl Source<'_> {
+    fn line(&self, offset: usize) -> usize {
+        self.newlines.partition_point(|&newline| newline < offset) + 1
+    }
+
     fn place(&self, offset: usize, key: &str) -> Place {
-        let line = self.newlines.partition_point(|&newline| newline < offset) + 1;
         let key = (!key.is_empty()).then(|| key.to_owned());
-        Place { key, ..Place::line(self.file, line) }
+        Place { key, ..Place::line(self.file, self.line(offset)) }
     }
 }
 
@@ -120,27 +125,6 @@ impl<'a> Value<'a> {
     /// Where the value stands.
     pub fn place(&self) -> Place {
         self.source.place(self.value.span().start, &self.key)
-    }
-
-    /// Where the value at `path` below this one stands, such as `local.sid` or `links.0.address`.
-    /// If that is not in the file, the line is that of the nearest value around it.
-    pub fn place_of(&self, path: &str) -> Place {
-        let (mut key, mut nearest) = (self.key.clone(), self.value);
-        let mut found = Some(self.value);
-        for step in path.split('.').filter(|step| !step.is_empty()) {
-            if let Ok(index) = step.parse::<usize>() {
-                key = format!("{key}[{index}]");
-                found = found.and_then(|list| match list.get_ref().as_array() {
-                    Some(items) => items.get(index),
-                    None => Some(list),
-                });
-            } else {
-                key = join(&key, step);
-                found = found.and_then(|table| table.get_ref().get(step));
-            }
-            nearest = found.unwrap_or(nearest);
-        }
-        self.source.place(nearest.span().start, &key)
     }
 
     /// An error at this value.
@@ -226,9 +210,14 @@ impl<'a> Table<'a> {
         self.value(key).map(|value| value.items()).unwrap_or_default()
     }
 
-    /// [`Value::place_of`] for this table. An empty `path` is the table itself.
+    /// Where everything in this table stands, for errors that are found after reading.
+    pub fn outline(&self) -> Outline {
+        Outline::of(&self.value)
+    }
+
+    /// Short for [`Outline::place_of`].
     pub fn place_of(&self, path: &str) -> Place {
-        self.value.place_of(path)
+        self.outline().place_of(path)
     }
 
     /// Fails on the first key that was not asked for. This happens by itself once the table has
@@ -256,7 +245,8 @@ impl<'a> Table<'a> {
 }
 
 fn join(table: &str, key: &str) -> String {
-    if table.is_empty() { key.to_owned() } else { format!("{table}.{key}") }
+    let dot = if table.is_empty() || key.is_empty() { "" } else { "." };
+    format!("{table}{dot}{key}")
 }
 
 fn is_misspelling(given: &str, known: &str) -> bool {

@@ -1,0 +1,85 @@
+//! Everything that a configuration talks to.
+
+use std::collections::BTreeSet;
+use std::fmt;
+use std::net::{Ipv4Addr, Ipv6Addr, SocketAddr};
+
+use rssp2::Role;
+
+use super::{Config, Network};
+use crate::text::escape;
+
+/// Somewhere that a device's frames can go.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Contact {
+    /// It sends datagrams there.
+    Udp(SocketAddr),
+    /// It dials there.
+    Tcp(SocketAddr),
+    /// It answers whoever calls there.
+    Listener(SocketAddr),
+    /// It writes to this serial port.
+    Serial(String),
+}
+
+impl Contact {
+    /// Whether nothing can leave this machine that way. A serial port may lead anywhere.
+    pub fn is_loopback(&self) -> bool {
+        match self {
+            Self::Udp(address) | Self::Tcp(address) | Self::Listener(address) => {
+                address.ip().to_canonical().is_loopback()
+            }
+            Self::Serial(_) => false,
+        }
+    }
+}
+
+impl fmt::Display for Contact {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Udp(address) => write!(f, "UDP to {address}"),
+            Self::Tcp(address) => write!(f, "TCP to {address}"),
+            Self::Listener(address) => write!(f, "TCP callers at {address}"),
+            Self::Serial(port) => write!(f, "serial port {}", escape(port)),
+        }
+    }
+}
+
+impl Config {
+    /// Everything that running this configuration talks to, sorted and without repeats.
+    pub fn contacts(&self) -> Vec<Contact> {
+        let mut contacts = BTreeSet::new();
+        for network in self.rssp1.iter().flat_map(|link| &link.networks) {
+            match network {
+                Network::Udp { to, .. } => contacts.extend(to.iter().copied().map(Contact::Udp)),
+                Network::Serial(line) => contacts.extend([Contact::Serial(line.port.clone())]),
+            }
+        }
+        for connection in &self.rssp2 {
+            let contact = match connection.core.role {
+                Role::Initiator => Contact::Tcp,
+                Role::Responder => Contact::Listener,
+            };
+            contacts.extend(connection.links.iter().map(|link| contact(link.address)));
+        }
+        contacts.into_iter().collect()
+    }
+}
+
+/// An address at which a socket bound to `bind` can be reached from the same machine.
+pub(super) fn reachable(mut bind: SocketAddr) -> SocketAddr {
+    if bind.ip().is_unspecified() {
+        bind.set_ip(match bind {
+            SocketAddr::V4(_) => Ipv4Addr::LOCALHOST.into(),
+            SocketAddr::V6(_) => Ipv6Addr::LOCALHOST.into(),
+        });
+    }
+    bind
+}
+
+/// Whether a socket bound to `bind` receives what is sent to `target`.
+pub(super) fn receives(bind: SocketAddr, target: SocketAddr) -> bool {
+    let any_host = bind.ip().is_unspecified() && (bind.is_ipv6() || target.is_ipv4());
+    bind.port() == target.port() && (any_host || bind.ip() == target.ip())
+}

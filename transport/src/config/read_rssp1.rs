@@ -1,0 +1,76 @@
+//! The `[[rssp1]]` table.
+
+use rssp1::{Endpoint, Role, Unit};
+
+use super::{Error, Network, Parity, Rssp1Link, SerialLine, StopBits};
+use crate::text::toml::{FromValue, Hex, Table, Value};
+
+impl FromValue for Rssp1Link {
+    fn from_value(value: &Value<'_>) -> Result<Self, Error> {
+        value.table(|table| {
+            let name: String = table.required("name")?;
+            let core = core(table)?;
+            let link = Self::new(name, core, table.required("networks")?);
+            Ok(Self { outline: table.outline(), ..link })
+        })
+    }
+}
+
+fn core(table: &mut Table<'_>) -> Result<rssp1::Config, Error> {
+    let cycle_ms = table.required("cycle_ms")?;
+    let peer_cycle_ms = table.optional("peer_cycle_ms")?.unwrap_or(cycle_ms);
+    let local = table.required_value("local")?.table(endpoint)?;
+    let peer = table.required_value("peer")?.table(endpoint)?;
+    let mut core = rssp1::Config::with_cycles(local, peer, cycle_ms, peer_cycle_ms);
+    let roles = [("main", Role::Main), ("standby", Role::Standby)];
+    core.role = table.choice("role", &roles)?.unwrap_or(core.role);
+    core.unit = table.choice("unit", &[("A", Unit::A), ("B", Unit::B)])?.unwrap_or(core.unit);
+    table.set("window", &mut core.window)?;
+    table.set("timeout_cycles", &mut core.timeout_cycles)?;
+    table.set("sse_life_cycles", &mut core.sse_life_cycles)?;
+    table.set("max_payload", &mut core.max_payload)?;
+    table.set("max_lag_ms", &mut core.max_lag_ms)?;
+    table.set("packed", &mut core.packed)?;
+    Ok(core)
+}
+
+fn endpoint(table: &mut Table<'_>) -> Result<Endpoint, Error> {
+    let words = |pair: [Hex<u32>; 2]| pair.map(|Hex(word)| word);
+    let Hex(address) = table.required("address")?;
+    let (sid, dataver) = (table.required("sid")?, table.required("dataver")?);
+    let mut endpoint = Endpoint::new(address, words(sid), words(dataver));
+    table.set("payload_len", &mut endpoint.payload_len)?;
+    // Parameter sheets list it, but it cancels out of every check.
+    table.optional::<[Hex<u32>; 2]>("sinit")?;
+    Ok(endpoint)
+}
+
+impl FromValue for Network {
+    fn from_value(value: &Value<'_>) -> Result<Self, Error> {
+        value.table(|table| match table.optional::<String>("serial")? {
+            Some(port) => serial_line(table, port).map(Self::Serial),
+            None if table.value("bind").is_none() && table.value("to").is_none() => {
+                Err(value.error("a network needs bind and to, or serial and baud"))
+            }
+            None => Ok(Self::Udp { bind: table.required("bind")?, to: table.required("to")? }),
+        })
+    }
+}
+
+fn serial_line(table: &mut Table<'_>, port: String) -> Result<SerialLine, Error> {
+    let mut line = SerialLine::new(port, table.required("baud")?);
+    let parities = [("none", Parity::None), ("odd", Parity::Odd), ("even", Parity::Even)];
+    line.parity = table.choice("parity", &parities)?.unwrap_or(line.parity);
+    table.set("stop_bits", &mut line.stop_bits)?;
+    Ok(line)
+}
+
+impl FromValue for StopBits {
+    fn from_value(value: &Value<'_>) -> Result<Self, Error> {
+        match value.get::<u8>() {
+            Ok(1) => Ok(Self::One),
+            Ok(2) => Ok(Self::Two),
+            _ => Err(value.unexpected("1 or 2")),
+        }
+    }
+}
