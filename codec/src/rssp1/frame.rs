@@ -233,7 +233,7 @@ pub fn frames(datagram: &[u8]) -> impl Iterator<Item = &[u8]> + Clone {
 pub(super) const LENGTH_FIELD_END: usize = 12;
 
 /// The size that the frame at the start of `bytes` claims, if its type and length are possible.
-pub(super) fn stated_len(bytes: &[u8]) -> Option<usize> {
+pub fn stated_len(bytes: &[u8]) -> Option<usize> {
     let [_, kind, .., low, high] = *bytes.first_chunk::<LENGTH_FIELD_END>()?;
     match kind {
         TYPE_SSE => Some(SSE_LEN),

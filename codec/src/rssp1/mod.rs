@@ -22,6 +22,6 @@ pub use counters::{Pair, Sequence, Timestamp};
 pub use deframer::Deframer;
 pub use frame::{
     Body, BufferTooSmall, CLASS_MAIN, CLASS_STANDBY, Frame, MAX_FRAME, MAX_PAYLOAD, ParseError,
-    RSD_OVERHEAD, Rsd, SSE_LEN, SSR_LEN, SSR_VERSION, Sse, Ssr, Unit, frames,
+    RSD_OVERHEAD, Rsd, SSE_LEN, SSR_LEN, SSR_VERSION, Sse, Ssr, Unit, frames, stated_len,
 };
 pub use safety_fields::{SYSCHK, crcm, seqenq, seqini, timestamp_in_seqini};
