@@ -58,6 +58,22 @@ impl Config {
         fit.add(&self.rssp2, &peer.rssp2);
         fit
     }
+
+    /// This configuration, with what `peer` will announce at start-up filled in where it was left
+    /// open: its RSSP-II cycle and sending period. Timings are then those of the real pair.
+    #[must_use]
+    pub fn informed_by(&self, peer: &Self) -> Self {
+        let mut informed = self.clone();
+        for (our_name, their_name) in self.compare(peer).pairs {
+            let ours = informed.rssp2.iter_mut().find(|link| link.name == our_name);
+            let theirs = peer.rssp2.iter().find(|link| link.name == their_name);
+            if let (Some(ours), Some(theirs)) = (ours, theirs) {
+                ours.core.ec.peer_cycle_ms.get_or_insert(theirs.core.ec.cycle_ms);
+                ours.core.tts.peer_period_ms.get_or_insert(theirs.core.tts.send_period_ms);
+            }
+        }
+        informed
+    }
 }
 
 /// One end of a link of either protocol.
@@ -260,6 +276,12 @@ fn compare_rssp2_parameters(pair: &mut Pair<'_, Rssp2Link>) {
         informed.ec.peer_cycle_ms = Some(actual);
         if let Err(error) = informed.validate() {
             pair.mismatch("", format_args!("with the peer's cycle of {actual} ms, {error}"));
+        }
+    }
+    if agreed_defence(pair.ours, pair.theirs) == Some(Defence::Tts) {
+        let promised = theirs.tts.send_period_ms;
+        if ours.tts.peer_period_ms.is_some_and(|expected| expected != 0 && expected < promised) {
+            pair.mismatch("tts.peer_period_ms", format_args!("is below the peer's {promised} ms"));
         }
     }
     if ours.role == Role::Initiator && ours.ale.rejoin_without_cr && !theirs.ale.attach_by_address {

@@ -25,6 +25,7 @@ mod read_rssp1;
 mod read_rssp2;
 mod rssp1_link;
 mod rssp2_link;
+mod starter;
 
 use std::path::Path;
 
@@ -35,6 +36,7 @@ pub use contact::Contact;
 pub use fit::Fit;
 pub use rssp1_link::{Network, Parity, Rssp1Link, SerialLine, StopBits};
 pub use rssp2_link::{Rssp2Link, TcpLink, TcpOptions};
+pub use starter::Starter;
 
 /// The links of one device.
 #[derive(Clone, Debug, Default)]
