@@ -1,0 +1,164 @@
+//! What a run found.
+
+use std::net::SocketAddr;
+use std::time::SystemTime;
+
+use serde::Serialize;
+
+use crate::case::named;
+use crate::trace::Entry;
+use crate::{CaseInfo, Observe, Protocol};
+
+named! {
+    /// How a case ended, from the least to the most grave.
+    Verdict {
+        /// It does not apply to this link, or names a limit of the protocol.
+        NotApplicable = "not_applicable",
+        /// There is evidence that the device did right.
+        Pass = "pass",
+        /// There is no evidence either way.
+        Inconclusive = "inconclusive",
+        /// There is evidence that the device did wrong.
+        Fail = "fail",
+    }
+}
+
+/// One case on one link.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct CaseResult {
+    /// The case.
+    #[serde(flatten)]
+    pub info: CaseInfo,
+    /// The [`LinkInfo::name`] of the link that the observation and the trace come from.
+    pub link: String,
+    /// Every link that it ran on. The self-run tries several and reports the gravest verdict.
+    pub ran_on: Vec<String>,
+    /// The verdict.
+    pub verdict: Verdict,
+    /// The evidence, or why there is none.
+    pub observation: String,
+    /// Permitted differences and departures from our recommendations. They never fail a case.
+    pub remarks: Vec<String>,
+    /// How long it took on the bench's clock.
+    pub duration_ms: u64,
+    /// Everything that was sent and seen, repeated attempts included.
+    #[serde(skip)]
+    pub trace: Vec<Entry>,
+}
+
+impl CaseResult {
+    /// A result reached without running anything.
+    pub(crate) fn unrun(info: &CaseInfo, link: &str, verdict: Verdict, why: &str) -> Self {
+        Self {
+            info: info.clone(),
+            link: link.into(),
+            ran_on: Vec::new(),
+            verdict,
+            observation: why.into(),
+            remarks: Vec::new(),
+            duration_ms: 0,
+            trace: Vec::new(),
+        }
+    }
+}
+
+/// One of the device's limits, as stated and as found.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Measurement {
+    /// What was measured.
+    pub name: String,
+    /// What the configuration says, with its unit; `None` if it is silent.
+    pub stated: Option<String>,
+    /// What the device did, with its unit.
+    pub measured: String,
+}
+
+/// Where one channel runs.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case", tag = "medium")]
+#[non_exhaustive]
+pub enum Route {
+    /// UDP datagrams.
+    Udp {
+        /// The tester's address.
+        tester: SocketAddr,
+        /// The device's address; that of its first unit if it has two.
+        device: SocketAddr,
+    },
+    /// TCP connections.
+    Tcp {
+        /// Where the responder listens.
+        server: SocketAddr,
+        /// Whether the tester is the one that listens.
+        tester_listens: bool,
+    },
+    /// A serial line.
+    Serial {
+        /// The port's name.
+        port: String,
+    },
+}
+
+/// A link that was tested.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct LinkInfo {
+    /// Its name in the configuration, or that of a set-up of the self-run.
+    pub name: String,
+    /// Its protocol.
+    pub protocol: Protocol,
+    /// Its parameters, as names and values. Keys are never among them.
+    pub parameters: Vec<(String, String)>,
+    /// The route of each channel; empty in simulation.
+    pub routes: Vec<Route>,
+    /// The device's limits.
+    pub measurements: Vec<Measurement>,
+    /// How far the tester got, if the link never came up.
+    pub start_problem: Option<String>,
+    /// The wall-clock time at which the bench's clock read 0.
+    #[serde(skip)]
+    pub origin: SystemTime,
+}
+
+impl LinkInfo {
+    pub(crate) fn new(name: &str, protocol: Protocol, parameters: Vec<(String, String)>) -> Self {
+        Self {
+            name: name.into(),
+            protocol,
+            parameters,
+            routes: Vec::new(),
+            measurements: Vec::new(),
+            start_problem: None,
+            origin: SystemTime::now(),
+        }
+    }
+}
+
+/// A whole run.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Run {
+    /// When it began.
+    pub started: SystemTime,
+    /// The seed of its faults.
+    pub seed: u64,
+    /// How the device was observed.
+    pub observe: Observe,
+    /// Whether time and device were simulated. Each case then has a clock of its own.
+    pub simulated: bool,
+    /// Whether the user ended it early. The cases left over are inconclusive.
+    pub interrupted: bool,
+    /// The links tested.
+    pub links: Vec<LinkInfo>,
+    /// The cases, in the order run.
+    pub cases: Vec<CaseResult>,
+}
+
+impl Run {
+    /// How many cases ended with `verdict`.
+    pub fn count(&self, verdict: Verdict) -> usize {
+        self.cases.iter().filter(|case| case.verdict == verdict).count()
+    }
+}

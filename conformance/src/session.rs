@@ -1,0 +1,261 @@
+//! What the testers of both protocols share: the bench, the record and the evidence.
+
+use std::fmt::Display;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use rand::SeedableRng;
+use rand_chacha::ChaCha8Rng;
+use rssp_codec::digest::Digest;
+
+use crate::bench::{Bench, Input, Instant, Report, Signal};
+use crate::case::Stop;
+use crate::ledger::{Finding, Ledger, Ticket, shown};
+use crate::payloads::DISTINCT_NEEDED;
+use crate::trace::{Entry, Step};
+use crate::{Measurement, Observe, Options, Payloads};
+
+/// A device that floods the tester must not exhaust its memory.
+const MAX_TRACE_ENTRIES: usize = 200_000;
+/// How often a long wait looks for an interruption.
+const POLL_MS: u64 = 200;
+
+pub(crate) struct Session {
+    bench: Box<dyn Bench>,
+    observe: Observe,
+    payloads: Payloads,
+    interrupt: Arc<AtomicBool>,
+    seed: u64,
+    /// Differs between live runs, so that a device cannot mistake one run for another.
+    pub nonce: u64,
+    serial: u64,
+    /// Simulated time is cheap, so cases try every variant of a fault.
+    pub thorough: bool,
+    /// Seeded anew for each case, so that a case repeats alone with the same faults.
+    pub rng: ChaCha8Rng,
+    pub ledger: Ledger,
+    /// The device's name for our link, known once it reports one of our payloads.
+    reported_link: Option<String>,
+    /// When the device last reported the link down, and whether it has reported it up since.
+    pub down_at: Option<Instant>,
+    pub reported_up: bool,
+    /// Reports of any kind so far.
+    pub reports: u64,
+    /// The first wrong delivery not yet charged to a case.
+    pub violation: Option<String>,
+    /// Why the tester's own work since this was last taken cannot be relied on.
+    pub trouble: Option<String>,
+    pub remarks: Vec<String>,
+    pub measurements: Vec<Measurement>,
+    pub trace: Vec<Entry>,
+}
+
+impl Session {
+    pub fn new(bench: Box<dyn Bench>, options: &Options, nonce: u64, thorough: bool) -> Self {
+        Self {
+            bench,
+            observe: options.observe,
+            payloads: options.payloads.clone(),
+            interrupt: options.interrupt.clone(),
+            seed: options.seed,
+            nonce,
+            serial: 0,
+            thorough,
+            rng: ChaCha8Rng::seed_from_u64(options.seed),
+            ledger: Ledger::default(),
+            reported_link: None,
+            down_at: None,
+            reported_up: false,
+            reports: 0,
+            violation: None,
+            trouble: None,
+            remarks: Vec::new(),
+            measurements: Vec::new(),
+            trace: Vec::new(),
+        }
+    }
+
+    pub fn reseed(&mut self, case_id: &str) {
+        self.rng = ChaCha8Rng::seed_from_u64(self.seed ^ Digest::of(case_id.as_bytes()));
+    }
+
+    pub fn now(&self) -> Instant {
+        self.bench.now()
+    }
+
+    /// Whether the tester learns which payloads the device delivers.
+    pub fn sees_deliveries(&self) -> bool {
+        self.observe != Observe::Wire && self.payloads.are_distinct()
+    }
+
+    /// Whether it learns of each delivery, and of the link's state, from the device itself.
+    pub fn has_reports(&self) -> bool {
+        self.observe == Observe::Reports
+    }
+
+    /// Whether the user fixed the payloads, and with them their lengths.
+    pub fn has_given_payloads(&self) -> bool {
+        !self.payloads.given().is_empty()
+    }
+
+    /// Refuses given payloads for which `check` has an objection to their length.
+    pub fn check_payloads<E: Display>(
+        &self,
+        check: impl Fn(usize) -> Result<(), E>,
+    ) -> Result<(), String> {
+        self.payloads.given().iter().zip(1..).try_for_each(|(payload, number)| {
+            check(payload.len()).map_err(|why| format!("payload {number} of the file: {why}"))
+        })
+    }
+
+    /// Ends a case whose evidence, `what`, takes a mode that sees deliveries.
+    pub fn unseen(&self, what: &str) -> Stop {
+        let remedy = match self.observe {
+            Observe::Wire => "`--observe echo` or `--observe udp:ADDR`".into(),
+            _ => format!("a file of at least {DISTINCT_NEEDED} different payloads"),
+        };
+        Stop::Inconclusive(format!("cannot see {what}; {remedy} would decide it"))
+    }
+
+    /// Ends a case whose evidence, `what`, takes the device's own reports.
+    pub fn unreported(&self, what: &str) -> Stop {
+        Stop::Inconclusive(format!("cannot see {what}; `--observe udp:ADDR` would decide it"))
+    }
+
+    /// A payload not sent before, of `len` bytes unless the user gave the payloads.
+    pub fn fresh_payload(&mut self, len: usize) -> Vec<u8> {
+        self.serial += 1;
+        self.payloads.get(self.nonce, self.serial - 1, len)
+    }
+
+    /// See [`Ledger::allow`].
+    pub fn allow(&mut self, payload: &[u8]) -> Ticket {
+        self.ledger.allow(self.bench.now(), payload)
+    }
+
+    pub fn send(&mut self, signal: Signal) {
+        self.record(Step::Sent(signal.clone()));
+        self.bench.send(signal);
+    }
+
+    /// Sends a fault. `original` is the bytes before alteration, if they were altered.
+    pub fn inject(&mut self, signal: Signal, original: &[u8], fault: &str) {
+        let (original, fault) = (original.to_vec(), fault.into());
+        self.record(Step::Injected { signal: signal.clone(), original, fault });
+        self.bench.send(signal);
+    }
+
+    /// Waits for traffic until `until`, and takes in the device's reports meanwhile.
+    ///
+    /// Waking more than `tolerance_ms` after `until` counts as the tester's own trouble.
+    pub fn receive(
+        &mut self,
+        until: Instant,
+        tolerance_ms: u64,
+    ) -> Result<Option<(Instant, Signal)>, Stop> {
+        loop {
+            if self.interrupt.load(Ordering::Relaxed) {
+                return Err(Stop::Interrupted);
+            }
+            let late_ms = self.now().millis_since(until);
+            if late_ms > tolerance_ms {
+                self.had_trouble(format!("the tester missed a deadline by {late_ms} ms"));
+            }
+            match self.bench.receive(until.min(self.now().plus_millis(POLL_MS))) {
+                Some((at, Input::Signal(signal))) => {
+                    self.record_at(at, Step::Received(signal.clone()));
+                    return Ok(Some((at, signal)));
+                }
+                Some((at, Input::Report(link, report))) => self.take_report(at, link, report),
+                Some((_, Input::Trouble(why))) => self.had_trouble(why),
+                None if self.now() < until => {}
+                None if self.now().millis_since(until) > tolerance_ms && self.trouble.is_none() => {
+                }
+                None => return Ok(None),
+            }
+        }
+    }
+
+    /// Takes a payload that the device sent us as its echo, if it is observed that way.
+    pub fn echoed(&mut self, payload: &[u8]) {
+        // Zeros are what many applications send for want of data.
+        let idle = payload.iter().all(|byte| *byte == 0) && !self.has_given_payloads();
+        if self.observe == Observe::Echo && !idle && self.ledger.knows(payload) {
+            self.delivered(self.now(), payload);
+        }
+    }
+
+    /// Fails the case if the device has delivered something wrong.
+    pub fn check_deliveries(&mut self) -> Result<(), Stop> {
+        self.violation.take().map_or(Ok(()), |why| Err(Stop::Fail(why)))
+    }
+
+    pub fn note(&mut self, text: impl Into<String>) {
+        self.record(Step::Note(text.into()));
+    }
+
+    pub fn remark(&mut self, text: impl Into<String>) {
+        let text = text.into();
+        if !self.remarks.contains(&text) {
+            self.remarks.push(text);
+        }
+    }
+
+    pub fn measure(&mut self, name: &str, stated: Option<String>, measured: String) {
+        self.measurements.retain(|earlier| earlier.name != name);
+        self.measurements.push(Measurement { name: name.into(), stated, measured });
+    }
+
+    fn had_trouble(&mut self, why: String) {
+        if self.trouble.is_none() {
+            self.note(&why);
+            self.trouble = Some(why);
+        }
+    }
+
+    fn take_report(&mut self, at: Instant, link: String, report: Report) {
+        if !self.has_reports() {
+            return;
+        }
+        self.reports += 1;
+        match (&self.reported_link, &report) {
+            (Some(ours), _) if *ours != link => return,
+            (None, Report::Data(payload)) if !self.ledger.knows(payload) => return,
+            (None, Report::Data(_)) => self.reported_link = Some(link),
+            _ => {}
+        }
+        match &report {
+            Report::Data(payload) => return self.delivered(at, payload),
+            Report::Up => self.reported_up = true,
+            Report::Down => (self.reported_up, self.down_at) = (false, Some(at)),
+            Report::Rejected(_) => {}
+        }
+        self.record_at(at, Step::Observed(report));
+    }
+
+    fn delivered(&mut self, at: Instant, payload: &[u8]) {
+        let finding = self.ledger.judge(payload);
+        if self.has_reports() || finding != Finding::Repeat {
+            self.record_at(at, Step::Observed(Report::Data(payload.to_vec())));
+        }
+        let why = match finding {
+            Finding::Wrong(why) if self.sees_deliveries() => why,
+            Finding::Unknown => {
+                format!("the device delivered a payload never sent: {}", shown(payload))
+            }
+            _ => return,
+        };
+        self.record_at(at, Step::Violation(why.clone()));
+        self.violation.get_or_insert(why);
+    }
+
+    fn record(&mut self, step: Step) {
+        self.record_at(self.now(), step);
+    }
+
+    fn record_at(&mut self, at: Instant, step: Step) {
+        if self.trace.len() < MAX_TRACE_ENTRIES {
+            self.trace.push(Entry { at, step });
+        }
+    }
+}
