@@ -3,8 +3,7 @@
 #![no_main]
 
 use rssp_codec::rssp2::ale::{
-    ConnectConfirm, ConnectRequest, HEADER_LEN, MAX_PACKET_LEN, Packet, PacketType, checksum,
-    packet_len,
+    ConnectConfirm, ConnectRequest, HEADER_LEN, MAX_PACKET_LEN, Packet, PacketType, packet_len,
 };
 use rssp_codec::rssp2::{Encode, Error};
 
@@ -13,10 +12,7 @@ libfuzzer_sys::fuzz_target!(|stream: &[u8]| {
     let mut rest = &mut stream[..];
     loop {
         check_packet(rest);
-        // The fuzzer would seldom get past the checksum by itself.
-        if let Some([covered @ .., high, low]) = rest.first_chunk_mut::<HEADER_LEN>() {
-            [*high, *low] = checksum(covered).to_be_bytes();
-        }
+        rssp_fuzz::repair_ale_checksum(rest);
         let Some(len) = check_packet(rest) else { break };
         rest = &mut rest[len..];
     }
