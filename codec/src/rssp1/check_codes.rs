@@ -40,12 +40,13 @@ pub(super) const fn division_by(poly: u32, refout: bool) -> crc::Algorithm<u32> 
 }
 
 /// The same codes from tables alone, whatever the processor offers.
+#[cfg(not(feature = "small-tables"))]
 pub mod portable {
     use crc::{Algorithm, Crc, Table};
 
     use super::{CRC16_POLYNOMIAL, CRC32_POLYNOMIALS, Pair, division_by};
 
-    type Tables = Table<{ if cfg!(feature = "small-tables") { 1 } else { 16 } }>;
+    type Tables = Table<16>;
 
     static CRC16: Crc<u16, Tables> = Crc::<u16, Tables>::new(&Algorithm {
         width: 16,
@@ -70,6 +71,52 @@ pub mod portable {
     /// See [`crc32`](super::crc32).
     pub fn crc32(payload: &[u8]) -> Pair {
         Pair([CRC32[0].checksum(payload), CRC32[1].checksum(payload)])
+    }
+}
+
+/// The same codes from tables alone, whatever the processor offers.
+#[cfg(feature = "small-tables")]
+pub mod portable {
+    use super::{CRC16_POLYNOMIAL, CRC32_POLYNOMIALS, Pair};
+
+    /// The remainder of each half byte. The `crc` crate offers only 256 entries or none.
+    struct Nibbles([u32; 16]);
+
+    static CRC16: Nibbles = Nibbles::new((CRC16_POLYNOMIAL as u32) << 16);
+    static CRC32: [Nibbles; 2] =
+        [Nibbles::new(CRC32_POLYNOMIALS[0]), Nibbles::new(CRC32_POLYNOMIALS[1])];
+
+    impl Nibbles {
+        const fn new(polynomial: u32) -> Self {
+            let mut table = [0u32; 16];
+            let mut nibble = 1;
+            while nibble < 16 {
+                // Twice the half, and one more polynomial for a carry or for the low bit.
+                let half = table[nibble / 2];
+                table[nibble] = (half << 1) ^ (((half >> 31) ^ (nibble as u32 & 1)) * polynomial);
+                nibble += 1;
+            }
+            Self(table)
+        }
+
+        fn divide(&self, remainder: u32, byte: u8) -> u32 {
+            let step = |register: u32| (register << 4) ^ self.0[(register >> 28) as usize];
+            step(step(remainder ^ (u32::from(byte) << 24)))
+        }
+    }
+
+    /// See [`crc16`](super::crc16).
+    pub fn crc16(bytes: &[u8]) -> u16 {
+        let remainder = bytes.iter().fold(0, |rest, byte| CRC16.divide(rest, byte.reverse_bits()));
+        remainder.reverse_bits() as u16
+    }
+
+    /// See [`crc32`](super::crc32).
+    pub fn crc32(payload: &[u8]) -> Pair {
+        let remainders = payload.iter().fold([0; 2], |[one, two], byte| {
+            [CRC32[0].divide(one, *byte), CRC32[1].divide(two, *byte)]
+        });
+        Pair(remainders.map(u32::reverse_bits))
     }
 }
 
