@@ -1,0 +1,8 @@
+//! The flash that both protocols take in a firmware.
+
+#![no_std]
+#![no_main]
+
+use rssp_firmware::{entry_points, link_only};
+
+link_only!(entry_points::rssp1_in_service, entry_points::rssp2_in_service);
