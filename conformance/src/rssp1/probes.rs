@@ -249,12 +249,16 @@ impl Tester {
         if self.session.sees_deliveries() && unbroken && !self.session.ledger.reached(late_ticket) {
             return Err(Stop::Slow("the device stopped delivering good data".into()));
         }
-        if !self.session.sees_deliveries() {
-            // Its silence only counts if the device would have spoken up.
-            self.provoke()?;
-            self.answer();
+        if self.session.sees_deliveries() {
+            return Ok(unbroken);
         }
-        Ok(unbroken)
+        // A device that heard nothing speaks up only when RSDs reach it again, and its silence
+        // counts only if it can speak up at all.
+        self.disturb();
+        let realigned = self.settles_by_realigning(requests)?;
+        self.provoke()?;
+        self.answer();
+        Ok(!realigned)
     }
 
     /// As [`Tester::flows`], where a realignment is a failure.

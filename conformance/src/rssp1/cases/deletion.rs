@@ -27,8 +27,13 @@ pub fn cases() -> Vec<Case<Tester>> {
         ),
         silence.case(
             "broken-line",
-            "Nothing arrives. The device takes the link down by its time-out, and realigns later.",
+            "Nothing arrives. The device times out, and has to realign afterwards.",
             |tester: &mut Tester| tester.starve(|_| {}),
+        ),
+        silence.case(
+            "link-down",
+            "Nothing arrives. The device tells its application by its time-out.",
+            link_down,
         ),
         silence.clause("3027 9.3.5, I 7").case(
             "standby-only",
@@ -92,6 +97,13 @@ fn window(tester: &mut Tester) -> Outcome {
         _ => {}
     }
     Ok(format!("the least jump that makes the device realign is {measured}"))
+}
+
+fn link_down(tester: &mut Tester) -> Outcome {
+    if !tester.session.has_reports() {
+        return Err(tester.session.unreported("what the device tells its application"));
+    }
+    tester.starve(|_| {})
 }
 
 fn standby_only(tester: &mut Tester) -> Outcome {
