@@ -61,7 +61,8 @@ impl Deframer {
                     if let Some(frame) = self.buffer.get(start..end).filter(|f| crc16(f) == 0) {
                         on_frame(frame);
                         self.framed = self.framed.wrapping_add(frame.len() as u64);
-                        start = end;
+                        // A frame that lost its last byte may have borrowed the next one's first.
+                        start = end.saturating_sub(1);
                         continue;
                     }
                 }
