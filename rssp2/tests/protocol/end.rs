@@ -1,5 +1,6 @@
 //! A connection together with everything it has reported.
 
+use proptest::test_runner::{Config as Runs, RngSeed};
 use rssp2::{
     Address, Cause, Class, Config, Defence, Event, Instant, Key, LargeConnection, Reason, Request,
     Role, SendError,
@@ -9,12 +10,21 @@ pub const ROLES: [Role; 2] = [Role::Initiator, Role::Responder];
 pub const DEFENCES: [Defence; 2] = [Defence::Tts, Defence::Ec];
 pub const CLASSES: [Class; 2] = [Class::A, Class::D];
 
+/// Property tests that try the same `cases` inputs on every run.
+pub fn seeded(cases: u32) -> Runs {
+    Runs { cases, rng_seed: RngSeed::Fixed(2), failure_persistence: None, ..Runs::default() }
+}
+
 pub fn hex(text: &str) -> Vec<u8> {
     hex::decode(text.replace(' ', "")).unwrap()
 }
 
 pub fn key() -> Key {
     Key::new(hex("0123456789ABCDEF 23456789ABCDEF01 456789ABCDEF0123").try_into().unwrap())
+}
+
+pub fn tts(role: Role) -> Config {
+    config(role, Defence::Tts)
 }
 
 pub fn config(role: Role, defence: Defence) -> Config {

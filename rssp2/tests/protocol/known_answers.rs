@@ -4,18 +4,21 @@ use rssp_codec::rssp2::masl::{Body, SaPdu};
 use rssp_codec::rssp2::{Address, Key, MacSuite, Role, Session, SoftwareMac, Suite, ale};
 use serde_json::Value;
 
+pub fn vectors() -> Value {
+    serde_json::from_str(include_str!("../vectors/rssp2.json")).unwrap()
+}
+
 fn answers(name: &str) -> Vec<Value> {
-    let vectors: Value = serde_json::from_str(include_str!("../vectors/rssp2.json")).unwrap();
-    let answers = vectors["known_answers"][name].as_array().unwrap().clone();
+    let answers = vectors()["known_answers"][name].as_array().unwrap().clone();
     assert!(!answers.is_empty());
     answers
 }
 
-fn bytes(value: &Value) -> Vec<u8> {
+pub fn bytes(value: &Value) -> Vec<u8> {
     hex::decode(value.as_str().unwrap()).unwrap()
 }
 
-fn array<const N: usize>(value: &Value) -> [u8; N] {
+pub fn array<const N: usize>(value: &Value) -> [u8; N] {
     bytes(value).try_into().unwrap()
 }
 

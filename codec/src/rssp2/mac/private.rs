@@ -83,3 +83,46 @@ pub(super) fn mac(suite: Suite, session_key: &Output, parts: &[&[u8]]) -> Result
     prf(suite, as_key(suite, session_key), parts, &mut tag)?;
     tag.first_chunk().copied().ok_or(MacError::Unavailable)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn check(suite: Suite, key: &str, message: &str, tag: &str) {
+        let [key, message, tag] = [key, message, tag].map(|text| hex::decode(text).unwrap());
+        let (mut output, (first, second)) = ([0; 32], message.split_at(message.len() / 2));
+        prf(suite, &key, &[first, second], &mut output).unwrap();
+        assert_eq!(as_key(suite, &output), tag);
+    }
+
+    /// RFC 4493, examples 1 and 2.
+    #[cfg(feature = "aes-cmac")]
+    #[test]
+    fn aes_cmac() {
+        let key = "2b7e151628aed2a6abf7158809cf4f3c";
+        check(Suite::AesCmac, key, "", "bb1d6929e95937287fa37d129b756746");
+        let block = "6bc1bee22e409f96e93d7e117393172a";
+        check(Suite::AesCmac, key, block, "070a16b46b4d4144f79bdd9dd04a287c");
+    }
+
+    /// RFC 4231, test case 2.
+    #[cfg(feature = "hmac-sha256")]
+    #[test]
+    fn hmac_sha256() {
+        let tag = "5bdcc146bf60754e6a042426089575c75a003f089d2739839dec58b964ec3843";
+        check(Suite::HmacSha256, "4a656665", &hex::encode("what do ya want for nothing?"), tag);
+    }
+
+    /// The block cipher on example 1 of GB/T 32907, and CMAC over it against OpenSSL.
+    #[cfg(feature = "sm4-cmac")]
+    #[test]
+    fn sm4_cmac() {
+        use sm4::cipher::BlockCipherEncrypt;
+        let example = 0x0123_4567_89AB_CDEF_FEDC_BA98_7654_3210_u128.to_be_bytes();
+        let mut block = example.into();
+        sm4::Sm4::new(&example.into()).encrypt_block(&mut block);
+        assert_eq!(hex::encode(block), "681edf34d206965e86b3e94f536e4246");
+        let example = hex::encode(example);
+        check(Suite::Sm4Cmac, &example, &example, "492950917932f9852dd47d1ba1aeb534");
+    }
+}

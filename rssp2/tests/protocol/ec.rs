@@ -1,0 +1,219 @@
+//! The execution cycle counter, against a scripted peer.
+
+use rssp_codec::rssp2::sai::{Ack, Body, Message};
+use rssp2::{Cause, Config, Defence, Event, Role, SendError};
+
+use crate::end::{ROLES, config};
+use crate::script::{Script, ec_data};
+
+fn ec(role: Role) -> Config {
+    let mut config = config(role, Defence::Ec);
+    config.ec.alarm = Some(3);
+    config
+}
+
+/// The type, counter and payload length of each message sent since the last call.
+fn sent(script: &mut Script) -> Vec<(u8, u32, usize)> {
+    let summary = |bytes: &Vec<u8>| match Message::parse(bytes).unwrap().body {
+        body @ (Body::EcData { counter, .. } | Body::EcStart { counter, .. }) => {
+            assert_eq!(bytes[3..15], [0; 12]);
+            (body.code(), counter, body.payload().len())
+        }
+        other => panic!("{other:?}"),
+    };
+    script.sent().iter().map(summary).collect()
+}
+
+/// Verifies: II 5.4.9.3.8, II 5.4.9.1.5, II 5.4.9.2
+#[test]
+fn the_initiator_sends_at_once_and_then_in_every_cycle() {
+    let mut config = ec(Role::Initiator);
+    config.start.ec = u32::MAX - 2;
+    let mut script = Script::authenticated(config);
+    script.wait(1200);
+    assert_eq!(sent(&mut script), [(0x81, u32::MAX - 2, 0)]);
+    script.say(script.ec_start());
+    assert_eq!(sent(&mut script), [(0x86, u32::MAX, 0)]);
+    script.wait(299);
+    assert_eq!(sent(&mut script), []);
+    script.wait(1);
+    script.end.send(b"one").unwrap();
+    script.end.send(b"more").unwrap();
+    assert_eq!(sent(&mut script), [(0x86, 0, 3), (0x86, 0, 4)]);
+    script.wait(500);
+    assert_eq!(sent(&mut script), [(0x86, 1, 0)]);
+    // The peer's EC start set the expectation.
+    script.wait(1000);
+    script.assert_sai_released(Cause::EcAlarm);
+}
+
+/// Verifies: II 5.4.9.3.9, II 5.4.9.4.9
+#[test]
+fn the_responder_sends_from_its_next_cycle_and_counts_from_the_first_data() {
+    let mut script = Script::authenticated(ec(Role::Responder));
+    script.say(script.ec_start());
+    assert!(script.end.saw(Event::Up) && !script.end.connection.can_send(1));
+    assert_eq!(script.end.send(b"x"), Err(SendError::Busy));
+    assert_eq!(sent(&mut script), [(0x81, 0, 0)]);
+    script.wait(500);
+    assert!(script.end.connection.can_send(1));
+    assert_eq!(sent(&mut script), [(0x86, 1, 0)]);
+
+    let mut silent = script.clone();
+    silent.wait(4500);
+    silent.assert_sai_released(Cause::StartTimeout);
+
+    script.wait(4499);
+    script.say(ec_data(7, Ack::None, b"a"));
+    script.say(ec_data(8, Ack::None, b"b"));
+    script.wait(1501);
+    script.assert_sai_released(Cause::EcAlarm);
+    assert_eq!(script.end.data, [b"a", b"b"]);
+}
+
+/// Verifies: II 5.4.9.3.12, 3027 8.3.10
+#[test]
+fn an_unusable_version_or_period_releases() {
+    for role in ROLES {
+        for (version, period_ms, usable) in
+            [(2, 500, false), (1, 0, false), (1, 1001, false), (1, 1000, true)]
+        {
+            let mut config = ec(role);
+            config.ec.slow_cycles = Some(3);
+            let mut script = Script::authenticated(config);
+            script.say(Body::EcStart { counter: 0, version, period_ms });
+            assert_eq!(script.end.cause(), (!usable).then_some(Cause::EcParameters));
+        }
+    }
+}
+
+/// Verifies: II 5.4.9.4.3
+#[test]
+fn a_fixed_peer_cycle_overrides_the_announced_one() {
+    for (fixed, alarm_at) in [(None, 1500), (Some(500), 2000)] {
+        let mut config = ec(Role::Initiator);
+        config.ec.peer_cycle_ms = fixed;
+        let mut script = Script::authenticated(config);
+        script.say(Body::EcStart { counter: 0, version: 1, period_ms: 250 });
+        script.wait(alarm_at);
+        script.assert_sai_released(Cause::EcAlarm);
+    }
+}
+
+/// Verifies: II 5.4.9.4.7, II 5.4.10.6, 3027 9.4.1
+#[test]
+fn late_messages_are_held_and_go_with_their_cycle() {
+    for role in ROLES {
+        let mut script = Script::up(ec(role));
+        script.wait(1000);
+        script.say(ec_data(100, Ack::None, b"two late"));
+        script.wait(500);
+        assert_eq!((script.end.data.len(), script.end.connection.cycle_lag()), (1, Some(2)));
+        assert!(script.end.events.contains(&(1500, Event::Warning { cause: Cause::Lagging })));
+        script.say(ec_data(100, Ack::None, b"three late"));
+        script.say(ec_data(100, Ack::None, b"also"));
+        assert_eq!(script.end.data.len(), 1);
+
+        let mut rescued = script.clone();
+        rescued.say(ec_data(101, Ack::None, &[]));
+        rescued.wait(500);
+        assert_eq!(rescued.end.data[1..], [&b"three late"[..], b"also"]);
+        assert_eq!((rescued.end.cause(), rescued.end.raised(Cause::Lagging)), (None, 1));
+
+        let mut flooded = script.clone();
+        (0..4).for_each(|_| flooded.say(ec_data(100, Ack::None, &[0; 1000])));
+        flooded.assert_sai_released(Cause::HoldOverflow);
+
+        script.wait(500);
+        script.assert_sai_released(Cause::EcAlarm);
+        assert_eq!((script.end.data.len(), script.end.dropped(Cause::EcAlarm)), (1, 2));
+    }
+}
+
+#[test]
+fn missed_cycles_are_all_made_up() {
+    for (pause, cause) in
+        [(1999, None), (2000, Some(Cause::EcAlarm)), (u64::MAX, Some(Cause::EcAlarm))]
+    {
+        let mut script = Script::up(ec(Role::Initiator));
+        script.end.now = pause;
+        script.end.poll();
+        assert_eq!(script.end.cause(), cause);
+    }
+}
+
+/// Verifies: II 5.4.9.6.2, II 5.4.9.6.3
+#[test]
+fn an_acknowledgement_goes_in_the_next_cycle_and_before_our_own_request() {
+    let mut config = ec(Role::Initiator);
+    config.ec.delay_check_ms = 1000;
+    let mut script = Script::up(config);
+    script.say(ec_data(100, Ack::Wanted, b"a"));
+    script.say(ec_data(100, Ack::Given, b"b"));
+    assert_eq!((sent(&mut script), script.end.data.len()), (vec![], 2));
+    script.wait(500);
+    script.end.send(b"x").unwrap();
+    assert_eq!(sent(&mut script), [(0x88, 1, 1)]);
+    script.say(ec_data(101, Ack::Wanted, &[]));
+    script.wait(500);
+    script.say(ec_data(102, Ack::Given, &[]));
+    assert_eq!(script.end.connection.counters().updates, 0, "nothing has been asked yet");
+    assert_eq!(sent(&mut script), [(0x88, 2, 0), (0x87, 2, 0)]);
+    script.say(ec_data(102, Ack::Given, &[]));
+    assert_eq!(script.end.connection.counters().updates, 1);
+}
+
+/// Keeps the peer's counter `behind` cycles late, and returns the times of the delay checks.
+fn checks_during(script: &mut Script, cycles: u32, behind: u32) -> Vec<u64> {
+    let mut checks = Vec::new();
+    for _ in 0..cycles {
+        script.wait(500);
+        script.say(ec_data(100 + (script.end.now / 500) as u32 - behind, Ack::None, &[]));
+        if sent(&mut script.clone()).iter().any(|message| message.0 == 0x87) {
+            checks.push(script.end.now);
+            script.sent();
+        }
+    }
+    checks
+}
+
+/// Verifies: II 5.4.9.6.5, II 5.4.10.5, II 5.5.4.4.1
+#[test]
+fn three_unanswered_delay_checks_in_a_row_release() {
+    let mut config = ec(Role::Responder);
+    (config.ec.delay_check_ms, config.answer_timeout_ms) = (3000, 1500);
+    let mut script = Script::up(config);
+    assert_eq!(checks_during(&mut script, 12, 0), [3000, 4500, 6000]);
+    script.say(ec_data(112, Ack::Given, &[]));
+    assert_eq!(checks_during(&mut script, 15, 0), [9000, 10_500, 12_000]);
+    script.assert_sai_released(Cause::DelayCheckTimeout);
+}
+
+/// Verifies: II 5.4.9.5.2, II 5.4.9.6.1
+#[test]
+fn lowering_the_expectation_starts_one_delay_check() {
+    let mut config = ec(Role::Initiator);
+    config.ec.slow_cycles = Some(4);
+    let mut script = Script::up(config);
+    assert_eq!(checks_during(&mut script, 6, 1), [2500]);
+    assert_eq!(script.end.connection.cycle_lag(), Some(0));
+    assert_eq!(checks_during(&mut script, 6, 2), [0u64; 0], "one is already running");
+    assert_eq!(script.end.connection.cycle_lag(), Some(0));
+}
+
+/// Verifies: 3027 9.3.5
+#[test]
+fn silence_after_the_greatest_lead_is_noticed_within_the_computed_time() {
+    for (own_ms, peer_ms) in [(500, 500), (200, 500), (500, 200), (70, 1000)] {
+        let mut config = config(Role::Initiator, Defence::Ec);
+        (config.ec.cycle_ms, config.ec.peer_cycle_ms) = (own_ms, Some(peer_ms));
+        config.answer_timeout_ms = 1100;
+        for lead in 0..6 {
+            let mut script = Script::up(config);
+            script.wait(own_ms.into());
+            script.say(ec_data(100 + lead, Ack::None, &[]));
+            script.wait(config.timings().down_ms);
+            assert_eq!(script.end.cause(), Some(Cause::EcAlarm));
+        }
+    }
+}
