@@ -143,7 +143,7 @@ impl<const LINKS: usize, const PACKET: usize, M: MacSuite, const QUEUE: usize>
     }
 
     /// Brings the timers up to `now`, and lends out the layers and each link's buffer.
-    fn at(&mut self, now: Instant) -> (Stack<'_>, &mut [[u8; PACKET]]) {
+    pub(crate) fn at(&mut self, now: Instant) -> (Stack<'_>, &mut [[u8; PACKET]]) {
         let went_back = now < core::mem::replace(&mut self.now, now);
         let ale = Ale {
             now,
@@ -239,7 +239,7 @@ impl<const LINKS: usize, const PACKET: usize, M: MacSuite, const QUEUE: usize>
     /// Queues a payload for every link that carries data.
     ///
     /// # Errors
-    /// See [`SendError`]. A payload that is accepted is lost only if a link is.
+    /// See [`SendError`]. An accepted payload is lost only with the links that carry it.
     pub fn send(&mut self, now: Instant, payload: &[u8]) -> Result<(), SendError> {
         let too_long = payload.len() > self.config.max_payload;
         let (mut stack, _) = self.at(now);
@@ -394,5 +394,22 @@ impl<const LINKS: usize, const PACKET: usize, M: MacSuite, const QUEUE: usize> f
             .field("peer", &self.config.peer)
             .field("state", &self.state())
             .finish_non_exhaustive()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::damage::{NOW, approve_payload, assert_noticed};
+
+    #[test]
+    fn a_damaged_configuration_releases_at_a_tick_or_a_delivery() {
+        assert_noticed(|connection| {
+            connection.config.max_age_ms ^= 1 << 20;
+            connection.tick(NOW);
+        });
+        assert_noticed(|connection| {
+            approve_payload(connection);
+            connection.config.sequence_window ^= 2;
+        });
     }
 }

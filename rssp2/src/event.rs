@@ -200,3 +200,36 @@ impl Log {
         &mut self.entries[usize::from(self.first.wrapping_add(position)) % CAPACITY]
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::damage::{NOW, assert_noticed};
+
+    /// Verifies: 3027 8.3.3
+    #[test]
+    fn a_damaged_queue_releases() {
+        let damages: [fn(&mut Log); 4] = [
+            |log| log.slot(0).kind ^= 1,
+            |log| log.slot(0).cause = u8::MAX,
+            |log| log.first ^= 1,
+            |log| log.len = CAPACITY as u8 + 1,
+        ];
+        for damage in damages {
+            assert_noticed(|connection| {
+                let log = connection.at(NOW).0.lower.ale.log;
+                log.up();
+                damage(log);
+            });
+        }
+    }
+
+    #[test]
+    fn an_event_cannot_come_out_twice() {
+        let mut log = Log::EMPTY;
+        log.up();
+        assert_eq!(log.pop(), Ok(Some(Event::Up)));
+        (log.first, log.len) = (0, 1);
+        assert_eq!(log.pop(), Err(Cause::Corrupted));
+    }
+}

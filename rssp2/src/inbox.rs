@@ -108,3 +108,21 @@ impl Inbox {
             self.put_count, self.take_count, self.ready.word(), self.fresh_until.as_millis());
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::damage::NOW;
+
+    #[test]
+    fn a_record_comes_out_once_and_in_turn() {
+        let (mut inbox, mut buffer) = (Inbox::EMPTY, [0; 22]);
+        assert_eq!([b"a"; 3].map(|it| inbox.hold(&mut buffer, it).is_ok()), [true, true, false]);
+        assert!(!inbox.is_ready());
+        inbox.approve(NOW);
+        assert_eq!(Inbox { taken: 11, ..inbox.clone() }.take(&buffer, NOW), Err(Cause::Corrupted));
+        assert_eq!(inbox.take(&buffer, NOW), Ok(10..11));
+        assert_eq!(Inbox { taken: 0, ..inbox.clone() }.take(&buffer, NOW), Err(Cause::Corrupted));
+        assert_eq!((inbox.take(&buffer, NOW), inbox.is_ready()), (Ok(21..22), false));
+    }
+}

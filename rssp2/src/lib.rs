@@ -63,6 +63,8 @@ mod cause;
 mod config;
 mod connection;
 mod counters;
+#[cfg(test)]
+mod damage;
 mod event;
 mod inbox;
 mod masl;

@@ -42,38 +42,23 @@ struct Awaited {
     mac: Failure,
 }
 
-const AU1: Awaited = Awaited {
-    kind: Kind::Au1,
-    other_kind: Reason::INVALID_FIELD,
-    length: Reason::LENGTH_OF_AU1,
-    mac: Cause::WrongKey.with(Reason::UNKNOWN),
-};
-const AU2: Awaited = Awaited {
-    kind: Kind::Au2,
-    other_kind: Reason::NOT_AU2,
-    length: Reason::LENGTH_OF_AU2,
-    mac: Cause::WrongKey.with(Reason::MAC_IN_AU2),
-};
-const AU3: Awaited = Awaited {
-    kind: Kind::Au3,
-    other_kind: Reason::NOT_AU3,
-    length: Reason::LENGTH_OF_AU3,
-    mac: Cause::WrongKey.with(Reason::MAC_IN_AU3),
-};
-const AR: Awaited = Awaited {
-    kind: Kind::Ar,
-    other_kind: Reason::NOT_AR,
-    length: Reason::LENGTH_OF_AR,
-    mac: Cause::WrongKey.with(Reason::MAC_IN_AR),
-};
-const DT: Awaited = Awaited {
-    kind: Kind::Data,
-    other_kind: Reason::INVALID_FIELD,
-    length: Reason::LENGTH_OF_DT,
-    mac: Cause::WrongMac.with(Reason::MAC_IN_DT),
-};
+// AU1 has no MAC.
+const AU1: Awaited =
+    Awaited::new(Kind::Au1, Reason::INVALID_FIELD, Reason::LENGTH_OF_AU1, Reason::UNKNOWN);
+const AU2: Awaited =
+    Awaited::new(Kind::Au2, Reason::NOT_AU2, Reason::LENGTH_OF_AU2, Reason::MAC_IN_AU2);
+const AU3: Awaited =
+    Awaited::new(Kind::Au3, Reason::NOT_AU3, Reason::LENGTH_OF_AU3, Reason::MAC_IN_AU3);
+const AR: Awaited = Awaited::new(Kind::Ar, Reason::NOT_AR, Reason::LENGTH_OF_AR, Reason::MAC_IN_AR);
+const DT: Awaited =
+    Awaited::new(Kind::Data, Reason::INVALID_FIELD, Reason::LENGTH_OF_DT, Reason::MAC_IN_DT);
 
 impl Awaited {
+    const fn new(kind: Kind, other_kind: Reason, length: Reason, mac: Reason) -> Self {
+        let cause = if matches!(kind, Kind::Data) { Cause::WrongMac } else { Cause::WrongKey };
+        Self { kind, other_kind, length, mac: cause.with(mac) }
+    }
+
     fn parse<'p>(&self, bytes: &'p [u8]) -> Result<SaPdu<'p>, Failure> {
         if !bytes.is_empty() && Kind::of(bytes) != Ok(self.kind) {
             return Err(Cause::UnexpectedPdu.with(self.other_kind));
@@ -331,4 +316,17 @@ fn check_ety(config: &Config, pdu: &SaPdu<'_>) -> Result<(), Failure> {
         return Err(Cause::IdType.with(Reason::INVALID_FIELD));
     }
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::damage::{NOW, assert_noticed};
+
+    /// Verifies: 3027 8.3.3
+    #[test]
+    fn an_illegal_state_releases() {
+        for bit in 0..32 {
+            assert_noticed(|connection| connection.at(NOW).0.lower.masl.state ^= 1 << bit);
+        }
+    }
 }

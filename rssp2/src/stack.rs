@@ -223,7 +223,8 @@ impl Stack<'_> {
             self.pass_up(link, packet)
         };
         match outcome {
-            Ok(verdict) => self.account(link, &verdict),
+            Ok(Some(verdict)) => self.account(link, &verdict),
+            Ok(None) => {}
             Err(failure) => {
                 self.lower.ale.log.rejected(link, failure.cause);
                 self.release(failure);
@@ -231,8 +232,7 @@ impl Stack<'_> {
         }
     }
 
-    fn account(&mut self, link: usize, verdict: &Option<Verdict>) {
-        let Some(verdict) = verdict else { return };
+    fn account(&mut self, link: usize, verdict: &Verdict) {
         let log = &mut self.lower.ale.log;
         match *verdict {
             Verdict::Accepted => {}

@@ -204,3 +204,25 @@ const fn starting(defence: Defence) -> u32 {
 
 /// Whether the start is complete.
 type Done = Flag;
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::damage::{NOW, assert_noticed};
+
+    /// Verifies: 3027 8.3.3
+    #[test]
+    fn a_damaged_up_state_is_down() {
+        for bit in 0..32 {
+            assert_noticed(|connection| {
+                connection.at(NOW).0.sai.state = UP_TTS ^ (1 << bit);
+                assert!(!connection.is_up() && !connection.can_send(1));
+            });
+        }
+        assert_noticed(|connection| {
+            connection.at(NOW).0.sai.state = UP_TTS;
+            assert!(!connection.is_up(), "MASL has authenticated nobody");
+            connection.at(NOW).0.sai.state = 0;
+        });
+    }
+}
