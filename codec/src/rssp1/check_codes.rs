@@ -5,13 +5,13 @@ use super::Pair;
 /// The generator polynomials of the two CRC-32s, without their x^32 term.
 pub const CRC32_POLYNOMIALS: [u32; 2] = [0x100D_4E63, 0x8CE5_6011];
 /// x^16 + x^11 + x^4 + 1, which is not the CCITT polynomial.
-const CRC16_POLYNOMIAL: u16 = 0x0811;
+pub(super) const CRC16_POLYNOMIAL: u16 = 0x0811;
 
 /// The transmission code over `bytes`. That of a whole valid frame is 0.
 pub fn crc16(bytes: &[u8]) -> u16 {
     #[cfg(all(feature = "clmul", any(target_arch = "x86_64", target_arch = "aarch64")))]
-    if bytes.len() >= clmul::FASTER_FROM {
-        return clmul::crc16(bytes);
+    if bytes.len() >= super::clmul::FASTER_FROM {
+        return super::clmul::crc16(bytes);
     }
     portable::crc16(bytes)
 }
@@ -19,8 +19,8 @@ pub fn crc16(bytes: &[u8]) -> u16 {
 /// The CRC-32 of `payload` in each channel.
 pub fn crc32(payload: &[u8]) -> Pair {
     #[cfg(all(feature = "clmul", any(target_arch = "x86_64", target_arch = "aarch64")))]
-    if payload.len() >= clmul::FASTER_FROM {
-        return clmul::crc32(payload);
+    if payload.len() >= super::clmul::FASTER_FROM {
+        return super::clmul::crc32(payload);
     }
     portable::crc32(payload)
 }
@@ -117,36 +117,5 @@ pub mod portable {
             [CRC32[0].divide(one, *byte), CRC32[1].divide(two, *byte)]
         });
         Pair(remainders.map(u32::reverse_bits))
-    }
-}
-
-#[cfg(all(feature = "clmul", any(target_arch = "x86_64", target_arch = "aarch64")))]
-mod clmul {
-    extern crate std;
-
-    use std::sync::LazyLock;
-
-    use crc_fast::{CrcParams, checksum_with_params};
-
-    use super::{CRC16_POLYNOMIAL, CRC32_POLYNOMIALS, Pair};
-
-    /// Below this many bytes the tables win.
-    pub const FASTER_FROM: usize = 128;
-
-    static CRC16: LazyLock<CrcParams> =
-        LazyLock::new(|| CrcParams::new("CRC-16", 16, CRC16_POLYNOMIAL.into(), 0, true, 0, 0));
-    static CRC32: LazyLock<[CrcParams; 2]> = LazyLock::new(|| {
-        CRC32_POLYNOMIALS.map(|poly| CrcParams::new("CRC-32", 32, poly.into(), 0, false, 0, 0))
-    });
-
-    pub fn crc16(bytes: &[u8]) -> u16 {
-        checksum_with_params(*CRC16, bytes) as u16
-    }
-
-    pub fn crc32(payload: &[u8]) -> Pair {
-        // crc-fast cannot reflect the output alone.
-        let of =
-            |params: &CrcParams| (checksum_with_params(*params, payload) as u32).reverse_bits();
-        Pair([of(&CRC32[0]), of(&CRC32[1])])
     }
 }

@@ -12,6 +12,8 @@
 //! ```
 
 mod check_codes;
+#[cfg(all(feature = "clmul", any(target_arch = "x86_64", target_arch = "aarch64")))]
+mod clmul;
 mod counters;
 mod deframer;
 mod frame;
