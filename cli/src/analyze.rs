@@ -1,9 +1,55 @@
 //! `rssp analyze`.
 
-/// Not available yet
-#[derive(clap::Args)]
-pub struct Args {}
+use std::fs;
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
 
-pub fn run(_args: Args, _json: bool) -> anyhow::Result<crate::Status> {
-    anyhow::bail!("this command is not available yet")
+use anyhow::Context;
+use rssp_capture::Outcome;
+use rssp_transport::text::escape;
+
+use crate::Status;
+use crate::decode::source::{self, Source};
+
+/// Say what happened on each link of a capture, and why
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  rssp analyze link.pcapng --config cbi.toml --report out")]
+pub struct Args {
+    #[command(flatten)]
+    source: Source,
+    /// Also write analysis.html, a self-contained page with plots, into this folder
+    #[arg(long, value_name = "DIR")]
+    report: Option<PathBuf>,
+}
+
+pub fn run(args: Args, json: bool) -> anyhow::Result<Status> {
+    let parameters = args.source.parameters()?;
+    // Before the input is used up, which a pipe's cannot be twice.
+    if let Some(folder) = &args.report {
+        fs::create_dir_all(folder).with_context(|| cannot_write(folder))?;
+    }
+    let analysis = args.source.read(|input| rssp_capture::analyze(input, &parameters))?;
+    source::warn(&analysis.summary.warnings);
+    if let Some(folder) = &args.report {
+        let page = folder.join("analysis.html");
+        fs::write(&page, analysis.to_html(&args.source.name()))
+            .with_context(|| cannot_write(&page))?;
+        let _ = writeln!(io::stderr(), "wrote {}", escape(&page.to_string_lossy()));
+    }
+    let mut out = BufWriter::new(io::stdout().lock());
+    if json {
+        writeln!(out, "{}", serde_json::to_string(&analysis)?)?;
+    } else {
+        write!(out, "{analysis}")?;
+    }
+    out.flush()?;
+    Ok(match analysis.outcome {
+        Outcome::Ok => Status::Ok,
+        Outcome::Fault => Status::Fault,
+        Outcome::Inconclusive => Status::Inconclusive,
+    })
+}
+
+fn cannot_write(path: &Path) -> String {
+    format!("cannot write the report to {}", escape(&path.to_string_lossy()))
 }

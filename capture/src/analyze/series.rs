@@ -1,0 +1,147 @@
+//! Statistics and plots of a stream of measurements, in bounded memory.
+
+use super::result::{Direction, rounded};
+use crate::{Place, Timestamp};
+
+const MAX_BUCKETS: usize = 256;
+
+/// Successive measurements, merged.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Bucket {
+    pub time: Timestamp,
+    pub min: f32,
+    pub max: f32,
+    sum: f64,
+    count: u64,
+}
+
+impl Bucket {
+    pub fn mean(&self) -> f64 {
+        self.sum / self.count as f64
+    }
+
+    fn absorb(&mut self, other: &Self) {
+        (self.min, self.max) = (self.min.min(other.min), self.max.max(other.max));
+        (self.sum, self.count) = (self.sum + other.sum, self.count + other.count);
+    }
+}
+
+/// Milliseconds over time.
+#[derive(Clone, Debug)]
+pub(crate) struct Plot {
+    pub title: &'static str,
+    pub buckets: Vec<Bucket>,
+}
+
+/// Halves its resolution whenever it is full, and keeps every extreme.
+#[derive(Default)]
+pub(super) struct Series {
+    buckets: Vec<Bucket>,
+    halvings: u32,
+}
+
+impl Series {
+    pub fn push(&mut self, place: Place, value: f64) {
+        let time = place.time.unwrap_or(Timestamp::from_nanos(0));
+        let point = Bucket { time, min: value as f32, max: value as f32, sum: value, count: 1 };
+        if let Some(last) = self.buckets.last_mut().filter(|last| last.count >> self.halvings == 0)
+        {
+            return last.absorb(&point);
+        }
+        if self.buckets.len() == MAX_BUCKETS {
+            let merged = self.buckets.chunks_exact(2).map(|pair| {
+                let mut both = pair[0];
+                both.absorb(&pair[1]);
+                both
+            });
+            self.buckets = merged.collect();
+            self.halvings += 1;
+        }
+        self.buckets.push(point);
+    }
+
+    pub fn max(&self) -> Option<f64> {
+        self.buckets.iter().map(|bucket| bucket.max).reduce(f32::max).map(|max| rounded(max.into()))
+    }
+
+    pub fn plot(self, title: &'static str) -> Option<Plot> {
+        let spans_time = self.buckets.first()?.time < self.buckets.last()?.time;
+        spans_time.then_some(Plot { title, buckets: self.buckets })
+    }
+}
+
+/// The cycle and jitter of one sender.
+#[derive(Default)]
+pub(super) struct Rhythm {
+    pub last: Option<Place>,
+    elapsed_ms: f64,
+    cycles: u64,
+    /// Count, mean and sum of squared deviations of the intervals of one cycle (Welford).
+    single: (f64, f64, f64),
+    intervals: Series,
+}
+
+impl Rhythm {
+    /// Notes a message that the sender made `cycles` after the last; 0 if that is not known.
+    pub fn push(&mut self, place: Place, cycles: u32) {
+        let interval = self.last.replace(place).and_then(|last| place.ms_since(last));
+        let Some(interval) = interval.filter(|interval| *interval >= 0.0) else { return };
+        self.intervals.push(place, interval);
+        if cycles > 0 {
+            self.elapsed_ms += interval;
+            self.cycles += u64::from(cycles);
+        }
+        if cycles == 1 {
+            let (count, mean, squares) = self.single;
+            let moved = mean + (interval - mean) / (count + 1.0);
+            self.single = (count + 1.0, moved, squares + (interval - mean) * (interval - moved));
+        }
+    }
+
+    /// The mean cycle, once `at_least` cycles have been seen.
+    pub fn cycle_ms(&self, at_least: u64) -> Option<f64> {
+        (self.cycles >= at_least && self.elapsed_ms > 0.0)
+            .then(|| self.elapsed_ms / self.cycles as f64)
+    }
+
+    /// A direction with these measurements, and nothing else yet.
+    pub fn finish(self) -> Direction {
+        let (count, _, squares) = self.single;
+        let cycle_ms = self.cycle_ms(1).map(rounded);
+        Direction {
+            cycle_ms,
+            jitter_ms: cycle_ms.filter(|_| count >= 2.0).map(|_| rounded((squares / count).sqrt())),
+            longest_interval_ms: cycle_ms.and(self.intervals.max()),
+            plots: self.intervals.plot("Time between messages").into_iter().collect(),
+            ..Direction::default()
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn at(ms: u64) -> Place {
+        Place { number: 1, time: Some(Timestamp::from_nanos(ms * 1_000_000)) }
+    }
+
+    #[test]
+    fn a_long_series_stays_small_and_keeps_its_peak() {
+        let mut series = Series::default();
+        (0..100_000).for_each(|ms| series.push(at(ms), if ms == 777 { 9.0 } else { 1.0 }));
+        assert_eq!(series.max(), Some(9.0));
+        assert!(series.buckets.len() <= MAX_BUCKETS);
+        assert_eq!(series.buckets.iter().map(|bucket| bucket.count).sum::<u64>(), 100_000);
+    }
+
+    #[test]
+    fn a_lost_message_changes_neither_cycle_nor_jitter() {
+        let mut rhythm = Rhythm::default();
+        for (ms, cycles) in [(0, 0), (240, 1), (500, 1), (1000, 2), (1260, 1), (1500, 1)] {
+            rhythm.push(at(ms), cycles);
+        }
+        let Direction { cycle_ms, jitter_ms, longest_interval_ms, .. } = rhythm.finish();
+        assert_eq!([cycle_ms, jitter_ms, longest_interval_ms], [250.0, 10.0, 500.0].map(Some));
+    }
+}

@@ -1,0 +1,189 @@
+//! Recognises RSSP-I frames and verifies their safety codes.
+
+mod clock;
+mod sender;
+
+use std::collections::{BTreeMap, VecDeque};
+
+use rssp_codec::rssp1::{
+    Body, CLASS_MAIN, CLASS_STANDBY, Frame, Pair, ParseError, SSR_VERSION, Sequence, Ssr,
+    Timestamp, crcm, stated_len,
+};
+
+use self::sender::{Kind, Sample, Sender};
+use crate::Parameters;
+use crate::verdict::Verdict;
+
+const MAX_SENDERS: usize = 8192;
+/// SSEs of one sender that an SSR may still answer.
+const MAX_REQUESTS: usize = 8;
+
+/// Source and destination address.
+pub(crate) type Addresses = (u16, u16);
+
+/// What verifying a frame found out about its sender.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Evidence {
+    /// Frames of one sender with the same `run` share a clock.
+    pub run: Option<u32>,
+    pub sid: Option<Pair>,
+    pub dataver: Option<Pair>,
+    /// `SID ^ T` of a frame that lies on no run.
+    pub word: Option<Pair>,
+}
+
+pub(super) type Outcome = (Verdict, Evidence);
+/// Verdicts on frames that had to wait, by ticket.
+pub(super) type Settled = Vec<(u64, Outcome)>;
+
+/// The addresses in what may be the start of a frame.
+pub(crate) fn addresses(bytes: &[u8]) -> Option<Addresses> {
+    let [_, _, a, b, c, d] = *bytes.first_chunk()?;
+    Some((u16::from_le_bytes([a, b]), u16::from_le_bytes([c, d])))
+}
+
+/// The size that a frame beginning with `bytes` will have, if its class and type are known ones.
+pub(crate) fn expected_len(bytes: &[u8]) -> Option<usize> {
+    if bytes.len() < 2 || !is_known_class(bytes[0]) {
+        return None;
+    }
+    // Whatever is missing of the header cannot make the frame shorter.
+    stated_len(&std::array::from_fn::<u8, 12, _>(|at| bytes.get(at).copied().unwrap_or(0xFF)))
+}
+
+/// Whether `bytes` are the start of a longer frame.
+pub(super) fn is_cut(bytes: &[u8]) -> bool {
+    let longest = rssp_codec::rssp1::MAX_FRAME;
+    bytes.len() >= 12 && expected_len(bytes).is_some_and(|len| len > bytes.len() && len <= longest)
+}
+
+fn is_known_class(class: u8) -> bool {
+    matches!(class, CLASS_MAIN | CLASS_STANDBY)
+}
+
+#[derive(Default)]
+struct Direction {
+    sender: Sender,
+    requests: VecDeque<(Sequence, Pair)>,
+}
+
+pub(super) struct Verifier<'p> {
+    parameters: &'p Parameters,
+    directions: BTreeMap<Addresses, Direction>,
+}
+
+impl<'p> Verifier<'p> {
+    pub fn new(parameters: &'p Parameters) -> Self {
+        Self { parameters, directions: BTreeMap::new() }
+    }
+
+    /// Whether a frame with a right CRC-16 is one: other traffic has that once in 65,536 times.
+    pub fn is_frame(&self, frame: &Frame, bytes: &[u8]) -> bool {
+        is_known_class(frame.class)
+            || stated_len(bytes) == Some(bytes.len())
+            || self.is_known((frame.source, frame.destination))
+    }
+
+    fn is_known(&self, (source, destination): Addresses) -> bool {
+        self.directions.contains_key(&(source, destination))
+            || self.directions.contains_key(&(destination, source))
+            || self.parameters.rssp1_link((source, destination)).is_some()
+    }
+
+    /// Whether bytes that fail to parse are a damaged frame, as opposed to another protocol.
+    pub fn is_damaged_frame(&self, bytes: &[u8]) -> bool {
+        let Some((source, destination)) = addresses(bytes) else { return false };
+        if self.is_known((source, destination)) {
+            return is_known_class(bytes[0]) || stated_len(bytes).is_some();
+        }
+        // Class, type and a size that fits: only an RSD's length field makes that unlikely enough.
+        expected_len(bytes) == Some(bytes.len())
+            && Frame::parse_ignoring_crc16(bytes).is_ok_and(|frame| {
+                matches!(frame.body, Body::Rsd(_))
+                    || self.directions.keys().any(|&(from, to)| from == source || to == destination)
+            })
+    }
+
+    /// The verdict on a frame with a right CRC-16, or `None` if it will come through `settled`.
+    pub fn verify(&mut self, frame: &Frame, ticket: u64, settled: &mut Settled) -> Option<Outcome> {
+        let sample = match self.sample(frame) {
+            Ok((kind, word)) => {
+                Sample { kind, word, sequence: frame.sequence, ticket: Some(ticket) }
+            }
+            Err(verdict) => return Some((verdict, Evidence::default())),
+        };
+        if self.directions.len() > MAX_SENDERS {
+            self.make_room(settled);
+        }
+        let (addresses, parameters) = ((frame.source, frame.destination), self.parameters);
+        let direction = self.directions.entry(addresses).or_insert_with(|| Direction {
+            sender: Sender::new(parameters.rssp1_sender(addresses)),
+            requests: VecDeque::new(),
+        });
+        let request = (frame.sequence, sample.word);
+        if sample.kind == Kind::Sse && !direction.requests.contains(&request) {
+            direction.requests.truncate(MAX_REQUESTS - 1);
+            direction.requests.push_front(request);
+        }
+        direction.sender.push(sample, settled)
+    }
+
+    /// Settles the frame with this ticket now.
+    pub fn expire(&mut self, addresses: Addresses, ticket: u64, settled: &mut Settled) {
+        if let Some(direction) = self.directions.get_mut(&addresses) {
+            direction.sender.expire(ticket, settled);
+        }
+    }
+
+    /// The frame's word, or the verdict if it has none worth checking.
+    fn sample(&self, frame: &Frame) -> Result<(Kind, Pair), Verdict> {
+        let standby = frame.class == CLASS_STANDBY;
+        match frame.body {
+            Body::Rsd(_) if !is_known_class(frame.class) => Err(Verdict::Class(frame.class)),
+            Body::Rsd(rsd) if !rsd.length_is_right() => Err(Verdict::Length),
+            Body::Rsd(rsd) if rsd.crcm == Pair::default() => Err(Verdict::ZeroCode { standby }),
+            Body::Rsd(rsd) => {
+                let of_payload = crcm(rsd.payload, Pair::default(), Timestamp::default());
+                Ok((Kind::Rsd { standby, unit: rsd.unit }, rsd.crcm ^ of_payload))
+            }
+            Body::Sse(sse) => Ok((Kind::Sse, sse.seqenq)),
+            Body::Ssr(ssr) if ssr.version != SSR_VERSION => Err(Verdict::Version(ssr.version)),
+            Body::Ssr(ssr) => self.answer(frame, &ssr).ok_or(Verdict::NoRequest),
+        }
+    }
+
+    fn answer(&self, frame: &Frame, ssr: &Ssr) -> Option<(Kind, Pair)> {
+        let requests = &self.directions.get(&(frame.destination, frame.source))?.requests;
+        let mut echoed = requests.iter().filter(|request| request.0 == ssr.echo);
+        let (request, echoed) = match (echoed.next(), echoed.next()) {
+            (Some(request), None) => (request, true),
+            // The latest one shows whether the echo alone is damaged.
+            (None, _) => (requests.front()?, false),
+            // Main and standby asked with the same number: it could answer either.
+            _ => return None,
+        };
+        Some((Kind::Ssr { echoed }, ssr.seqini ^ request.1))
+    }
+
+    /// Forgets senders, keeping proved ones while they are few.
+    fn make_room(&mut self, settled: &mut Settled) {
+        let mut room = MAX_SENDERS / 2;
+        self.directions.retain(|_, Direction { sender, .. }| {
+            let keep = sender.is_proved() && room > 0;
+            room -= usize::from(keep);
+            if !keep {
+                sender.expire(u64::MAX, settled);
+            }
+            keep
+        });
+    }
+}
+
+/// The verdict on a damaged frame.
+pub(super) fn damage(error: ParseError, bytes: &[u8]) -> Verdict {
+    match error {
+        ParseError::UnknownType(kind) => Verdict::UnknownType(kind),
+        ParseError::Crc16 if stated_len(bytes) <= Some(bytes.len()) => Verdict::Crc16,
+        _ => Verdict::Size { seen: bytes.len(), stated: stated_len(bytes) },
+    }
+}

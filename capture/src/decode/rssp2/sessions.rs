@@ -1,0 +1,342 @@
+//! Groups the packets of several TCP connections into safe connections, and checks their MACs.
+
+use std::collections::{BTreeMap, VecDeque};
+
+use rssp_codec::rssp2::ale::{Class, ConnectRequest, Header, PacketType};
+use rssp_codec::rssp2::masl::{Body, Challenge, SaPdu};
+use rssp_codec::rssp2::{Address, Mac, MacSuite, Role, Session, SoftwareMac};
+
+use super::{Context, Identity, Layers};
+use crate::Parameters;
+use crate::verdict::Verdict;
+use crate::window::{Arrival, Window};
+
+const MAX_SESSIONS: usize = 4096;
+/// MACs remembered, to recognise a copy on a flow that began without a CR.
+const RECENT_MACS: usize = 1024;
+/// Packets for which such a flow looks for its connection, and keys tried on each.
+const MAX_SEARCHES: u32 = 32;
+const MAX_KEYS_TRIED: usize = 64;
+
+/// A flow's place among the sessions.
+#[derive(Clone, Copy, Default)]
+pub(in crate::decode) struct Attachment {
+    pub session: Option<u64>,
+    /// A CR or a MAC proves that it belongs there.
+    proved: bool,
+    searches: u32,
+}
+
+/// Everything in a CR. Its copies on other links have the same.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Request {
+    identity: Identity,
+    class: u8,
+    /// The ID and random number in AU1.
+    challenge: Option<(u32, [u8; 8])>,
+}
+
+#[derive(Default)]
+struct Connection {
+    request: Option<Request>,
+    application_type: u8,
+    class_a: bool,
+    /// RA, and whether its AU2 was verified.
+    answer: Option<([u8; 8], bool)>,
+    key: Option<Box<(Session, SoftwareMac)>>,
+    tsn: [Window; 2],
+    flows: u32,
+    released: [bool; 2],
+    last_used: u64,
+}
+
+impl Connection {
+    fn is_live(&self) -> bool {
+        self.flows > 0 && self.released == [false; 2]
+    }
+
+    fn check(&self, pdu: &SaPdu, sender: Role) -> Verdict {
+        let Some((session, suite)) = self.key.as_deref() else {
+            return if self.answer.is_some() { Verdict::NoKey } else { Verdict::NoHandshake };
+        };
+        if pdu.verify(suite, session, sender.peer()).is_set() {
+            Verdict::Verified
+        } else if pdu.mac_with_short_length(suite, session, sender.peer()) == Ok(pdu.mac) {
+            Verdict::ShortLengthMac
+        } else {
+            Verdict::Mac
+        }
+    }
+
+    fn is_copy(&mut self, header: &Header, sender: Role) -> bool {
+        let window = &mut self.tsn[sender as usize];
+        // Class A numbers every packet 0.
+        let unnumbered = header.tsn == 0 && (self.class_a || window.newest().is_none());
+        match header.packet_type {
+            PacketType::DI => std::mem::replace(&mut self.released[sender as usize], true),
+            PacketType::DT if !unnumbered => window.push_short(header.tsn) == Arrival::Again,
+            _ => false,
+        }
+    }
+}
+
+pub(in crate::decode) struct Sessions<'p> {
+    parameters: &'p Parameters,
+    connections: BTreeMap<u64, Connection>,
+    by_request: BTreeMap<Request, u64>,
+    recent: VecDeque<(Mac, u64)>,
+    packets: u64,
+}
+
+impl<'p> Sessions<'p> {
+    pub fn new(parameters: &'p Parameters) -> Self {
+        let (connections, by_request, recent) = Default::default();
+        Self { parameters, connections, by_request, recent, packets: 0 }
+    }
+
+    /// `sender` is the role that TCP gives the sender; without it the direction flag is believed.
+    pub fn packet(
+        &mut self,
+        bytes: &[u8],
+        flow: &mut Attachment,
+        sender: Option<Role>,
+    ) -> (Verdict, Context) {
+        self.packets += 1;
+        let layers = Layers::of(bytes);
+        let sender = sender.or(layers.pdu.map(|pdu| pdu.sender));
+        let mut context = Context { sender, ..Context::default() };
+        flow.session = flow.session.filter(|id| self.connections.contains_key(id));
+        if let Some(packet) = &layers.packet {
+            self.attach(&layers, &packet.header, flow, &mut context);
+        }
+        context.session = flow.session;
+        let Some(connection) = flow.session.and_then(|id| self.connections.get_mut(&id)) else {
+            return (layers.problem.unwrap_or(Verdict::NoHandshake), context);
+        };
+        connection.last_used = self.packets;
+        context.identity = connection.request.map(|request| request.identity);
+        let signed = layers.pdu.filter(|pdu| pdu.body.kind().has_mac());
+        let verdict = match (
+            signed.zip(sender).map(|(pdu, by)| connection.check(&pdu, by)),
+            layers.problem,
+        ) {
+            (Some(Verdict::Mac), _) if !flow.proved => Verdict::NoHandshake,
+            (Some(wrong @ Verdict::Mac), _) | (_, Some(wrong)) => wrong,
+            (checked, None) => checked.unwrap_or(Verdict::NoMac),
+        };
+        if let Some((packet, sender)) = layers.packet.zip(sender) {
+            // A damaged packet must not make its sound twin look like the copy.
+            context.copy |=
+                verdict.check() != crate::Check::Bad && connection.is_copy(&packet.header, sender);
+        }
+        if let Some(entry) = signed.map(|pdu| pdu.mac).zip(flow.session) {
+            self.recent.truncate(RECENT_MACS - 1);
+            self.recent.push_front(entry);
+        }
+        (verdict, context)
+    }
+
+    /// The flow has been closed. Packets still on their way keep their session.
+    pub fn leave(&mut self, flow: &Attachment) {
+        if let Some(connection) = flow.session.and_then(|id| self.connections.get_mut(&id)) {
+            connection.flows = connection.flows.saturating_sub(1);
+        }
+    }
+
+    /// For hex, where the packets of all connections share one flow: moves it to the live
+    /// connection of another link whose key fits the packet.
+    pub fn follow_key(&self, bytes: &[u8], flow: &mut Attachment) {
+        let Some(pdu) = Layers::of(bytes).pdu else { return };
+        let identity = |id: &u64| Some(self.connections.get(id)?.request?.identity);
+        let fitting = self.with_key_for(&pdu, pdu.sender);
+        if fitting.is_some_and(|id| identity(&id) != flow.session.as_ref().and_then(identity)) {
+            flow.session = fitting;
+        }
+    }
+
+    fn attach(
+        &mut self,
+        layers: &Layers,
+        header: &Header,
+        flow: &mut Attachment,
+        context: &mut Context,
+    ) {
+        if let Some(request) = layers.request() {
+            context.copy = self.request(&request, header, layers.pdu, flow);
+        } else if let Some(Body::Au2(challenge)) =
+            layers.confirm().and(layers.pdu).map(|pdu| pdu.body)
+            && let Some((pdu, id)) = layers.pdu.zip(flow.session)
+        {
+            context.copy = self.confirm(id, &pdu, &challenge, flow);
+        } else if !flow.proved && flow.searches < MAX_SEARCHES {
+            context.absorbed = self.search(layers, header, context.sender, flow);
+        }
+        if flow.session.is_none() {
+            let connection =
+                Connection { application_type: header.application_type, ..Connection::default() };
+            self.open(connection, flow);
+        }
+        if let Some(connection) = flow.session.and_then(|id| self.connections.get_mut(&id)) {
+            connection.class_a |= is_class_a(header) && connection.request.is_none();
+        }
+    }
+
+    /// Returns whether the CR is a copy.
+    fn request(
+        &mut self,
+        cr: &ConnectRequest,
+        header: &Header,
+        pdu: Option<SaPdu>,
+        flow: &mut Attachment,
+    ) -> bool {
+        let application_type = header.application_type;
+        let identity = Identity { initiator: cr.caller, responder: cr.called, application_type };
+        let challenge = pdu.and_then(|pdu| match pdu.body {
+            Body::Au1(challenge) => Some((challenge.id, challenge.random)),
+            _ => None,
+        });
+        let request = Request { identity, class: cr.class, challenge };
+        // Some stacks use the same random number again after a failed attempt.
+        let known = self.by_request.get(&request).copied();
+        let known = known.filter(|id| self.connections.get(id).is_some_and(Connection::is_live));
+        match known {
+            Some(id) => self.join(id, flow),
+            None => self.open(Self::requested(request), flow),
+        }
+        flow.proved = true;
+        known.is_some()
+    }
+
+    fn requested(request: Request) -> Connection {
+        Connection {
+            request: Some(request),
+            application_type: request.identity.application_type,
+            class_a: request.class == Class::A.code(),
+            ..Connection::default()
+        }
+    }
+
+    /// Derives the session key. Returns whether the CC is a copy.
+    fn confirm(&mut self, id: u64, pdu: &SaPdu, au2: &Challenge, flow: &mut Attachment) -> bool {
+        let Some(current) = self.connections.get_mut(&id) else { return false };
+        let Some(request) = current.request else { return false };
+        if current.answer.is_some_and(|(ra, _)| ra == au2.random) {
+            return true;
+        }
+        let mut answered = Self::requested(request);
+        answered.key = derive(self.parameters, &request, au2);
+        let verified = answered.check(pdu, Role::Responder) == Verdict::Verified;
+        answered.answer = Some((au2.random, verified));
+        match current.answer {
+            // A damaged copy must not replace a proved key.
+            Some((_, true)) if !verified => {}
+            Some((_, true)) => self.open(answered, flow),
+            _ => (current.key, current.answer) = (answered.key, answered.answer),
+        }
+        false
+    }
+
+    /// Looks for the connection of a flow that had no CR. Returns a session left empty by that.
+    fn search(
+        &mut self,
+        layers: &Layers,
+        header: &Header,
+        sender: Option<Role>,
+        flow: &mut Attachment,
+    ) -> Option<u64> {
+        let signed = layers.pdu.filter(|pdu| pdu.body.kind().has_mac());
+        flow.searches += u32::from(signed.is_some());
+        let keyed = signed.zip(sender).and_then(|(pdu, sender)| self.with_key_for(&pdu, sender));
+        let twin = || {
+            let mac = signed?.mac;
+            let twin =
+                self.recent.iter().find(|seen| seen.0 == mac && Some(seen.1) != flow.session);
+            twin.map(|seen| seen.1).filter(|id| self.connections.contains_key(id))
+        };
+        let certain = keyed.or_else(twin);
+        let found =
+            certain.or_else(|| self.lacking_standby(header).filter(|_| flow.session.is_none()))?;
+        let left = flow.session.filter(|&id| id != found);
+        self.join(found, flow);
+        flow.proved = certain.is_some();
+        left.filter(|id| {
+            self.connections.get(id).is_some_and(|old| old.request.is_none() && old.flows == 0)
+        })
+    }
+
+    fn with_key_for(&self, pdu: &SaPdu, sender: Role) -> Option<u64> {
+        let keyed = self
+            .connections
+            .iter()
+            .rev()
+            .filter(|(_, c)| c.key.is_some() && c.released == [false; 2]);
+        let mut keyed = keyed.take(MAX_KEYS_TRIED);
+        keyed
+            .find(|(_, connection)| connection.check(pdu, sender) == Verdict::Verified)
+            .map(|(id, _)| *id)
+    }
+
+    /// A class A standby link carries nothing that names its connection, so this is a guess.
+    fn lacking_standby(&self, header: &Header) -> Option<u64> {
+        let lacks = |c: &Connection| {
+            c.class_a
+                && c.is_live()
+                && c.flows == 1
+                && c.application_type == header.application_type
+        };
+        let mut newest_first = self.connections.iter().rev().filter(|_| is_class_a(header));
+        newest_first.find(|(_, connection)| lacks(connection)).map(|(id, _)| *id)
+    }
+
+    fn join(&mut self, id: u64, flow: &mut Attachment) {
+        self.leave(flow);
+        flow.session = Some(id);
+        self.connections.entry(id).and_modify(|connection| connection.flows += 1);
+    }
+
+    /// A session is numbered by the packet that opens it.
+    fn open(&mut self, connection: Connection, flow: &mut Attachment) {
+        if self.connections.len() >= MAX_SESSIONS {
+            self.make_room();
+        }
+        self.by_request.extend(connection.request.map(|request| (request, self.packets)));
+        self.connections.insert(self.packets, connection);
+        self.join(self.packets, flow);
+    }
+
+    /// Forgets half of the sessions. Those that carry data are the last to go.
+    fn make_room(&mut self) {
+        let rank = |c: &Connection| (c.is_live() && c.tsn[0].newest().is_some(), c.last_used);
+        let mut ranks: Vec<_> = self.connections.values().map(rank).collect();
+        let median = *ranks.select_nth_unstable(MAX_SESSIONS / 2).1;
+        self.connections.retain(|_, connection| rank(connection) > median);
+        self.by_request.retain(|_, id| self.connections.contains_key(id));
+    }
+}
+
+fn is_class_a(header: &Header) -> bool {
+    use PacketType as T;
+    matches!(header.packet_type, T::KAA | T::KANA | T::SWITCH_TO_NORMAL | T::SWITCH_TO_REDUNDANT)
+}
+
+fn derive(
+    parameters: &Parameters,
+    request: &Request,
+    au2: &Challenge,
+) -> Option<Box<(Session, SoftwareMac)>> {
+    let (Identity { initiator, responder, application_type }, (id, rb)) =
+        (request.identity, request.challenge?);
+    let link = [[initiator.id, responder.id], [id, au2.id]]
+        .into_iter()
+        .find_map(|ids| parameters.rssp2_link(ids, application_type))?;
+    let session = Session {
+        initiator: Address { id, ..initiator },
+        responder: Address { id: au2.id, ..responder },
+        safety_feature: au2.safety_feature,
+        ra: au2.random,
+        rb,
+    };
+    let mut suite = link.mac.clone();
+    suite.begin(&session).ok()?;
+    Some(Box::new((session, suite)))
+}

@@ -1,0 +1,59 @@
+//! Totals over a whole input.
+
+use std::fmt;
+
+use serde::Serialize;
+
+use crate::{Check, Timestamp};
+
+/// Frames by the outcome of their check.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Counts {
+    /// Verified.
+    pub ok: u64,
+    /// Wrong or damaged.
+    pub bad: u64,
+    /// Neither.
+    pub unchecked: u64,
+}
+
+impl Counts {
+    /// All frames.
+    pub fn total(&self) -> u64 {
+        self.ok + self.bad + self.unchecked
+    }
+
+    pub(crate) fn count(&mut self, check: Check) {
+        match check {
+            Check::Ok => self.ok += 1,
+            Check::Bad => self.bad += 1,
+            Check::Unchecked => self.unchecked += 1,
+        }
+    }
+}
+
+impl fmt::Display for Counts {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { ok, bad, unchecked } = self;
+        write!(f, "{} ({ok} ok, {bad} bad, {unchecked} unchecked)", self.total())
+    }
+}
+
+/// What an input held.
+#[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Summary {
+    /// Packets of a capture, or lines of a text.
+    pub packets: u64,
+    /// The frames of both protocols in them.
+    pub frames: Counts,
+    /// The time of the first packet.
+    pub start: Option<Timestamp>,
+    /// The time of the last packet.
+    pub end: Option<Timestamp>,
+    /// Lines of a text that hold hex which could not be read as a frame.
+    pub unread_lines: u64,
+    /// What was wrong with the input itself, such as a cut at its end.
+    pub warnings: Vec<String>,
+}

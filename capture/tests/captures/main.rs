@@ -1,0 +1,10 @@
+//! Captures and hex, from bytes to diagnosis.
+
+mod hex_forms;
+mod layers;
+mod robustness;
+mod rssp1_rig;
+mod rssp1_vectors;
+mod rssp2_faults;
+mod rssp2_vectors;
+mod support;
