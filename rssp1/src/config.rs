@@ -238,6 +238,14 @@ impl Config {
         self.cycles_ms(self.timeout_cycles.saturating_add(1))
     }
 
+    /// The greatest age of a payload at its delivery, if [`Config::max_lag_ms`] bounds it: the
+    /// SSR may take the whole life of its SSE, and each RSD the lag on top. It assumes that the
+    /// peer's clock is not fast.
+    pub fn max_age_ms(&self) -> Option<u64> {
+        let alignment_ms = self.cycles_ms(self.sse_life_cycles.saturating_add(1));
+        self.max_lag_ms.map(|lag_ms| alignment_ms.saturating_add(lag_ms.into()))
+    }
+
     /// The longest time from the end of a fault until data is delivered again, on a network
     /// without delay: a time-out, a lost SSE, and then one alignment in which each end may spend
     /// a cycle on an SSR.

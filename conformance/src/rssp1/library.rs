@@ -6,6 +6,7 @@ use crate::bench::{Instant, Report, Signal};
 use crate::sim::{Device, Outbox};
 
 /// A [`Link`] with a small application, for the simulator.
+#[derive(Clone, Debug)]
 pub struct Library {
     /// The link itself.
     pub link: Box<Link<MAX_PAYLOAD>>,

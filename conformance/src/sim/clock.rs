@@ -6,7 +6,7 @@ use crate::bench::{Instant, Signal};
 const MILLION: u128 = 1_000_000;
 
 /// Wraps a [`Device`] so that its clock drifts against simulated time.
-#[derive(Clone, Debug)]
+#[derive(Clone, Copy, Debug)]
 pub struct Drifting<D> {
     /// The device itself.
     pub device: D,

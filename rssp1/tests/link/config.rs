@@ -29,6 +29,7 @@ fn the_mirror_keeps_what_both_ends_share() {
     (config.window, config.timeout_cycles, config.sse_life_cycles, config.max_lag_ms) =
         (9, 10, 11, Some(900));
     (config.max_payload, config.networks, config.packed) = (100, 2, true);
+    assert_eq!(config.max_age_ms(), Some(12 * 250 + 900));
     assert_eq!((config.mirrored().local, config.mirrored().mirrored()), (PEER, config));
 }
 
