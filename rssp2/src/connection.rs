@@ -15,6 +15,7 @@ use crate::inbox::Inbox;
 use crate::masl::Masl;
 use crate::sai::Sai;
 use crate::stack::{Lower, Stack};
+use crate::timer::Timer;
 use crate::{Cause, Config, ConfigError, Counters, Event, MAX_LINKS, MAX_PAYLOAD};
 
 /// The `PACKET` size of a [`Connection`] for payloads of up to `max_payload` bytes.
@@ -179,8 +180,8 @@ impl<const LINKS: usize, const PACKET: usize, M: MacSuite, const QUEUE: usize>
 
     /// When [`tick`](Self::tick) is next needed; [`Instant::NEVER`] if only input can change things.
     pub fn next_deadline(&self) -> Instant {
-        let layers = self.masl.timer.min(self.sai.next_timer());
-        self.links().iter().map(Link::next_timer).fold(layers, Ord::min).deadline()
+        let layers = self.masl.next_timer().earlier(self.sai.next_timer());
+        self.links().iter().map(Link::next_timer).fold(layers, Timer::earlier).deadline()
     }
 
     /// Reports that a link's TCP connection is open. It replaces any that the link had.
@@ -370,6 +371,7 @@ impl<const LINKS: usize, const PACKET: usize, M: MacSuite, const QUEUE: usize>
     pub fn digest(&self) -> u64 {
         let mut digest = Digest::new();
         digest.number(self.now.as_millis());
+        digest.number(self.seal == self.config.seal());
         self.ale.digest(self.outbox.as_flattened(), &mut digest);
         for (link, buffer) in self.links().iter().zip(&self.incoming) {
             link.digest(buffer, &mut digest);
@@ -404,7 +406,9 @@ mod tests {
     #[test]
     fn a_damaged_configuration_releases_at_a_tick_or_a_delivery() {
         assert_noticed(|connection| {
+            let digest = connection.digest();
             connection.config.max_age_ms ^= 1 << 20;
+            assert_ne!(connection.digest(), digest);
             connection.tick(NOW);
         });
         assert_noticed(|connection| {

@@ -8,6 +8,7 @@ use rssp_codec::vital::Flag;
 
 use crate::Cause;
 use crate::bytes::{copy, digest_numbers, head};
+use crate::timer::Timer;
 
 /// A record is the payload's length, a check value and the payload.
 const RECORD_HEADER_LEN: usize = 10;
@@ -24,7 +25,7 @@ pub(crate) struct Inbox {
     put_count: u32,
     take_count: u32,
     ready: Flag,
-    fresh_until: Instant,
+    stale: Timer,
 }
 
 fn check_value(number: u32, payload: &[u8]) -> [u8; 8] {
@@ -41,7 +42,7 @@ impl Inbox {
         put_count: 0,
         take_count: 0,
         ready: Flag::CLEAR,
-        fresh_until: Instant::ZERO,
+        stale: Timer::AT_ONCE,
     };
 
     /// Adds an authentic payload, which stays inside until [`Inbox::approve`].
@@ -62,7 +63,7 @@ impl Inbox {
 
     /// Lets the application have what is held, until it goes stale.
     pub fn approve(&mut self, fresh_until: Instant) {
-        (self.ready, self.fresh_until) = (Flag::new(self.filled != 0), fresh_until);
+        (self.ready, self.stale) = (Flag::new(self.filled != 0), Timer::after(fresh_until, 1u8));
     }
 
     pub fn is_ready(&self) -> bool {
@@ -76,7 +77,7 @@ impl Inbox {
 
     /// Where in the buffer the next approved payload lies.
     pub fn take(&mut self, buffer: &[u8], now: Instant) -> Result<Range<usize>, Cause> {
-        if now > self.fresh_until {
+        if self.stale.expired(now) {
             return Err(Cause::Uncollected);
         }
         let record = buffer.get(self.taken..self.filled).and_then(<[u8]>::split_first_chunk);
@@ -104,8 +105,7 @@ impl Inbox {
 
     pub fn digest(&self, buffer: &[u8], digest: &mut Digest) {
         digest.bytes(buffer.get(self.taken..self.filled).unwrap_or_default());
-        digest_numbers!(digest;
-            self.put_count, self.take_count, self.ready.word(), self.fresh_until.as_millis());
+        digest_numbers!(digest; self.put_count, self.take_count, self.ready.word(), self.stale);
     }
 }
 

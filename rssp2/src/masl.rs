@@ -81,7 +81,7 @@ pub(crate) struct Masl {
     state: u32,
     pub session: Session,
     /// T_estab.
-    pub timer: Timer,
+    timer: Timer,
     /// DTs sent and received under the session key.
     pub messages: u64,
 }
@@ -97,6 +97,10 @@ impl Masl {
 
     pub fn is_authenticated(&self) -> bool {
         self.state == DATA
+    }
+
+    pub fn next_timer(&self) -> Timer {
+        if matches!(self.state, IDLE | DATA) { Timer::OFF } else { self.timer }
     }
 
     pub fn check_timer(&self, now: Instant) -> Result<(), Failure> {

@@ -99,7 +99,11 @@ impl Link {
     }
 
     pub fn next_timer(&self) -> Timer {
-        if self.phase == Phase::CLOSE_DUE { Timer::OFF } else { self.timer.min(self.keep_alive) }
+        if self.phase == Phase::CLOSE_DUE {
+            Timer::OFF
+        } else {
+            self.timer.earlier(self.keep_alive)
+        }
     }
 
     pub fn take_request(&mut self, index: usize) -> Option<Request> {

@@ -1,5 +1,7 @@
 //! From a link's bytes to the SaPDUs that MASL sees.
 
+use core::cmp::Ordering;
+
 use rssp_codec::rssp2::ale::{
     self, Class, ConnectConfirm, ConnectRequest, HEADER_LEN, Packet, PacketType,
 };
@@ -9,7 +11,7 @@ use rssp_codec::vital::Flag;
 
 use super::link::Phase;
 use super::{Ale, Link, Shared};
-use crate::bytes::{copy, head};
+use crate::bytes::copy;
 use crate::cause::{Failure, Farewell};
 use crate::counters::count;
 use crate::{Cause, Config, TsnMode};
@@ -95,17 +97,24 @@ impl Link {
         &mut self,
         buffer: &'b mut [u8],
         input: &mut &[u8],
-    ) -> Result<Option<Packet<'b>>, Error> {
+    ) -> Result<Option<Packet<'b>>, Cause> {
         self.collect(buffer, HEADER_LEN, input);
-        let Some(len) = ale::packet_len(head(buffer, self.collected), buffer.len())? else {
-            return Ok(None);
+        let collected = buffer.get(..self.collected).ok_or(Cause::Corrupted)?;
+        let len = match ale::packet_len(collected, buffer.len()) {
+            Ok(Some(len)) => len,
+            Ok(None) => return Ok(None),
+            Err(Error::Checksum { .. }) => return Err(Cause::Checksum),
+            Err(_) => return Err(Cause::PacketLength),
         };
         self.collect(buffer, len, input);
-        if self.collected < len {
-            return Ok(None);
+        match self.collected.cmp(&len) {
+            Ordering::Less => Ok(None),
+            Ordering::Equal => {
+                self.collected = 0;
+                Ok(Packet::parse(buffer).ok())
+            }
+            Ordering::Greater => Err(Cause::Corrupted),
         }
-        self.collected = 0;
-        Packet::parse(buffer).map(Some)
     }
 }
 
@@ -126,9 +135,8 @@ impl Ale<'_> {
             link.parked = Flag::CLEAR;
             self.log.counters.count_dropped(Cause::AheadOfSequence);
         }
-        link.read(buffer, input).unwrap_or_else(|error| {
-            let damaged = matches!(error, Error::Checksum { .. });
-            self.reject_link(index, if damaged { Cause::Checksum } else { Cause::PacketLength });
+        link.read(buffer, input).unwrap_or_else(|cause| {
+            self.reject_link(index, cause);
             *input = &[];
             None
         })
@@ -257,5 +265,21 @@ fn disconnect_reason(body: &[u8]) -> Reason {
     match SaPdu::parse(body) {
         Ok(SaPdu { ety: 0, body: Body::Disconnect(reason), .. }) => reason,
         _ => Reason::TRANSPORT_UNKNOWN,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_damaged_count_of_bytes_closes_the_link_instead_of_blocking_it() {
+        let mut buffer = [0; 20];
+        copy(&mut buffer, &[0x00, 0x0B, 0x01, 0x1A, 0x00, 0x03, 0x01, 0x04, 0x57, 0xA0]);
+        for collected in [14, 21, usize::MAX] {
+            let mut link = Link::NEW;
+            link.collected = collected;
+            assert_eq!(link.read(&mut buffer, &mut &[0][..]), Err(Cause::Corrupted));
+        }
     }
 }

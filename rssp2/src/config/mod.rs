@@ -306,6 +306,11 @@ impl Config {
     pub(crate) fn seal(&self) -> u64 {
         let mut seal = Seal(Digest::new());
         self.hash(&mut seal);
+        // Hashing reads one bit of an option's tag; the code that uses the option may read more.
+        let peer_cycle_ms = self.assumed_peer_cycle_ms();
+        (self.error_limit(), self.local_ety(), self.peer_ety()).hash(&mut seal);
+        (self.reception_timeout_ms(1), peer_cycle_ms).hash(&mut seal);
+        (self.alarm(peer_cycle_ms), self.slow_cycles(peer_cycle_ms)).hash(&mut seal);
         seal.finish()
     }
 

@@ -237,7 +237,7 @@ impl Ec {
     }
 
     pub fn next_timer(&self) -> Timer {
-        self.cycle_end.min(self.timer)
+        self.cycle_end.earlier(self.timer)
     }
 
     pub fn digest(&self, digest: &mut Digest) {

@@ -175,6 +175,7 @@ impl Sai {
         match self.state {
             UP_TTS => self.tts.next_timer(),
             UP_EC => self.ec.next_timer(),
+            OFF => Timer::OFF,
             _ => self.start_timer,
         }
     }

@@ -226,7 +226,7 @@ impl Tts {
     }
 
     pub fn next_timer(&self) -> Timer {
-        self.reception_timer.min(self.update_timer)
+        self.reception_timer.earlier(self.update_timer)
     }
 
     pub fn digest(&self, digest: &mut Digest) {

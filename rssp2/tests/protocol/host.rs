@@ -227,8 +227,8 @@ fn the_digest_is_the_same_everywhere_and_moves_with_the_state() {
         network.exchange(3, 100);
         network.ends.map(|end| end.connection.digest())
     };
-    let tts = [9398129236030014072, 17497236030127418085];
-    assert_eq!(DEFENCES.map(run), [tts, [574259534167049277, 2839540540474959986]]);
+    let tts = [12291974414797137575, 9432551706340053375];
+    assert_eq!(DEFENCES.map(run), [tts, [12264226973982147737, 8635786639308710476]]);
 
     let mut script = up(Defence::Tts);
     let mut digests = HashSet::from([script.end.connection.digest()]);
