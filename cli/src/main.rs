@@ -5,6 +5,7 @@ mod campaign;
 mod check;
 mod conformance;
 mod decode;
+mod guard;
 mod init;
 mod keygen;
 mod peer;
