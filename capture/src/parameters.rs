@@ -97,6 +97,10 @@ impl Parameters {
         self.rssp2.push(link);
     }
 
+    pub(crate) fn is_empty(&self) -> bool {
+        self.rssp1.is_empty() && self.rssp2.is_empty()
+    }
+
     pub(crate) fn rssp1_links(&self) -> impl Iterator<Item = &Rssp1Parameters> {
         self.rssp1.values()
     }

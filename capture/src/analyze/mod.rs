@@ -63,7 +63,10 @@ pub fn analyze(input: Input<'_>, parameters: &Parameters) -> Result<Analysis, Er
         || findings.map(|finding| finding.severity).max() == Some(Severity::Fault)
     {
         Outcome::Fault
-    } else if links.is_empty() || unfollowed + summary.unread_lines > 0 {
+    } else if links.is_empty()
+        || unfollowed + summary.unread_lines > 0
+        || (summary.frames.ok == 0 && !parameters.is_empty())
+    {
         Outcome::Inconclusive
     } else {
         Outcome::Ok

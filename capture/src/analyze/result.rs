@@ -32,7 +32,8 @@ pub enum Outcome {
     Ok,
     /// Some finding is a fault.
     Fault,
-    /// There is no fault, but also no link, or part of the input was not followed.
+    /// There is no fault; but there is no link, part of the input was not followed, or the given
+    /// parameters verified nothing.
     Inconclusive,
 }
 

@@ -141,18 +141,16 @@ pub(super) fn conclusion(analysis: &Analysis) -> String {
     let having =
         |severity| analysis.links.iter().filter(|link| link.severity() == Some(severity)).count();
     let of_links = format!("{links} link{}", if links == 1 { "" } else { "s" });
-    match (analysis.outcome, having(Severity::Fault), having(Severity::Warning)) {
-        (Outcome::Fault, 0, _) => "A fault was found.".to_owned(),
-        (Outcome::Fault, faulty, _) => format!("Faults found on {faulty} of {of_links}."),
-        (Outcome::Inconclusive, ..) if links == 0 => {
-            "Inconclusive: no RSSP-I or RSSP-II traffic was found.".to_owned()
+    let result = match (analysis.outcome, having(Severity::Fault), having(Severity::Warning)) {
+        (Outcome::Fault, 0, _) => return "A fault was found.".to_owned(),
+        (Outcome::Fault, faulty, _) => return format!("Faults found on {faulty} of {of_links}."),
+        _ if links == 0 => {
+            return "Inconclusive: no RSSP-I or RSSP-II traffic was found.".to_owned();
         }
-        (Outcome::Inconclusive, ..) => {
-            "Inconclusive: no fault was found, but part of the input was not followed.".to_owned()
-        }
-        (Outcome::Ok, _, 0) => format!("All is well on {of_links}."),
-        (Outcome::Ok, _, warned) => {
-            format!("The traffic is sound, with warnings on {warned} of {of_links}.")
-        }
-    }
+        (Outcome::Inconclusive, ..) => "Inconclusive: not everything could be examined".to_owned(),
+        (Outcome::Ok, _, 0) => format!("Nothing wrong was found on {of_links}"),
+        (Outcome::Ok, _, warned) => format!("Only warnings, on {warned} of {of_links}"),
+    };
+    let verified = analysis.summary.frames.ok > 0;
+    result + if verified { "." } else { "; no safety code or MAC was verified." }
 }

@@ -129,7 +129,13 @@ impl Decoder<'_, '_> {
                 self.packet(&packet);
                 self.judge.expire(|since| packet.place.is_later_than(since, MAX_WAIT_MS));
                 self.judge.seen(packet.place)
-            })?;
+            });
+            let ending = match ending {
+                Err(Error::NotACapture) if before > 0 => Some(format!(
+                    "the file after packet {before} has no whole header and was skipped"
+                )),
+                ending => ending?,
+            };
             self.judge.queue.summary.warnings.extend(ending);
         }
         self.finish()

@@ -106,7 +106,7 @@ impl Finder {
     pub fn conclude(self, mut summary: Summary) -> Result<Summary, Error> {
         if summary.frames.total() == 0 {
             let why = self.first_complaint.or(self.fallback);
-            return Err(Error::NoFrames(why.unwrap_or("no RSSP-I or RSSP-II frame in hex".into())));
+            return Err(Error::NoFrames(why.unwrap_or("no hex was found".into())));
         }
         summary.unread_lines = self.unread;
         summary.warnings.extend(self.first_complaint.map(|first| match self.unread {
@@ -137,6 +137,9 @@ impl Finder {
         });
         let what = match run.stopped_by.as_deref().filter(|word| is_mistyped(word)) {
             Some(word) => complaint(word),
+            None if run.bytes.is_empty() => {
+                run.stopped_by.as_deref().map(complaint).unwrap_or_default()
+            }
             None if left == 0 || is_prose => return,
             None if end > 0 => format!("{left} bytes follow the last frame"),
             None => format!("{left} bytes are neither an RSSP-I frame nor an RSSP-II packet"),

@@ -6,6 +6,8 @@ use crate::Place;
 
 /// Segments that may wait behind a hole.
 const MAX_WAITING: usize = 256;
+/// What a waiting segment costs besides its bytes.
+const SEGMENT_OVERHEAD: usize = 128;
 /// How long a hole may stay open for a retransmission.
 const RETRANSMISSION_MS: f64 = 30_000.0;
 /// How long it may stay open once the receiver has acknowledged it, for a capture that is
@@ -37,7 +39,7 @@ impl Stream {
 
     /// Bytes in memory.
     pub fn held(&self) -> usize {
-        self.held
+        self.held + self.waiting.len() * SEGMENT_OVERHEAD
     }
 
     fn position(next: u64, sequence: u32) -> u64 {
@@ -156,7 +158,7 @@ mod tests {
         let mut stream = Stream::default();
         for sequence in 0..10_000 {
             stream.push(Place::default(), sequence * 2, b"x", &mut |_| {});
-            assert!(stream.held() <= MAX_WAITING);
+            assert!(stream.waiting.len() <= MAX_WAITING);
         }
     }
 }

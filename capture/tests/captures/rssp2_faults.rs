@@ -343,3 +343,24 @@ fn an_ec_sender_that_falls_silent_is_a_fault() {
             .starts_with("the responder was silent for 4500 ms")
     );
 }
+
+#[test]
+fn a_caller_with_another_checksum_is_found() {
+    let mut wire = Wire::new(Class::D, &[1]).set_up(0);
+    wire.bytes(
+        I,
+        &hex::decode("001e011a00000101bbf6061122330144556603c211223301b0b1b2b3b4b5b6b7").unwrap(),
+    );
+    let analysis = wire.expect("MALFORMED link-absent");
+    assert!(finding(&analysis, "malformed").message.contains("checksum is BBF6, should be 1089"));
+}
+
+#[test]
+fn a_link_that_stalls_and_returns_had_an_outage() {
+    let mut wire = Wire::tts(Class::D, &[1, 2]);
+    for networks in [vec![1], vec![1, 2]] {
+        wire.networks = networks;
+        wire.exchange(4);
+    }
+    wire.expect("NETWORK-OUTAGE");
+}

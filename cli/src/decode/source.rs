@@ -64,17 +64,14 @@ impl Source {
             [] if io::stdin().is_terminal() => {
                 bail!("give a capture, a log or hex; or - to type it")
             }
-            _ if self.is_stdin() => {
-                work(sniff(io::stdin().lock()).context(name.clone())?).context(name)
-            }
+            _ if self.is_stdin() => stream(io::stdin().lock(), work).context(name),
             words @ [first, ..] if self.is_hex(first) => {
                 let words: Vec<_> = words.iter().map(|word| word.to_string_lossy()).collect();
                 work(Input::text(&words.join(" ")))
-                    .context("the argument is no file, and no frame in hex")
+                    .context("the argument is neither a file nor a frame in hex")
             }
             [file] if !file.is_dir() => {
-                let input = File::open(file).map_err(anyhow::Error::from).and_then(sniff);
-                work(input.context(name.clone())?).context(name)
+                stream(File::open(file).context(name.clone())?, work).context(name)
             }
             paths => {
                 work(Input::captures(captures_in(paths)?.into_iter().map(File::open))).context(name)
@@ -84,7 +81,7 @@ impl Source {
 }
 
 /// Tells a capture from text by its first bytes.
-fn sniff<'a>(reader: impl Read + 'a) -> anyhow::Result<Input<'a>> {
+fn stream<T>(reader: impl Read, work: impl FnOnce(Input) -> Result<T, Error>) -> anyhow::Result<T> {
     let (mut reader, mut start) = (BufReader::new(reader), Vec::new());
     while start.len() < 8 && !reader.fill_buf()?.is_empty() {
         start.extend(reader.buffer());
@@ -96,9 +93,14 @@ fn sniff<'a>(reader: impl Read + 'a) -> anyhow::Result<Input<'a>> {
     let capture = is_capture(&start);
     let whole = io::Cursor::new(start).chain(reader);
     if capture {
-        return Ok(Input::capture(whole));
+        return Ok(work(Input::capture(whole))?);
     }
-    Ok(Input::lines(Lines::new(whole, MAX_LINE).map(|line| Ok(line?.text))))
+    match work(Input::lines(Lines::new(whole, MAX_LINE).map(|line| Ok(line?.text)))) {
+        Err(error @ Error::NoFrames(_)) => {
+            Err(error).context("neither a capture nor frames in hex")
+        }
+        result => Ok(result?),
+    }
 }
 
 /// The given captures, and those in the given folders in the order of their names.

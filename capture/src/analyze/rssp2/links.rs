@@ -99,6 +99,12 @@ struct Tcp {
     close: Option<Close>,
 }
 
+impl Tcp {
+    fn is_silent(&self, now: Place) -> bool {
+        self.missed >= SILENT_AFTER.0 && now.is_later_than(self.last, SILENT_AFTER.1)
+    }
+}
+
 #[derive(Default)]
 pub(super) struct TcpLinks(Vec<Tcp>);
 
@@ -132,7 +138,7 @@ impl TcpLinks {
             self.0.len() - 1
         });
         let (link, carrier) = (&mut self.0[index], &mut networks.0[network]);
-        if link.route != route {
+        if link.route != route || link.is_silent(place) {
             let (how, since) =
                 link.close.take().map_or(("silent", link.last), |close| (close.how(), close.place));
             carrier.outages.push(how, since, Some(place));
@@ -178,11 +184,7 @@ impl TcpLinks {
                 {
                     (close.how(), close.place)
                 }
-                None if link.missed >= SILENT_AFTER.0
-                    && last.is_later_than(link.last, SILENT_AFTER.1) =>
-                {
-                    ("silent", link.last)
-                }
+                None if link.is_silent(last) => ("silent", link.last),
                 _ => continue,
             };
             let carrier = &mut networks.0[link.network];

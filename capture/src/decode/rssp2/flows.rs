@@ -6,7 +6,7 @@ use etherparse::TcpSlice;
 use rssp_codec::rssp2::Role;
 use rssp_codec::rssp2::ale::{HEADER_LEN, MAX_PACKET_LEN, packet_len};
 
-use super::{Attachment, expected_len, is_header};
+use super::{Attachment, expected_len, is_header, is_request};
 use crate::input::tcp::{Piece, Stream};
 use crate::{Place, Route};
 
@@ -206,7 +206,8 @@ impl Framer {
         }
         let mut rest = if buffer.is_empty() { bytes } else { &buffer };
         while rest.len() >= HEADER_LEN {
-            self.in_step = self.in_step || is_header(rest);
+            self.in_step =
+                self.in_step || is_header(rest) || (self.searched == 0 && is_request(rest));
             let used = match self.in_step.then(|| packet_len(rest, MAX_PACKET_LEN)) {
                 Some(Ok(Some(len))) if len <= rest.len() => {
                     self.has_found = true;

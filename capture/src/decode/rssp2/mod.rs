@@ -98,3 +98,8 @@ pub(super) fn is_header(bytes: &[u8]) -> bool {
     expected_len(bytes).is_some()
         && bytes.get(..10).is_some_and(|header| rssp_codec::rssp2::ale::checksum(header) == 0)
 }
+
+/// Whether `bytes` begin as a CR does, whatever their checksum: a stack may compute another one.
+fn is_request(bytes: &[u8]) -> bool {
+    matches!(*bytes, [0, 30, _, _, 0, 0, 0 | 1, kind, ..] if PacketType(kind) == PacketType::CR)
+}

@@ -6,6 +6,9 @@ use crate::Place;
 /// A longer dump is handed on in pieces.
 const MAX_BYTES: usize = 128 << 10;
 
+/// The most columns that xxd prints.
+const WIDEST_ROW: usize = 256;
+
 #[derive(Default)]
 pub(super) struct Dump {
     run: Option<Run>,
@@ -70,7 +73,7 @@ fn row_bytes(mut row: &str) -> Vec<u8> {
             Ok(more) if !more.is_empty() => bytes.extend(more),
             _ => return bytes,
         }
-        if rest.starts_with(' ') && shows(rest, &bytes) {
+        if bytes.len() <= WIDEST_ROW && rest.starts_with(' ') && shows(rest, &bytes) {
             return bytes;
         }
         row = rest;

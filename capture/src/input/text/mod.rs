@@ -79,7 +79,7 @@ fn runs_in(place: Place, line: &str) -> Vec<Run> {
         if let Some(bytes) = bytes_of(word) {
             run.starts.push(run.bytes.len());
             run.bytes.extend(bytes);
-        } else if !run.bytes.is_empty() || is_mistyped(word) {
+        } else if !run.bytes.is_empty() || is_mistyped(word) || word == line.trim() {
             run.stopped_by = Some(word.to_owned());
             runs.push(std::mem::replace(&mut run, Run { place, ..Run::default() }));
         }
