@@ -11,6 +11,7 @@ mod lookalike;
 pub mod toml;
 
 pub use self::hex::hex_bytes;
+pub(crate) use encoding::read_with_guess;
 pub use encoding::{decode, read};
 pub use error::{Error, Place};
 pub use lines::{Line, Lines};
@@ -33,7 +34,10 @@ pub fn escape(text: &str) -> String {
 /// Whether [`escape`] changes `character`.
 pub(crate) fn is_unprintable(character: char) -> bool {
     character.is_control()
-        || matches!(character, '\u{61C}' | '\u{200B}' | '\u{200E}' | '\u{200F}' | '\u{2028}'..='\u{202E}')
+        || matches!(
+            character,
+            '\u{61C}' | '\u{200B}' | '\u{200E}' | '\u{200F}' | '\u{2028}'..='\u{202E}'
+        )
         || matches!(character, '\u{2060}'..='\u{2069}' | '\u{FEFF}')
 }
 

@@ -37,14 +37,22 @@ impl Config {
                 )));
             }
         }
+        let guessed = self.placed_names().find(|(name, _)| self.taken_as_gbk && !name.is_ascii());
+        warnings.extend(guessed.map(|(name, place)| {
+            let name = quote(name);
+            place.error(format_args!("read as GBK, this is {name}; if it is not, save as UTF-8"))
+        }));
         warnings
     }
 
-    fn check_names(&self) -> Result<(), Error> {
+    fn placed_names(&self) -> impl Iterator<Item = (&str, Place)> {
         let rssp1 = self.rssp1.iter().map(|link| link.place_of("name"));
-        let places = rssp1.chain(self.rssp2.iter().map(|link| link.place_of("name")));
+        self.names().zip(rssp1.chain(self.rssp2.iter().map(|link| link.place_of("name"))))
+    }
+
+    fn check_names(&self) -> Result<(), Error> {
         let mut seen = HashSet::new();
-        for (name, place) in self.names().zip(places) {
+        for (name, place) in self.placed_names() {
             let length = name.chars().count();
             if !(1..=MAX_NAME_CHARACTERS).contains(&length) || name.contains(is_unprintable) {
                 let rule = format!("a name has 1 to {MAX_NAME_CHARACTERS} printable characters");

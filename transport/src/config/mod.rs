@@ -30,8 +30,8 @@ mod starter;
 use std::path::Path;
 
 pub use crate::text::Error;
-use crate::text::Place;
 use crate::text::toml::{self, Table};
+use crate::text::{Place, read_with_guess};
 pub use contact::Contact;
 pub use fit::Fit;
 pub use rssp1_link::{Network, Parity, Rssp1Link, SerialLine, StopBits};
@@ -46,12 +46,14 @@ pub struct Config {
     pub rssp1: Vec<Rssp1Link>,
     /// Its RSSP-II connections.
     pub rssp2: Vec<Rssp2Link>,
+    taken_as_gbk: bool,
 }
 
 impl Config {
     /// Reads and checks a configuration file, and the keys that it names.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
-        toml::read(&path, Self::read)?.checked(path.as_ref())
+        let (text, taken_as_gbk) = read_with_guess(path.as_ref(), toml::MAX_FILE_SIZE)?;
+        Ok(Self { taken_as_gbk, ..Self::parse(path, &text)? })
     }
 
     /// Like [`Config::load`], for `text` that is said to come from `file`.
@@ -65,6 +67,7 @@ impl Config {
         Ok(Self {
             rssp1: rssp1.iter().map(|link| link.get()).collect::<Result<_, _>>()?,
             rssp2: rssp2.iter().map(|link| link.get()).collect::<Result<_, _>>()?,
+            ..Self::default()
         })
     }
 
@@ -87,18 +90,19 @@ impl Config {
         Self {
             rssp1: self.rssp1.iter().map(Rssp1Link::mirrored).collect(),
             rssp2: self.rssp2.iter().map(Rssp2Link::mirrored).collect(),
+            ..Self::default()
         }
     }
 }
 
 impl From<Rssp1Link> for Config {
     fn from(link: Rssp1Link) -> Self {
-        Self { rssp1: vec![link], rssp2: Vec::new() }
+        Self { rssp1: vec![link], ..Self::default() }
     }
 }
 
 impl From<Rssp2Link> for Config {
     fn from(link: Rssp2Link) -> Self {
-        Self { rssp1: Vec::new(), rssp2: vec![link] }
+        Self { rssp2: vec![link], ..Self::default() }
     }
 }

@@ -153,7 +153,10 @@ fn shared_key(table: &mut Table<'_>) -> Result<(Key, Option<PathBuf>), Error> {
         (Some(file), None) => {
             refuse_pasted_key(&file)?;
             let path: PathBuf = file.get()?;
-            Ok((key::read_file(&path).map_err(|error| file.error(error))?, Some(path)))
+            let hint = if path.exists() { "" } else { "; rssp keygen FILE makes a key" };
+            let key =
+                key::read_file(&path).map_err(|error| file.error(format!("{error}{hint}")))?;
+            Ok((key, Some(path)))
         }
         (None, Some(variable)) => Ok((key_from_environment(&variable)?, None)),
         (Some(_), Some(variable)) => Err(variable.error("give key_file or key_env, not both")),

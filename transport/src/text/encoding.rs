@@ -13,7 +13,11 @@ pub(super) const NOT_TEXT: &str = "this is not text in UTF-8, UTF-16 or GBK; sav
 
 /// Reads a text file of at most `limit` bytes. Lines end in `\n` in the result.
 pub fn read(path: impl AsRef<Path>, limit: u64) -> Result<String, Error> {
-    let path = path.as_ref();
+    read_with_guess(path.as_ref(), limit).map(|(text, _)| text)
+}
+
+/// Like [`read`], and says whether the file was taken to be GBK, which nothing in it can confirm.
+pub(crate) fn read_with_guess(path: &Path, limit: u64) -> Result<(String, bool), Error> {
     // The file may hold a key. With room for one, no copy is left behind by growing.
     let mut bytes = Zeroizing::new(Vec::with_capacity(4096));
     File::open(path)
@@ -22,7 +26,8 @@ pub fn read(path: impl AsRef<Path>, limit: u64) -> Result<String, Error> {
     if bytes.len() as u64 > limit {
         return Err(Place::file(path).error(format_args!("is over the limit of {limit} bytes")));
     }
-    decode(path, &bytes)
+    let is_guess = detect(&bytes).is_none() && str::from_utf8(&bytes).is_err();
+    Ok((decode(path, &bytes)?, is_guess))
 }
 
 /// Decodes the contents of `file`, which is named only in errors. Lines end in `\n` in the result.
