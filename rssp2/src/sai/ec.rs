@@ -127,10 +127,19 @@ impl Ec {
         if let Verdict::Faulty(_) = verdict {
             return Ok(verdict);
         }
+        if sequence.is_replay(counter) {
+            return Ok(Verdict::Faulty(Cause::Repeated));
+        }
+        let went_back = self.lag.advance_to(counter) < 0;
         self.observe(lower, counter);
+        let margin = self.lag.margin(lower.config());
+        // The last cycle's state bounds the age of a late message, unless the counter went back.
+        if went_back && margin.is_none() {
+            return Ok(Verdict::Faulty(Cause::Stale));
+        }
         // A late message is held: a later one of this cycle may still avert the alarm.
         lower.hold(payload)?;
-        if let Some(cycles) = self.lag.margin(lower.config()) {
+        if let Some(cycles) = margin {
             lower.approve(cycles.saturating_mul(self.lag.peer_cycle_ms.into()));
         }
         match ack {

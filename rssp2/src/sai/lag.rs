@@ -33,8 +33,13 @@ impl Lag {
         Self { peer_cycle_ms, last: counter, lag_ms: 0, state: 0, run: 0 }
     }
 
+    /// How far `counter` is ahead of the last one received.
+    pub fn advance_to(&self, counter: u32) -> i64 {
+        counter.wrapping_sub(self.last).cast_signed().into()
+    }
+
     pub fn observe(&mut self, counter: u32) {
-        let advance = i64::from(counter.wrapping_sub(self.last).cast_signed());
+        let advance = self.advance_to(counter);
         self.lag_ms = self.lag_ms.saturating_sub(advance.saturating_mul(self.peer_cycle_ms.into()));
         self.last = counter;
     }

@@ -1,6 +1,7 @@
 //! SAI: order and freshness (RSSP-II 5.4).
 
 mod ec;
+mod horizon;
 mod lag;
 mod sequence;
 mod tts;

@@ -5,6 +5,7 @@ use rssp_codec::rssp2::sai::{Body, Message, Stamps};
 use rssp_codec::vital::Flag;
 
 use super::Verdict;
+use super::horizon::Horizon;
 use crate::bytes::digest_numbers;
 use crate::cause::Failure;
 use crate::counters::count;
@@ -18,6 +19,7 @@ pub(super) struct Sequence {
     last: Serial,
     /// The peer's first number, which may be any, has yet to come.
     unnumbered: Flag,
+    horizon: Horizon,
     message_errors: u16,
     update_failures: u16,
 }
@@ -28,6 +30,7 @@ impl Sequence {
             next: Serial(first),
             last: Serial(0),
             unnumbered: Flag::SET,
+            horizon: Horizon::NEW,
             message_errors: 0,
             update_failures: 0,
         }
@@ -65,6 +68,11 @@ impl Sequence {
         Ok(verdict)
     }
 
+    /// Whether the message just checked, given the peer's `clock` in it, is from an earlier wrap.
+    pub fn is_replay(&mut self, clock: u32) -> bool {
+        !self.horizon.admit(self.last.0, clock)
+    }
+
     pub fn message_passed(&mut self) {
         self.message_errors = 0;
     }
@@ -87,6 +95,7 @@ impl Sequence {
         digest_numbers!(digest;
             self.next.0, self.last.0, self.unnumbered.word(), self.message_errors,
             self.update_failures);
+        self.horizon.digest(digest);
     }
 }
 

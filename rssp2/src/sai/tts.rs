@@ -114,6 +114,9 @@ impl Tts {
             Ok(life_ms) => life_ms,
             Err(cause) => return Ok(Verdict::Faulty(cause)),
         };
+        if sequence.is_replay(message.stamps.sent) {
+            return Ok(Verdict::Faulty(Cause::Repeated));
+        }
         if !payload.is_empty() {
             lower.hold(payload)?;
             lower.approve(life_ms.into());

@@ -217,3 +217,19 @@ fn silence_after_the_greatest_lead_is_noticed_within_the_computed_time() {
         }
     }
 }
+
+/// Verifies: II 5.4.9.4.7, 3027 9.4.1
+#[test]
+fn a_counter_that_goes_back_to_the_alarm_is_not_rescued_by_the_next() {
+    for (counter, delivered) in [(98, true), (97, false), (0xF000_0000, false)] {
+        let mut config = ec(Role::Initiator);
+        config.error_limit = Some(2);
+        let mut script = Script::up(config);
+        script.wait(500);
+        script.say(ec_data(101, Ack::None, &[]));
+        script.say(ec_data(counter + 1, Ack::None, b"old"));
+        script.say(ec_data(101, Ack::None, b"new"));
+        assert_eq!(script.end.data.concat(), if delivered { &b"oldnew"[..] } else { b"new" });
+        assert_eq!(script.end.dropped(Cause::Stale), u64::from(!delivered));
+    }
+}

@@ -153,3 +153,25 @@ fn a_responder_adopts_the_defence_if_so_configured() {
         script.assert_sai_released(Cause::WrongDefence);
     }
 }
+
+/// Verifies: II 5.4.7.3, 3027 9.4.1
+#[test]
+fn a_message_replayed_a_whole_wrap_later_is_dropped() {
+    for (defence, pause_ms) in [(Defence::Tts, 10), (Defence::Ec, 50), (Defence::Ec, 500)] {
+        let mut config = tolerant(defence, 100);
+        config.sequence_window = 4096;
+        let mut script = Script::up(config);
+        let replayed = script.data_pdu(b"old");
+        script.send_pdu(&replayed);
+        for step in 1..=16 {
+            script.wait(pause_ms);
+            script.sn = script.sn.wrapping_add(if step < 16 { 4095 } else { 4094 });
+            script.data(b"new");
+        }
+        script.send_pdu(&replayed);
+        script.sn += 1;
+        script.data(b"new");
+        assert_eq!(script.end.data[1..], [b"new"; 17]);
+        assert_eq!((script.end.dropped(Cause::Repeated), script.end.cause()), (1, None));
+    }
+}
