@@ -290,9 +290,10 @@ impl Config {
     }
 
     /// M: the own cycles at one lag after which a slow peer is corrected for. Default: those in
-    /// 60 s, and at least those in ten peer cycles.
+    /// 60 s, kept between 10 and 500 peer cycles so that corrections outrun a drift of 0.1 %.
     pub fn slow_cycles(&self, peer_cycle_ms: u16) -> u32 {
-        let span_ms = u32::from(peer_cycle_ms).saturating_mul(10).max(60_000);
+        let peer_cycles_ms = |count| u32::from(peer_cycle_ms).saturating_mul(count);
+        let span_ms = peer_cycles_ms(10).max(60_000).min(peer_cycles_ms(500));
         self.ec.slow_cycles.unwrap_or(cycles_in(span_ms, self.ec.cycle_ms).max(10))
     }
 

@@ -25,12 +25,14 @@ pub(super) struct Lag {
     /// The state found at the end of the last cycle, and the cycles it has lasted.
     state: i64,
     run: u32,
+    /// The cycles in a row at any state but 0.
+    late_run: u32,
 }
 
 impl Lag {
     /// Expects exactly `counter` in this cycle.
     pub const fn new(peer_cycle_ms: u16, counter: u32) -> Self {
-        Self { peer_cycle_ms, last: counter, lag_ms: 0, state: 0, run: 0 }
+        Self { peer_cycle_ms, last: counter, lag_ms: 0, state: 0, run: 0, late_run: 0 }
     }
 
     /// How far `counter` is ahead of the last one received.
@@ -65,13 +67,17 @@ impl Lag {
         let (delta, previous) = (self.delta(), self.state);
         self.state = delta.max(0);
         self.run = if self.state == previous { self.run.saturating_add(1) } else { 1 };
+        self.late_run = if self.state == 0 { 0 } else { self.late_run.saturating_add(1) };
+        // With unequal cycles a steady lag flickers between states and never stays M cycles at one.
+        // A state that falls shows that the peer is not silent, so all the late cycles count then.
+        let run = if self.state < previous { self.late_run } else { self.run };
         let mut finding =
             if margin == 1 && self.state > previous { Finding::NearAlarm } else { Finding::Steady };
         if delta.saturating_neg() >= config.ec.lead_limit.into() {
             self.lag_ms = 0;
-        } else if self.state != 0 && self.run >= config.slow_cycles(self.peer_cycle_ms) {
+        } else if self.state != 0 && run >= config.slow_cycles(self.peer_cycle_ms) {
             self.lag_ms = self.lag_ms.saturating_sub(self.peer_cycle_ms.into());
-            (self.run, finding) = (0, Finding::Lowered);
+            (self.run, self.late_run, finding) = (0, 0, Finding::Lowered);
         }
         self.lag_ms = self.lag_ms.saturating_add(config.ec.cycle_ms.into());
         finding
@@ -80,7 +86,7 @@ impl Lag {
     pub fn digest(&self, digest: &mut Digest) {
         digest_numbers!(digest;
             self.peer_cycle_ms, self.last, self.lag_ms.cast_unsigned(), self.state.cast_unsigned(),
-            self.run);
+            self.run, self.late_run);
     }
 }
 
@@ -129,6 +135,36 @@ mod tests {
         assert_eq!(deltas(500, 500, 100, &[0, 101, 102, 103]).0, [1, 1, 1, 0]);
         assert_eq!(deltas(500, 500, 100, &[101, 0, 102, 103]).1, Finding::Lowered);
         assert_eq!(deltas(500, 500, 100, &[101, 102, 103, 104]).1, Finding::Steady);
+    }
+
+    /// Verifies: II 5.4.9.5.2
+    #[test]
+    fn a_state_that_flickers_above_zero_is_corrected_as_it_falls() {
+        let finding = |counters: [u32; 4]| deltas(500, 500, 100, &counters).1;
+        assert_eq!(finding([101, 0, 0, 103]), Finding::Lowered, "0 1 2 1");
+        assert_eq!(finding([101, 102, 0, 103]), Finding::Steady, "0 0 1 1");
+        assert_eq!(finding([0, 101, 0, 104]), Finding::Steady, "1 1 2 0");
+        assert_eq!(finding([101, 0, 102, 0]), Finding::NearAlarm, "0 1 1 2");
+    }
+
+    /// Verifies: II 5.4.9.5.2
+    #[test]
+    fn a_peer_a_tenth_of_a_percent_off_is_followed_at_any_ratio_of_cycles() {
+        let mut config = Config::new(Role::Initiator, Address::new(1, 1), Address::new(1, 2), 0);
+        for (own_ms, peer_ms) in [(500, 500), (500, 320), (250, 333), (200, 500), (500, 50)] {
+            config.ec.cycle_ms = own_ms;
+            for peer_rate in [999, 1001] {
+                let mut lag = Lag::new(peer_ms, 0);
+                for cycle in 0..40_000 {
+                    let jitter_ms = cycle * 37 % 60;
+                    let peer_us = (cycle * u64::from(own_ms) + jitter_ms) * peer_rate;
+                    lag.observe((peer_us / 1000 / u64::from(peer_ms)) as u32);
+                    lag.end_cycle(&config);
+                    let lag_ms = lag.state() * i64::from(peer_ms);
+                    assert!(lag_ms <= 1000, "{own_ms}/{peer_ms}, cycle {cycle}");
+                }
+            }
+        }
     }
 
     /// Verifies: II 5.4.9.2

@@ -22,7 +22,7 @@ fn derived_defaults() {
     assert_eq!(changed(Defence::Ec, |it| it.sequence_window = 2).tsn_mode(), TsnMode::Lenient);
     assert_eq!([499, 500, 2000].map(|peer_ms| default.alarm(peer_ms)), [7, 6, 3]);
     assert_eq!(changed(Defence::Ec, |it| it.max_age_ms = 100).alarm(200), 4);
-    assert_eq!([500, 7000].map(|peer_ms| default.slow_cycles(peer_ms)), [120, 140]);
+    assert_eq!([50, 500, 7000].map(|peer_ms| default.slow_cycles(peer_ms)), [50, 120, 140]);
     assert_eq!(
         [0, 500].map(|announced| default.reception_timeout_ms(announced)),
         [None, Some(3500)]

@@ -227,8 +227,8 @@ fn the_digest_is_the_same_everywhere_and_moves_with_the_state() {
         network.exchange(3, 100);
         network.ends.map(|end| end.connection.digest())
     };
-    let tts = [6056036025597362020, 6447553353729809625];
-    assert_eq!(DEFENCES.map(run), [tts, [937208075201594357, 11709655955096036241]]);
+    let tts = [13018549951303411176, 16770578972865550266];
+    assert_eq!(DEFENCES.map(run), [tts, [6072074356585187658, 15457178181129918067]]);
 
     let mut script = up(Defence::Tts);
     let mut digests = HashSet::from([script.end.connection.digest()]);
