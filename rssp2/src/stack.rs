@@ -141,11 +141,14 @@ impl Stack<'_> {
         let Lower { ale, masl, suite, .. } = &mut self.lower;
         ale.log.ended(cause, reason);
         let pdu = masl::disconnect(ale.config.role, reason);
-        ale.release(match masl.release(*suite, farewell) {
-            Farewell::None => None,
-            Farewell::Empty => Some(&[]),
-            Farewell::Reason => Some(&pdu),
-        });
+        ale.release(
+            cause,
+            match masl.release(*suite, farewell) {
+                Farewell::None => None,
+                Farewell::Empty => Some(&[]),
+                Farewell::Reason => Some(&pdu),
+            },
+        );
     }
 
     pub fn send(&mut self, payload: &[u8]) -> bool {

@@ -15,7 +15,24 @@ const fn switch_packet(link: usize) -> PacketType {
     if link == 0 { PacketType::SWITCH_TO_NORMAL } else { PacketType::SWITCH_TO_REDUNDANT }
 }
 
+/// After this many unanswered CRs in a row, one goes on the redundant link.
+const NORMAL_TRIES: u8 = 3;
+
 impl Ale<'_> {
+    /// The link to call on. A normal link that opens but leads nowhere must not bar the other.
+    pub(super) fn first_choice(&self) -> usize {
+        let tried = self.is_class_a() && self.shared.unanswered == NORMAL_TRIES;
+        if tried { self.links.len().saturating_sub(1) } else { 0 }
+    }
+
+    /// Notes whether an attempt that ends for `cause` had an answer.
+    pub(super) fn count_unanswered(&mut self, cause: Cause) {
+        let silent = !self.shared.confirmed.is_set()
+            && matches!(cause, Cause::LinksLost | Cause::SetupTimeout);
+        let count = &mut self.shared.unanswered;
+        *count = if silent && *count < NORMAL_TRIES { count.saturating_add(1) } else { 0 };
+    }
+
     /// Keep-alives are forbidden before the CC.
     fn is_supervised(&self) -> bool {
         self.is_class_a() && self.shared.confirmed.is_set()

@@ -31,7 +31,7 @@ impl Phase {
     /// The timer limits the opening.
     pub const OPENING: Self = Self(2);
     /// Open, but part of no connection. The timer limits the wait for a responder's first packet,
-    /// or for the normal link of a class A initiator.
+    /// or for the link that a class A initiator would rather call on.
     pub const WAITING: Self = Self(3);
     /// The timer limits a stall in class D, and silence in class A.
     pub const JOINED: Self = Self(4);
@@ -58,6 +58,8 @@ pub(crate) struct Link {
     /// The collected packet is whole, but waits for an earlier one from another link.
     pub(super) parked: Flag,
     pub(super) parked_tsn: u16,
+    /// Class D: the TSNs passed up since the last that this link brought.
+    pub(super) trail: u32,
     /// A packet for this link alone (CR, CC, switch or keep-alive) that goes out next.
     pub(super) due: PacketType,
     /// Such a packet that is going out now.
@@ -82,6 +84,7 @@ impl Link {
         collected: 0,
         parked: Flag::CLEAR,
         parked_tsn: 0,
+        trail: 0,
         due: NO_PACKET,
         own: NO_PACKET,
         cursor: 0,
@@ -94,8 +97,9 @@ impl Link {
         self.phase == Phase::JOINED && self.heard.is_set()
     }
 
-    pub(super) fn is_opening(&self) -> bool {
-        matches!(self.phase, Phase::OPEN_DUE | Phase::OPENING)
+    /// Whether the link is being opened, or was working and is about to be.
+    pub(super) fn is_expected(&self) -> bool {
+        matches!(self.phase, Phase::OPEN_DUE | Phase::OPENING) || self.failures == 0
     }
 
     pub fn next_timer(&self) -> Timer {
@@ -124,7 +128,8 @@ impl Link {
         digest_numbers!(digest;
             self.phase.0, self.timer, self.failures, self.heard.word(),
             u64::from_be_bytes(self.random), self.parked.word(), self.parked_tsn, self.due.0,
-            self.own.0, self.cursor as u64, self.sent as u64, self.owed as u64, self.keep_alive);
+            self.own.0, self.cursor as u64, self.sent as u64, self.owed as u64, self.keep_alive,
+            self.trail);
         digest.bytes(head(buffer, self.collected));
     }
 }
@@ -186,7 +191,7 @@ impl Ale<'_> {
         let ale = &self.config.ale;
         let timer = match self.config.role {
             Role::Responder => Timer::after(self.now, ale.open_timeout_ms),
-            Role::Initiator if self.is_class_a() && index != 0 => {
+            Role::Initiator if self.is_class_a() && index != self.first_choice() => {
                 Timer::after(self.now, ale.stall_ms)
             }
             Role::Initiator => Timer::OFF,
@@ -232,7 +237,8 @@ impl Ale<'_> {
     pub(super) fn join(&mut self, index: usize) {
         let cursor = self.shared.oldest_unsent(self.config, self.links);
         if let Some(link) = self.links.get_mut(index) {
-            (link.phase, link.timer, link.cursor) = (Phase::JOINED, Timer::OFF, cursor);
+            (link.phase, link.timer) = (Phase::JOINED, Timer::OFF);
+            (link.cursor, link.trail) = (cursor, 0);
         }
         self.supervise(index);
     }

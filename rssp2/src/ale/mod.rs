@@ -48,6 +48,8 @@ pub(crate) struct Shared {
     active: usize,
     /// Class A: the peer has yet to follow our switch packet.
     switching: Flag,
+    /// Class A: the CRs in a row that got no answer.
+    unanswered: u8,
 }
 
 impl Shared {
@@ -62,6 +64,7 @@ impl Shared {
         queued: 0,
         active: 0,
         switching: Flag::CLEAR,
+        unanswered: 0,
     };
 
     pub fn exists(&self) -> bool {
@@ -75,7 +78,7 @@ impl Shared {
     pub fn digest(&self, outbox: &[u8], digest: &mut Digest) {
         digest_numbers!(digest;
             self.enabled.word(), self.requested.word(), self.confirmed.word(), self.next_tsn.0,
-            self.last_tsn.0, self.active as u64, self.switching.word());
+            self.last_tsn.0, self.active as u64, self.switching.word(), self.unanswered);
         for bytes in [&self.au1, &self.au2[..], head(outbox, self.queued)] {
             digest.bytes(bytes);
         }
@@ -99,17 +102,22 @@ impl Ale<'_> {
         if self.config.role == Role::Responder || self.shared.exists() {
             return None;
         }
-        // A waiting link's timer runs only while class A gives its normal link time to open.
-        let normal_opening = self.links.first().is_some_and(Link::is_opening);
-        let usable = |link: &Link| link.timer == Timer::OFF || !normal_opening;
+        let first_choice = self.first_choice();
+        if self.phase(first_choice) == Phase::WAITING {
+            return Some(first_choice);
+        }
+        // A waiting link's timer runs only while class A gives its first choice time to open.
+        let expected = self.links.get(first_choice).is_some_and(Link::is_expected);
+        let usable = |link: &Link| link.timer == Timer::OFF || !expected;
         self.links.iter().position(|link| link.phase == Phase::WAITING && usable(link))
     }
 
     /// Begins a connection on link `first`, which gives its random number to the attempt.
     pub fn begin(&mut self, first: usize) -> [u8; 8] {
         self.close_all(Phase::DRAINING, Cause::Released);
-        let enabled = self.shared.enabled;
-        *self.shared = Shared { enabled, requested: Flag::SET, active: first, ..Shared::IDLE };
+        let Shared { enabled, unanswered, .. } = *self.shared;
+        *self.shared =
+            Shared { enabled, unanswered, requested: Flag::SET, active: first, ..Shared::IDLE };
         self.join(first);
         self.links.get(first).map_or([0; 8], |link| link.random)
     }
@@ -138,7 +146,8 @@ impl Ale<'_> {
     }
 
     /// Ends the connection: after what is queued and a DI with `farewell`, or else at once.
-    pub fn release(&mut self, farewell: Option<&[u8]>) {
+    pub fn release(&mut self, cause: Cause, farewell: Option<&[u8]>) {
+        self.count_unanswered(cause);
         let told = self.shared.exists() && farewell.is_some_and(|body| self.queue_farewell(body));
         for index in 0..self.links.len() {
             if told && self.carries_data(index) && self.phase(index) == Phase::JOINED {

@@ -14,6 +14,7 @@ use super::{Ale, Link, Shared};
 use crate::bytes::copy;
 use crate::cause::{Failure, Farewell};
 use crate::counters::count;
+use crate::serial::Serial;
 use crate::{Cause, Config, TsnMode};
 
 /// What a responder would do with a new link, judged by the link's first packet.
@@ -86,6 +87,16 @@ fn check_request<'p>(config: &Config, packet: &Packet<'p>) -> Result<&'p [u8], C
 }
 
 impl Link {
+    /// How far `tsn` is ahead of `last`. Socket buffers can hold more than half the range of TSNs,
+    /// so a link that goes on where it left off is placed by how far it trails.
+    fn distance(&self, last: Serial, tsn: u16) -> i64 {
+        let left_off = Serial(last.0.wrapping_sub(self.trail as u16));
+        match left_off.distance_to(tsn) {
+            1 => 1i64.saturating_sub(self.trail.into()),
+            _ => last.distance_to(tsn).into(),
+        }
+    }
+
     /// Tops the collected bytes up to `len` from the front of `input`.
     fn collect(&mut self, buffer: &mut [u8], len: usize, input: &mut &[u8]) {
         let taken = copy(buffer.get_mut(self.collected..len).unwrap_or_default(), input);
@@ -245,19 +256,23 @@ impl Ale<'_> {
 
     /// The duplicate filter of class D (RSSP-II 6.6.2.2).
     fn is_next(&mut self, index: usize, tsn: u16) -> bool {
-        let distance = self.shared.last_tsn.distance_to(tsn);
+        let Some(link) = self.links.get_mut(index) else { return false };
+        let distance = link.distance(self.shared.last_tsn, tsn);
+        let steps = u32::try_from(distance.unsigned_abs()).unwrap_or(u32::MAX);
         if distance <= 0 {
+            link.trail = steps;
             count(&mut self.log.counters.copies);
             return false;
         }
-        if distance == 1 || self.config.tsn_mode() == TsnMode::Lenient {
-            self.shared.last_tsn.0 = tsn;
-            return true;
-        }
-        if let Some(link) = self.links.get_mut(index) {
+        if distance > 1 && self.config.tsn_mode() == TsnMode::Strict {
             (link.parked, link.parked_tsn) = (Flag::SET, tsn);
+            return false;
         }
-        false
+        self.shared.last_tsn.0 = tsn;
+        for (other, link) in self.links.iter_mut().enumerate() {
+            link.trail = if other == index { 0 } else { link.trail.saturating_add(steps) };
+        }
+        true
     }
 }
 

@@ -137,6 +137,27 @@ fn lenient_mode_passes_the_half_range_ahead() {
     }
 }
 
+/// Verifies: II 6.6.2.2.3, II 6.5.3.3.5
+#[test]
+fn a_link_that_trails_by_more_than_half_the_range_brings_only_copies() {
+    let mut config = tts(Role::Responder);
+    config.ale.tsn_mode = Some(TsnMode::Lenient);
+    let mut script = up_on_both(config);
+    let packets = data_packets(&mut script, 3);
+    script.end.feed(1, &packets[0]);
+    script.end.feed(0, &packets.concat());
+    for skipped in [30_000, 10_000] {
+        script.tsn += skipped;
+        script.data(b"x");
+    }
+    script.end.feed(1, &packets[1..].concat());
+    assert_eq!((script.end.connection.counters().copies, script.end.cause()), (1 + 3, None));
+    // Once it skips a number, the half range decides again.
+    let next = data_packets(&mut script, 1).concat();
+    script.end.feed(1, &next);
+    assert_eq!((script.end.data.len(), script.end.cause()), (6, None));
+}
+
 /// Verifies: II 6.6.2.2.5, II 6.6.2.2.6, II 6.6.2.2.7
 #[test]
 fn strict_mode_waits_for_a_missing_packet_while_a_link_can_bring_it() {

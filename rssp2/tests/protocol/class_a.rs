@@ -156,3 +156,52 @@ fn when_switch_packets_cross_the_initiator_prevails() {
         assert_eq!(end.connection.active_link(), Some(1));
     }
 }
+
+/// Opens the redundant link and then the normal one, and returns the link that carries the CR.
+fn dial(script: &mut Script) -> usize {
+    script.end.requests();
+    script.wait(1000);
+    [1, 0].into_iter().for_each(|link| script.end.open(link, [0; 8]));
+    script.end.connection.active_link().unwrap()
+}
+
+/// Verifies: II 6.6.1.2.1
+#[test]
+fn every_fourth_unanswered_cr_goes_on_the_redundant_link() {
+    let mut script = Script::opened(class_a(Role::Initiator));
+    let redial = |script: &mut Script| {
+        script.end.close(script.end.connection.active_link().unwrap());
+        dial(script)
+    };
+    assert_eq!([(); 6].map(|()| redial(&mut script)), [0, 0, 1, 0, 0, 0]);
+
+    let mut timed_out = script.clone();
+    timed_out.wait(40_000);
+    timed_out.end.packets(0);
+    assert_eq!(dial(&mut timed_out), 1);
+
+    let mut refused = script.clone();
+    tell(&mut refused.end, 0, 4);
+    assert_eq!(dial(&mut refused), 0, "a refusal shows that the link works");
+
+    let mut script = Script::up(class_a(Role::Initiator));
+    script.end.close(1);
+    assert_eq!([(); 4].map(|()| redial(&mut script)), [0, 0, 0, 1]);
+}
+
+/// Verifies: II 6.6.1.2.1
+#[test]
+fn the_next_set_up_waits_for_a_normal_link_that_closed_last() {
+    let mut script = with_standby(Role::Initiator);
+    script.end.connection.disconnect(script.end.instant(), 0);
+    script.end.requests();
+    script.wait(100);
+    script.end.packets(0);
+    script.end.requests();
+    script.wait(900);
+    assert_eq!(script.end.requests(), [Request::Open(1)]);
+    script.end.open(1, [0; 8]);
+    script.wait(100);
+    script.end.open(0, [0; 8]);
+    assert_eq!(kinds(&mut script.end), [vec![1], vec![]]);
+}

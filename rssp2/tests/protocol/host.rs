@@ -227,8 +227,8 @@ fn the_digest_is_the_same_everywhere_and_moves_with_the_state() {
         network.exchange(3, 100);
         network.ends.map(|end| end.connection.digest())
     };
-    let tts = [13018549951303411176, 16770578972865550266];
-    assert_eq!(DEFENCES.map(run), [tts, [6072074356585187658, 15457178181129918067]]);
+    let tts = [9052424203073520178, 13601596699613348055];
+    assert_eq!(DEFENCES.map(run), [tts, [9075174780830346586, 18035236557998789236]]);
 
     let mut script = up(Defence::Tts);
     let mut digests = HashSet::from([script.end.connection.digest()]);
