@@ -237,6 +237,11 @@ impl<const LINKS: usize, const PACKET: usize, M: MacSuite, const QUEUE: usize>
         }
     }
 
+    /// When the payload just polled goes stale, for a host that queues it.
+    pub fn fresh_until(&self) -> Instant {
+        self.inbox.stale_at()
+    }
+
     /// Queues a payload for every link that carries data.
     ///
     /// # Errors

@@ -66,6 +66,10 @@ impl Inbox {
         (self.ready, self.stale) = (Flag::new(self.filled != 0), Timer::after(fresh_until, 1u8));
     }
 
+    pub fn stale_at(&self) -> Instant {
+        self.stale.deadline()
+    }
+
     pub fn is_ready(&self) -> bool {
         self.ready.is_set()
     }

@@ -75,7 +75,7 @@ impl SerialLine {
     }
 
     /// How long `bytes` take on the line, in milliseconds.
-    pub(super) fn transmission_ms(&self, bytes: usize) -> u64 {
+    pub(crate) fn transmission_ms(&self, bytes: usize) -> u64 {
         let extra_bits =
             u64::from(self.parity != Parity::None) + u64::from(self.stop_bits == StopBits::Two);
         (bytes as u64 * (10 + extra_bits) * 1000).div_ceil(self.baud.max(1).into())
