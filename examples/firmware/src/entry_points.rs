@@ -74,6 +74,7 @@ pub fn rssp2_in_service() {
     type Connection = rssp2::Connection;
 
     keep! {
+        Connection::fresh_until,
         Connection::new, Connection::set_key, Connection::tick, Connection::next_deadline,
         Connection::link_opened, Connection::link_closed, Connection::admit, Connection::receive,
         Connection::poll_event, Connection::send, Connection::transmit, Connection::poll_request,
