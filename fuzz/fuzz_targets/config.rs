@@ -2,23 +2,21 @@
 
 #![no_main]
 
+use rssp_fuzz::SEED_CONFIG;
 use rssp_transport::config::Config;
-use rssp_transport::text::{decode, escape};
+use rssp_transport::text::decode;
 use rssp1::{Instant, Link, MAX_PAYLOAD};
 use rssp2::LargeConnection;
 
-/// The seeds name the key file beside it.
-const FILE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/seeds/config/fuzzed.toml");
-
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    let Ok(text) = decode(FILE, bytes) else { return };
+    let Ok(text) = decode(SEED_CONFIG, bytes) else { return };
     // Without these characters, a key file's name cannot lead out of the seeds.
     if text.contains(['/', '\\']) {
         return;
     }
-    match Config::parse(FILE, &text) {
+    match Config::parse(SEED_CONFIG, &text) {
         Ok(config) => check_runs(&config),
-        Err(error) => error.to_string().lines().for_each(|line| assert_eq!(escape(line), line)),
+        Err(error) => rssp_fuzz::assert_printable(&error),
     }
 });
 

@@ -1,7 +1,7 @@
 //! Two RSSP-I ends on a network that the fuzzer controls.
 //!
 //! Beside the ledger's properties: the current value is the latest and is fresh, delay stays within
-//! the bound that `max_lag_ms` gives, and data flows again in time once the faults end.
+//! `Config::max_age_ms`, and data flows again in time once the faults end.
 
 #![no_main]
 
@@ -204,11 +204,8 @@ fn note(ledger: &mut Ledger, config: &Config, now: Instant, event: Event<'_>) {
         Event::Up | Event::Down => ledger.went(event == Event::Up),
         Event::Data(payload) => {
             let age_ms = ledger.delivered(now, payload).age_ms;
-            // The SSR may itself have been late, by as much as its SSE lives.
-            let at_alignment =
-                (config.sse_life_cycles + 1) * config.cycle_ms + config.peer_cycle_ms;
-            let bound = config.max_lag_ms.map_or(u32::MAX, |lag| lag + at_alignment);
-            assert!(age_ms <= bound.into(), "data was delivered {age_ms} ms late");
+            let in_time = config.max_age_ms().is_none_or(|bound| age_ms <= bound);
+            assert!(in_time, "data was delivered {age_ms} ms late");
         }
         _ => {}
     }
@@ -217,7 +214,7 @@ fn note(ledger: &mut Ledger, config: &Config, now: Instant, event: Event<'_>) {
 impl Damage {
     fn to(&self, sent: &[u8]) -> Vec<u8> {
         let mut bytes = sent.to_vec();
-        bytes[usize::from(self.offset) % sent.len()] ^= self.mask;
+        rssp_fuzz::flip(&mut bytes, self.offset, self.mask);
         bytes.truncate(sent.len().saturating_sub(self.cut.into()));
         if self.repair_crc16 {
             repair_crc16(&mut bytes);

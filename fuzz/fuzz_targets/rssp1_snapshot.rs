@@ -67,7 +67,7 @@ fn running_main(cycles: u8) -> (Link, Instant) {
 fn edited(original: &[u8], input: &Input) -> Vec<u8> {
     let mut bytes = original.to_vec();
     for (offset, mask) in input.flips {
-        bytes[usize::from(offset) % original.len()] ^= mask;
+        rssp_fuzz::flip(&mut bytes, offset, mask);
     }
     let words = bytes.as_chunks_mut().0;
     for (index, value) in &input.words {

@@ -80,8 +80,7 @@ pub fn sai_bytes(packet: &[u8]) -> Option<&[u8]> {
 }
 
 fn flipped(mut bytes: Vec<u8>, offset: u8, mask: u8) -> Vec<u8> {
-    let offset = usize::from(offset) % bytes.len();
-    bytes[offset] ^= mask;
+    rssp_fuzz::flip(&mut bytes, offset, mask);
     rssp_fuzz::repair_ale_checksum(&mut bytes);
     bytes
 }
@@ -91,8 +90,7 @@ fn forged(packet: &[u8], flips: &[(u8, u8)], len: Option<u8>, to: &mut End) -> O
     let mut message = sai_bytes(packet)?.to_vec();
     message.resize(len.map_or(message.len(), |len| usize::from(len) + 1), 0);
     for (offset, mask) in flips {
-        let offset = usize::from(*offset) % message.len();
-        message[offset] ^= mask;
+        rssp_fuzz::flip(&mut message, *offset, *mask);
     }
     let pdu = SaPdu::new(to.connection.config().role.peer(), Body::Data(&message));
     let suite = &*to.connection.suite_mut();
