@@ -122,7 +122,7 @@ impl Args {
         let mut report = RunReport::new(run);
         if let Some(config) = &self.against {
             report.config = Some(config.to_string_lossy().into());
-            report.observe = self.how().to_string();
+            report.observe = Some(self.how().to_string());
             report.payloads = self.payloads.as_ref().map(|path| path.to_string_lossy().into());
         }
         report

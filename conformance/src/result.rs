@@ -3,7 +3,7 @@
 use std::net::SocketAddr;
 use std::time::SystemTime;
 
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 
 use crate::case::named;
 use crate::trace::Entry;
@@ -110,6 +110,7 @@ pub struct LinkInfo {
     /// Its protocol.
     pub protocol: Protocol,
     /// Its parameters, as names and values. Keys are never among them.
+    #[serde(serialize_with = "as_object")]
     pub parameters: Vec<(String, String)>,
     /// The route of each channel; empty in simulation.
     pub routes: Vec<Route>,
@@ -120,6 +121,10 @@ pub struct LinkInfo {
     /// The wall-clock time at which the bench's clock read 0.
     #[serde(skip)]
     pub origin: SystemTime,
+}
+
+fn as_object<S: Serializer>(pairs: &[(String, String)], serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_map(pairs.iter().map(|(name, value)| (name, value)))
 }
 
 impl LinkInfo {

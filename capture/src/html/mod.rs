@@ -196,12 +196,18 @@ impl Display for Html {
 pub struct Page {
     title: Html,
     body: Html,
+    style: String,
 }
 
 impl Page {
     /// A page that so far holds only its title.
     pub fn new(title: &str) -> Self {
-        Self { title: title.into(), body: Html::default() }
+        Self { title: title.into(), body: Html::default(), style: include_str!("style.css").into() }
+    }
+
+    /// Adds rules to the stylesheet.
+    pub fn add_style(&mut self, rules: &'static str) {
+        self.style.push_str(rules);
     }
 
     /// Adds to the end of the page.
@@ -211,7 +217,7 @@ impl Page {
 
     /// The text of the HTML file.
     pub fn finish(self) -> String {
-        let Self { title, body } = self;
+        let Self { title, body, style } = self;
         format!(
             "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
              <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
@@ -219,7 +225,6 @@ impl Page {
              content=\"default-src 'none'; style-src 'unsafe-inline'\">\n\
              <title>{title}</title>\n<style>\n{style}</style>\n</head>\n<body>\n<main>\n\
              <h1>{title}</h1>\n{body}</main>\n<footer>rssp {version}</footer>\n</body>\n</html>\n",
-            style = include_str!("style.css"),
             version = env!("CARGO_PKG_VERSION"),
         )
     }

@@ -17,6 +17,8 @@ const FILES: &[(&str, Writer)] = &[
         writeln!(out)
     }),
     ("junit.xml", |report, out| report.write_junit(out)),
+    ("report.html", |report, out| out.write_all(report.to_html().as_bytes())),
+    ("run.pcapng", |report, out| report.write_pcapng(out)),
 ];
 
 /// A file or folder of a report cannot be written.

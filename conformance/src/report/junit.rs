@@ -13,6 +13,7 @@ impl RunReport<'_> {
         writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
         writeln!(out, r#"<testsuites name="rssp conformance" {}>"#, totals(&self.run.cases))?;
         let (started, seed) = (self.started(), self.run.seed.to_string());
+        let observe = self.observe.as_deref().unwrap_or("simulation");
         for suite in self.suites() {
             writeln!(
                 out,
@@ -23,8 +24,7 @@ impl RunReport<'_> {
                 started.trim_end_matches('Z'),
             )?;
             writeln!(out, "    <properties>")?;
-            for (name, value) in [("version", VERSION), ("seed", &seed), ("observe", &self.observe)]
-            {
+            for (name, value) in [("version", VERSION), ("seed", &seed), ("observe", observe)] {
                 writeln!(out, r#"      <property name="{name}" value="{}"/>"#, escape(value))?;
             }
             writeln!(out, "    </properties>")?;

@@ -13,15 +13,20 @@
 //! # Ok::<(), serde_json::Error>(())
 //! ```
 
+mod capture;
+mod excerpt;
 mod folder;
 mod json;
 mod junit;
+mod label;
+mod ladder;
+mod page;
 mod tally;
 mod text;
 
 use rssp_transport::text::escape;
 
-use crate::{CaseResult, Protocol, Run, Verdict};
+use crate::{CaseResult, Measurement, Protocol, Run, Verdict};
 pub use folder::{WriteError, prepare};
 use tally::Tally;
 
@@ -37,8 +42,8 @@ pub struct RunReport<'a> {
     pub run: &'a Run,
     /// The name of the configuration file, if real equipment was tested.
     pub config: Option<String>,
-    /// The value of `--observe`.
-    pub observe: String,
+    /// The value of `--observe`, if real equipment was tested.
+    pub observe: Option<String>,
     /// The name of the file of payloads, if there was one.
     pub payloads: Option<String>,
 }
@@ -46,7 +51,7 @@ pub struct RunReport<'a> {
 impl<'a> RunReport<'a> {
     /// The report of a run that had no files.
     pub fn new(run: &'a Run) -> Self {
-        Self { run, config: None, observe: run.observe.to_string(), payloads: None }
+        Self { run, config: None, observe: None, payloads: None }
     }
 
     /// The command, quoted for a POSIX shell, that runs `case` alone with the same faults.
@@ -54,12 +59,11 @@ impl<'a> RunReport<'a> {
     /// It never holds `--yes`: whoever pastes it may be on another network.
     pub fn repeat_command(&self, case: &CaseResult) -> String {
         let seed = self.run.seed.to_string();
-        let live = |value| self.config.as_ref().and(Some(value));
         let flags = [
             ("against", self.config.as_ref()),
-            ("observe", live(&self.observe)),
+            ("observe", self.observe.as_ref()),
             ("payloads", self.payloads.as_ref()),
-            ("link", live(&case.link)),
+            ("link", self.config.as_ref().and(Some(&case.link))),
             ("case", Some(&case.info.id)),
             ("seed", Some(&seed)),
         ];
@@ -120,6 +124,12 @@ impl Suite<'_> {
     }
 }
 
+impl Measurement {
+    fn columns(&self) -> [&str; 3] {
+        [&self.name, self.stated.as_deref().unwrap_or("not stated"), &self.measured]
+    }
+}
+
 fn protocol_title(protocol: Protocol) -> &'static str {
     match protocol {
         Protocol::Rssp1 => "RSSP-I",
@@ -130,4 +140,8 @@ fn protocol_title(protocol: Protocol) -> &'static str {
 /// A name from JSON, such as `not_applicable`, as words.
 fn spelled(name: &str) -> String {
     name.replace('_', " ")
+}
+
+fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -79,9 +79,7 @@ fn limits(f: &mut Formatter<'_>, link: &LinkInfo) -> fmt::Result {
     if link.measurements.is_empty() {
         return Ok(());
     }
-    let rows = link.measurements.iter().map(|each| {
-        [&each.name, each.stated.as_deref().unwrap_or("not stated"), &each.measured].map(escape)
-    });
+    let rows = link.measurements.iter().map(|each| each.columns().map(escape));
     let rows: Vec<_> =
         [["", "stated", "measured"].map(String::from)].into_iter().chain(rows).collect();
     let [name_width, stated_width] =

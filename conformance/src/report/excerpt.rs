@@ -1,0 +1,171 @@
+//! Turns a trace of thousands of steps into the few rungs that tell its story.
+
+use super::label::{Label, label};
+use crate::bench::{Report, Signal};
+use crate::trace::{Entry, Step};
+use crate::{CaseResult, Protocol, Verdict};
+
+/// The most rungs for a case that failed, and for any other.
+const RUNGS_OF_FAILURE: usize = 24;
+const RUNGS_OTHERWISE: usize = 8;
+/// Copies on other channels, and the device's reaction, join a rung at most this much older.
+const SAME_MOMENT_MS: u64 = 40;
+const SHOWN_PAYLOAD_BYTES: usize = 6;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Kind<'a> {
+    Sent,
+    Injected {
+        fault: &'a str,
+        original: &'a [u8],
+        bytes: &'a [u8],
+    },
+    Received,
+    /// No arrow: only what the device reported.
+    Observed,
+    Note,
+    Violation,
+}
+
+/// One line of a ladder diagram.
+pub struct Rung<'a> {
+    pub at_ms: u64,
+    pub kind: Kind<'a>,
+    pub text: String,
+    pub channels: Vec<usize>,
+    /// What the device's application saw at that moment.
+    pub seen: Vec<String>,
+    routine: bool,
+}
+
+pub enum Line<'a> {
+    Rung(Rung<'a>),
+    /// Rungs that are left out, and how many of them are faults.
+    Gap {
+        rungs: usize,
+        faults: usize,
+    },
+}
+
+impl Rung<'_> {
+    fn is_fault(&self) -> bool {
+        matches!(self.kind, Kind::Injected { .. })
+    }
+}
+
+pub fn excerpt(case: &CaseResult) -> Vec<Line<'_>> {
+    let rungs = rungs(case.info.protocol, own_steps(case));
+    let chosen = choose(&rungs, case.verdict);
+    let mut lines = Vec::new();
+    for (index, rung) in rungs.into_iter().enumerate() {
+        let fault = usize::from(rung.is_fault());
+        match lines.last_mut() {
+            _ if chosen.contains(&index) => lines.push(Line::Rung(rung)),
+            Some(Line::Gap { rungs, faults }) => (*rungs, *faults) = (*rungs + 1, *faults + fault),
+            _ => lines.push(Line::Gap { rungs: 1, faults: fault }),
+        }
+    }
+    lines
+}
+
+/// The trace without the link's first start, unless that is all there is.
+fn own_steps(case: &CaseResult) -> &[Entry] {
+    let Some(last) = case.trace.last().filter(|_| case.duration_ms > 0) else { return &case.trace };
+    let first =
+        case.trace.iter().position(|each| last.at.millis_since(each.at) <= case.duration_ms);
+    &case.trace[first.unwrap_or_default()..]
+}
+
+fn rungs(protocol: Protocol, trace: &[Entry]) -> Vec<Rung<'_>> {
+    let mut rungs: Vec<Rung<'_>> = Vec::new();
+    for entry in trace {
+        let new = rung(protocol, &entry.step, entry.at.millis_since(trace[0].at));
+        let recent = rungs.iter_mut().rev().take(RUNGS_OTHERWISE);
+        let mut recent = recent.take_while(|old| old.at_ms + SAME_MOMENT_MS >= new.at_ms);
+        let joined = match (new.kind, new.channels.first()) {
+            (Kind::Observed, _) => {
+                recent.next().filter(|old| !matches!(old.kind, Kind::Note | Kind::Violation))
+            }
+            (_, Some(channel)) => recent
+                .find(|old| (old.kind, &old.text) == (new.kind, &new.text))
+                .filter(|old| !old.channels.contains(channel)),
+            _ => None,
+        };
+        match joined {
+            Some(old) if old.seen.len() < RUNGS_OTHERWISE => {
+                old.channels.extend(new.channels);
+                old.channels.sort_unstable();
+                old.seen.extend(new.seen);
+                old.routine &= new.routine;
+            }
+            _ => rungs.push(new),
+        }
+    }
+    rungs
+}
+
+fn rung(protocol: Protocol, step: &Step, at_ms: u64) -> Rung<'_> {
+    let plain = |kind, text: &str| {
+        let (channels, seen) = Default::default();
+        Rung { at_ms, kind, text: text.into(), channels, seen, routine: false }
+    };
+    let arrow = |kind, signal: &Signal| {
+        let special = |text: &str| Label { text: text.into(), routine: false };
+        let Label { text, routine } = match (signal, kind) {
+            (_, Kind::Injected { original: original @ [_, ..], .. }) => label(protocol, original),
+            (Signal::Bytes(_, bytes), _) => label(protocol, bytes),
+            (Signal::Open(_), Kind::Received) => special("TCP connected"),
+            (Signal::Open(_), _) => special("TCP dial"),
+            (Signal::Close(_), _) => special("TCP closed"),
+        };
+        Rung { channels: vec![signal.channel()], routine, ..plain(kind, &text) }
+    };
+    match step {
+        Step::Sent(signal) => arrow(Kind::Sent, signal),
+        Step::Received(signal) => arrow(Kind::Received, signal),
+        Step::Injected { signal, original, fault } => {
+            let bytes = if let Signal::Bytes(_, bytes) = signal { &bytes[..] } else { &[] };
+            Rung { routine: false, ..arrow(Kind::Injected { fault, original, bytes }, signal) }
+        }
+        Step::Observed(report) => {
+            let routine = matches!(report, Report::Data(_));
+            Rung { seen: vec![seen(report)], routine, ..plain(Kind::Observed, "") }
+        }
+        Step::Note(text) => plain(Kind::Note, text),
+        Step::Violation(text) => plain(Kind::Violation, text),
+    }
+}
+
+fn seen(report: &Report) -> String {
+    match report {
+        Report::Up => "link up".into(),
+        Report::Down => "link down".into(),
+        Report::Rejected(reason) => format!("rejects: {reason}"),
+        Report::Data(payload) => match payload.split_at_checked(SHOWN_PAYLOAD_BYTES) {
+            Some((start, [_, ..])) => format!("delivers {}…", hex::encode(start)),
+            _ => format!("delivers {}", hex::encode(payload)),
+        },
+    }
+}
+
+/// The rungs to show: the events around the decisive one, each with its neighbours.
+fn choose(rungs: &[Rung<'_>], verdict: Verdict) -> Vec<usize> {
+    let failed = verdict == Verdict::Fail;
+    let most = if failed { RUNGS_OF_FAILURE } else { RUNGS_OTHERWISE };
+    let is_event = |index: usize| rungs.get(index).is_some_and(|rung| !rung.routine);
+    let events = |kind: fn(&Rung<'_>) -> bool| (0..rungs.len()).filter(move |at| kind(&rungs[*at]));
+    // A failure lies in the last attempt, and a pass is as well shown by its first fault.
+    let pick = |kind| if failed { events(kind).next_back() } else { events(kind).next() };
+    let violation = events(|rung| rung.kind == Kind::Violation).next();
+    let focus = violation
+        .or_else(|| pick(|rung| rung.is_fault()))
+        .or_else(|| pick(|rung| rung.kind == Kind::Note))
+        .or_else(|| pick(|rung| !rung.routine));
+    let Some(focus) = focus else { return (0..rungs.len().min(most)).collect() };
+
+    let near_event = |index: &usize| (index.saturating_sub(1)..=index + 1).any(is_event);
+    let candidates: Vec<_> = (0..rungs.len()).filter(near_event).collect();
+    let lead = if failed { most * 2 / 3 } else { 1 };
+    let first = candidates.partition_point(|index| *index < focus).saturating_sub(lead);
+    candidates.into_iter().skip(first).take(most).collect()
+}
