@@ -148,14 +148,20 @@ impl Decoder<'_, '_> {
         let (mut reader, mut finder, mut found) =
             (text::Reader::default(), Finder::default(), Vec::new());
         let mut flow = Attachment::default();
-        for (number, line) in (1..).zip(lines) {
-            let place = Place { number, time: None };
+        let mut place = Place::default();
+        for line in lines {
             match line.map_err(Error::Read)? {
-                Ok(line) => line
-                    .split('\r')
-                    .flat_map(|line| reader.line(number, line))
-                    .for_each(|run| finder.push(run, &mut found)),
-                Err(why) => finder.complain(place, why),
+                Ok(text) => {
+                    for line in text.trim_end_matches('\r').split('\r') {
+                        place.number += 1;
+                        let runs = reader.line(place.number, line);
+                        runs.into_iter().for_each(|run| finder.push(run, &mut found));
+                    }
+                }
+                Err(why) => {
+                    place.number += 1;
+                    finder.complain(place, why);
+                }
             }
             self.pasted(&mut found, &mut flow)?;
             self.judge.seen(place)?;

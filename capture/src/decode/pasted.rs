@@ -10,6 +10,8 @@ use crate::{Error, Place, Protocol, Summary};
 
 /// Words that may stand before a frame and look like hex.
 const MAX_PREFIX_WORDS: usize = 64;
+/// IP and UDP headers and an SSE.
+const SHORTEST_PACKET: usize = 28 + SSE_LEN;
 
 pub(super) enum Pasted {
     Frame(Protocol, Vec<u8>),
@@ -50,13 +52,30 @@ impl Start {
     }
 }
 
+/// Lines that could not be read.
+#[derive(Default)]
+struct Unread {
+    count: u64,
+    last_line: u64,
+    first_complaint: Option<String>,
+}
+
+impl Unread {
+    fn add(&mut self, line: u64, what: &str) {
+        self.count += u64::from(std::mem::replace(&mut self.last_line, line) != line);
+        self.first_complaint.get_or_insert_with(|| format!("line {line}: {what}"));
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Finder {
     /// A frame that the next line may continue.
     unfinished: Option<(Run, Start)>,
-    unread: u64,
-    last_unread: u64,
-    first_complaint: Option<String>,
+    unread: Unread,
+    /// The same without the lines that may be only prose with many numbers.
+    surely_unread: Unread,
+    /// There are dumps of whole packets, so the prose is likely to be Wireshark's account of them.
+    has_packets: bool,
     /// What is wrong with hex too short to complain about, in case nothing else is found.
     fallback: Option<String>,
 }
@@ -74,6 +93,7 @@ impl Finder {
         }
         if let Some(link_type) = guess_link_type(&run.bytes).filter(|_| !starts_soundly(&run.bytes))
         {
+            self.has_packets = true;
             return out.push((place, Pasted::Packet(link_type, run.bytes)));
         }
         let mut end = 0;
@@ -92,10 +112,14 @@ impl Finder {
     pub fn finish(&mut self, out: &mut Vec<(Place, Pasted)>) {
         match self.unfinished.take() {
             Some((Run { stopped_by: Some(word), place, .. }, _)) => {
-                self.complain(place, complaint(&word))
+                self.note(place, &complaint(&word), is_mistyped(&word));
             }
             Some((run, _)) if run.bytes.len() < SHORTEST_FRAME => {
-                self.complain(run.place, format!("a frame ends after {} bytes", run.bytes.len()));
+                self.note(
+                    run.place,
+                    &format!("a frame ends after {} bytes", run.bytes.len()),
+                    false,
+                );
             }
             Some((run, start)) => out.push((run.place, Pasted::Frame(start.protocol, run.bytes))),
             None => {}
@@ -105,11 +129,12 @@ impl Finder {
     /// Adds what could not be read to the summary, or fails if that was everything.
     pub fn conclude(self, mut summary: Summary) -> Result<Summary, Error> {
         if summary.frames.total() == 0 {
-            let why = self.first_complaint.or(self.fallback);
+            let why = self.unread.first_complaint.or(self.fallback);
             return Err(Error::NoFrames(why.unwrap_or("no hex was found".into())));
         }
-        summary.unread_lines = self.unread;
-        summary.warnings.extend(self.first_complaint.map(|first| match self.unread {
+        let unread = if self.has_packets { self.surely_unread } else { self.unread };
+        summary.unread_lines = unread.count;
+        summary.warnings.extend(unread.first_complaint.map(|first| match unread.count {
             1 => first,
             count => format!("{first}; {} later lines could not be read either", count - 1),
         }));
@@ -125,7 +150,10 @@ impl Finder {
             Start::of(rest).is_some_and(|other| other.sound || other.len == rest.len())
         };
         let mut starts = run.starts.iter().take(MAX_PREFIX_WORDS).filter(|&&at| at < missing);
-        head.stopped_by.is_some() || run.bytes.is_empty() || starts.any(is_frame)
+        head.stopped_by.is_some()
+            || run.bytes.is_empty()
+            || starts.any(is_frame)
+            || guess_link_type(&run.bytes).is_some()
     }
 
     fn leftover(&mut self, run: &Run, end: usize) {
@@ -144,17 +172,23 @@ impl Finder {
             None if end > 0 => format!("{left} bytes follow the last frame"),
             None => format!("{left} bytes are neither an RSSP-I frame nor an RSSP-II packet"),
         };
-        if end > 0 || left >= SHORTEST_FRAME || run.stopped_by.as_deref().is_some_and(is_mistyped) {
-            self.complain(run.place, what);
+        let is_sure = end > 0 || run.stopped_by.as_deref().is_some_and(is_mistyped);
+        if is_sure || left >= SHORTEST_FRAME {
+            self.note(run.place, &what, is_sure || left >= SHORTEST_PACKET);
         } else {
             self.fallback.get_or_insert_with(|| format!("line {}: {what}", run.place.number));
         }
     }
 
     pub fn complain(&mut self, place: Place, what: String) {
-        self.unread +=
-            u64::from(std::mem::replace(&mut self.last_unread, place.number) != place.number);
-        self.first_complaint.get_or_insert_with(|| format!("line {}: {what}", place.number));
+        self.note(place, &what, true);
+    }
+
+    fn note(&mut self, place: Place, what: &str, is_sure: bool) {
+        self.unread.add(place.number, what);
+        if is_sure {
+            self.surely_unread.add(place.number, what);
+        }
     }
 }
 

@@ -24,6 +24,12 @@ impl Counts {
         self.ok + self.bad + self.unchecked
     }
 
+    pub(crate) fn add(&mut self, other: Self) {
+        self.ok += other.ok;
+        self.bad += other.bad;
+        self.unchecked += other.unchecked;
+    }
+
     pub(crate) fn count(&mut self, check: Check) {
         match check {
             Check::Ok => self.ok += 1,

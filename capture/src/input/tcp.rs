@@ -13,6 +13,8 @@ const RETRANSMISSION_MS: f64 = 30_000.0;
 /// How long it may stay open once the receiver has acknowledged it, for a capture that is
 /// slightly out of order.
 const ACKNOWLEDGED_MS: f64 = 500.0;
+/// Without a SYN, how far before the first segment seen the stream may turn out to begin.
+const OPENING_BYTES: u32 = 1 << 16;
 
 /// A piece of the restored stream.
 pub(crate) enum Piece<'a> {
@@ -26,15 +28,24 @@ pub(crate) enum Piece<'a> {
 pub(crate) struct Stream {
     /// The sequence number of the next byte, counted on beyond 32 bits.
     next: Option<u64>,
+    /// There was no SYN, and all segments wait in case an earlier one is still to come.
+    is_opening: bool,
     acknowledged: u64,
     waiting: BTreeMap<u64, (Place, Vec<u8>)>,
     held: usize,
 }
 
 impl Stream {
-    /// Sets the number of the first byte. Without a SYN, the first segment seen does.
+    /// Sets the number of the first byte, as a SYN gives it.
     pub fn start(&mut self, sequence: u32) {
         self.next.get_or_insert(1 << 32 | u64::from(sequence));
+    }
+
+    /// Lets a stream without a SYN begin at the earliest segment seen so far.
+    pub fn open(&mut self, out: &mut impl FnMut(Piece)) {
+        if self.is_opening {
+            self.skip_hole(out);
+        }
     }
 
     /// Bytes in memory.
@@ -54,10 +65,11 @@ impl Stream {
 
     pub fn push(&mut self, place: Place, sequence: u32, data: &[u8], out: &mut impl FnMut(Piece)) {
         if !data.is_empty() {
-            self.start(sequence);
+            self.is_opening |= self.next.is_none();
+            self.start(sequence.wrapping_sub(OPENING_BYTES));
             let next = self.next.unwrap_or_default();
             let position = Self::position(next, sequence);
-            if position <= next {
+            if position <= next && !self.is_opening {
                 self.deliver(place, position, data, out);
                 self.drain(Some(place), out);
             } else {
@@ -103,7 +115,7 @@ impl Stream {
 
     fn is_hole_final(&self, now: Place) -> bool {
         self.waiting.first_key_value().is_some_and(|(&position, (since, _))| {
-            let received = self.acknowledged >= position;
+            let received = self.is_opening || self.acknowledged >= position;
             let patience = if received { ACKNOWLEDGED_MS } else { RETRANSMISSION_MS };
             self.waiting.len() > MAX_WAITING || now.is_later_than(*since, patience)
         })
@@ -112,7 +124,9 @@ impl Stream {
     fn skip_hole(&mut self, out: &mut impl FnMut(Piece)) {
         if let Some((&position, &(place, _))) = self.waiting.first_key_value() {
             self.next = Some(position);
-            out(Piece::Hole(place));
+            if !std::mem::take(&mut self.is_opening) {
+                out(Piece::Hole(place));
+            }
             self.drain(None, out);
         }
     }

@@ -39,6 +39,7 @@ fn every_spelling_and_every_prefix_gives_the_same_frame() {
         ("0x", ", "),
         ("0X", " "),
         ("\\x", ""),
+        ("0x", ""),
         ("", "，"),
         ("", "\u{3000}"),
     ];
@@ -66,6 +67,8 @@ fn every_spelling_and_every_prefix_gives_the_same_frame() {
         }
     }
     assert_eq!(found(&format!("0x{RSD}")).len(), 1);
+    assert_eq!(found(&format!("{}H", spelled(RSD, "", "H "))), [(1, RSD.to_owned())]);
+    assert_eq!(found(&format!("0000 RX {RSD}\r0001 RX {AR}")), [(1, RSD.into()), (2, AR.into())]);
 }
 
 #[test]
@@ -83,6 +86,14 @@ fn dumps_are_read_without_their_offsets_and_characters() {
         "0x01, 0x80, 0x2a, 0x8a, 0xf8, 0xe9, 0x03, 0x00, /* ..*..... */\n\
          0x00, 0x00, 0x10, 0x00, 0x96, 0xa5, 0x72, 0xf8, 0x68, 0xb2, 0x18, 0xbe, 0xab, 0x0, 0xd0,\n\
          0x86, 0xe3, 0xe7, 0x6, 0xf9, 0x3c, 0x68",
+        "00: 01 80 2a 8a f8 e9 03 00 00 00 10 00 96 a5 72 f8\n10: 68 b2 18 be ab 00 d0 86 e3 e7 06 f9 3c 68",
+        "0000 01 80 2a 8a f8 e9 03 00 00 00 10 00 96 a5 72 f8\n0016 68 b2 18 be ab 00 d0 86 e3 e7 06 f9 3c 68",
+        "10:31:07.250 [rx] 0000  01 80 2a 8a f8 e9 03 00 00 00 10 00 96 a5 72 f8\n\
+         10:31:07.250 [rx] 0010  68 b2 18 be ab 00 d0 86 e3 e7 06 f9 3c 68",
+        // The last rows of a packet.
+        "0020   00 01 13 89 17 71 00 26 00 00 01 80 2a 8a f8 e9   .....q.&....*...\n\
+         0030   03 00 00 00 10 00 96 a5 72 f8 68 b2 18 be ab 00   ........r.h.....\n\
+         0040   d0 86 e3 e7 06 f9 3c 68                           ......<h",
         // The whole packet, as tcpdump -X shows it.
         "\t0x0000:  4500 003a 0000 4000 4011 0000 7f00 0001  E..:..@.@.......\n\
          \t0x0010:  7f00 0001 1389 1771 0026 0000 0180 2a8a  .......q.&....*.\n\
@@ -173,4 +184,16 @@ fn what_is_not_a_frame_is_named_with_its_line() {
             (2, 1, expected)
         );
     }
+}
+
+#[test]
+fn wiresharks_account_of_a_packet_is_skipped() {
+    let text = format!(
+        "    1   0.000000     10.0.0.1 → 10.0.0.2     UDP 58 5001 → 6001 Len=30\n\
+         Destination: 02:00:00:00:00:01 (02:00:00:00:00:01)\n    Data: {}…\n\n\
+         0000  {}",
+        &RSD[..48],
+        spelled(&format!("4500003a00004000401100007f0000017f0000011389177100260000{RSD}"), "", " ")
+    );
+    assert_eq!(found(&text), [(5, RSD.to_owned())]);
 }

@@ -273,6 +273,9 @@ fn tcp_may_be_split_repeated_and_reordered() {
         if size < 5 {
             segments.swap(1, 2);
             segments.swap(3, 6);
+        } else if size == 11 {
+            // There is no SYN to say where the stream begins.
+            segments.swap(0, 2);
         }
         let again = |index: usize| [segments[index].clone(), segments[index / 2].clone()];
         let file = pcap(RAW, &(0..segments.len()).flat_map(again).collect::<Vec<_>>());

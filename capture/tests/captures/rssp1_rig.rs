@@ -249,3 +249,18 @@ fn a_recorded_serial_line_is_read_with_its_events() {
     assert!(analysis.to_string().contains(r"tcc: up <b>\u{1b}"));
     assert!(analysis.to_html("<i>").contains(r"tcc: up &lt;b&gt;\u{1b}"));
 }
+
+/// Verifies: I 7, I 9
+#[test]
+fn numbers_that_a_standby_skips_to_catch_up_are_not_the_networks_loss() {
+    let halted = Sender { first: Timestamp::default(), ..standby() };
+    let capture = rig(120, |cycle, unit, network| match (unit, cycle) {
+        (Unit::B, 0..10) => Some(standby().rsd(cycle + 1, &[0; 4])),
+        (Unit::B, 30..90) => Some(halted.rsd(9028, &[0; 4])),
+        (Unit::B, 100) if network == 2 => None,
+        _ => Some(healthy(cycle, unit)),
+    });
+    let analysis = analysis(&capture, &Parameters::default());
+    let lost: Vec<_> = analysis.links[0].networks.iter().map(|network| network.lost).collect();
+    assert_eq!(lost, [0, 0, 0, 1], "{analysis}");
+}

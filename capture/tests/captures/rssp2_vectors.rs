@@ -197,3 +197,22 @@ fn offsets_ages_and_cycles_are_measured() {
         .collect();
     assert_eq!(cycles, [20.0, 50.0]);
 }
+
+#[test]
+fn a_reopened_link_names_a_connection_that_began_before_the_capture() {
+    let mut session = session("link_cut_restored");
+    let parameters = parameters(&session, "kmac");
+    let skipped = items(&session["packets"]).position(|packet| packet["sai"] == "TtsData").unwrap();
+    session["packets"].as_array_mut().unwrap().drain(..skipped);
+    for event in session["link_events"].as_array_mut().unwrap() {
+        let after = event["after_packets"].as_u64().unwrap();
+        event["after_packets"] = after.saturating_sub(skipped as u64).into();
+    }
+    for (parameters, name) in [(parameters, Some("rbc")), (Parameters::default(), None)] {
+        let analysis = analysis(&capture_of(&session), &parameters);
+        let [link] = &analysis.links[..] else { panic!("{analysis}") };
+        assert_eq!(codes(&analysis), "NETWORK-OUTAGE", "{analysis}");
+        assert_eq!((link.name.as_deref(), link.connections, link.networks.len()), (name, 1, 2));
+        assert_eq!((link.frames, link.frames.ok > 0), (analysis.summary.frames, name.is_some()));
+    }
+}

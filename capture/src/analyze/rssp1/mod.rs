@@ -164,8 +164,7 @@ impl<'p> Links<'p> {
                 format!("a frame on this link's sockets has the wrong address: from {from} to {to}")
             };
             host.log.find(kind("wrong-address"), 0, origin.place, message);
-            host.frames.bad += stray.frames.bad;
-            host.frames.unchecked += stray.frames.unchecked;
+            host.frames.add(stray.frames);
         }
     }
 

@@ -110,6 +110,7 @@ impl Paths {
         }
         let previous = std::mem::replace(&mut path.last, place);
         let is_first = path.window.newest().is_none() || (path.run.is_none() && rsd.run.is_some());
+        let was_following = path.standby || path.repeats.is_some_and(|(_, n)| n >= HALTED_FRAMES);
         let (arrival, restart) = path.place(rsd, notes);
         let role_changed = std::mem::replace(&mut path.standby, rsd.standby) != rsd.standby;
         let skipped = match arrival {
@@ -128,12 +129,11 @@ impl Paths {
                 });
                 0
             }
-            // A standby's number is now its main's and now one behind, so it skips some.
-            Arrival::Next { skipped: 1 }
-                if rsd.standby
-                    && cycle_ms.is_some_and(|ms| !place.is_later_than(previous, 1.5 * ms)) =>
-            {
-                0
+            // A standby or a halted unit skips numbers to catch up with its main, so only the
+            // cycles that have passed can have held frames.
+            Arrival::Next { skipped } if rsd.standby || was_following => {
+                let cycles = place.ms_since(previous).zip(cycle_ms).map(|(ms, cycle)| ms / cycle);
+                cycles.map_or(skipped, |cycles| skipped.min((cycles - 0.5) as u32))
             }
             Arrival::Next { skipped } => skipped,
         };

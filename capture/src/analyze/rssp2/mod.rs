@@ -76,20 +76,17 @@ impl<'p> Links<'p> {
     }
 
     pub fn frame(&mut self, frame: &Frame, context: &Context) {
-        let absorbed = context.absorbed.and_then(|session| {
-            self.by_session.remove(&session);
-            self.links.remove(&Key::Nameless(Some(session)))
-        });
+        let absorbed = context.absorbed.and_then(|session| self.dissolve(session));
         let key = context.identity.map_or(Key::Nameless(context.session), Key::Named);
+        if context.absorbed.is_some() {
+            self.rename(context, key);
+        }
         if self.links.len() == MAX_LINKS && !self.links.contains_key(&key) {
             return self.unfollowed += 1;
         }
         let link =
             self.links.entry(key).or_insert_with(|| State::new(context.identity, self.parameters));
-        if let Some(absorbed) = absorbed {
-            link.frames.unchecked += absorbed.frames.unchecked;
-            link.frames.bad += absorbed.frames.bad;
-        }
+        link.frames.add(absorbed.unwrap_or_default());
         link.frames.count(frame.check());
         if matches!(frame.verdict, Verdict::NoKey | Verdict::NoHandshake) {
             link.unchecked.get_or_insert((frame.place(), frame.verdict));
@@ -101,6 +98,29 @@ impl<'p> Links<'p> {
             self.by_session.insert(session, key);
         }
         link.live.entry(session).or_default().frame(frame, context, &mut link.record);
+    }
+
+    /// Forgets a session that was part of another. Returns its frames, if its link goes with it.
+    fn dissolve(&mut self, session: u64) -> Option<Counts> {
+        let key = self.by_session.remove(&session)?;
+        let link = self.links.get_mut(&key)?;
+        link.live.remove(&session);
+        link.connections -= 1;
+        if link.connections > 0 {
+            return None;
+        }
+        self.links.remove(&key).map(|link| link.frames)
+    }
+
+    /// Moves a nameless link whose CR has now been seen to `key`, unless that has a past of its own.
+    fn rename(&mut self, context: &Context, key: Key) {
+        if !self.links.contains_key(&key)
+            && let Some(mut link) = self.links.remove(&Key::Nameless(context.session))
+        {
+            link.record.configured = configured(context.identity, self.parameters);
+            self.by_session.extend(context.session.map(|session| (session, key)));
+            self.links.insert(key, link);
+        }
     }
 
     pub fn dialled(&mut self, place: Place, route: Route) {
@@ -157,14 +177,14 @@ impl<'p> Links<'p> {
     }
 }
 
+fn configured(identity: Option<Identity>, parameters: &Parameters) -> Option<&Rssp2Parameters> {
+    let Identity { initiator, responder, application_type } = identity?;
+    parameters.rssp2_link([initiator.id, responder.id], application_type)
+}
+
 impl<'p> State<'p> {
     fn new(identity: Option<Identity>, parameters: &'p Parameters) -> Box<Self> {
-        let configured = identity.and_then(|identity| {
-            parameters.rssp2_link(
-                [identity.initiator.id, identity.responder.id],
-                identity.application_type,
-            )
-        });
+        let configured = configured(identity, parameters);
         Box::new(Self { record: Record { configured, ..Record::default() }, ..Self::default() })
     }
 
@@ -183,11 +203,12 @@ impl<'p> State<'p> {
         let Record { configured, networks, figures, mut disconnects, switch_overs, mut log } =
             self.record;
         if let Some((place, why)) = self.unchecked {
+            let which = if self.frames.ok > 0 { "some MACs" } else { "MACs" };
             log.conclude(
                 (Severity::Note, "unchecked"),
                 0,
                 Some(place),
-                format!("MACs were not checked: {why}"),
+                format!("{which} were not checked: {why}"),
             );
         }
         let networks = networks.finish(configured, &mut log);

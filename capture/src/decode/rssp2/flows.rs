@@ -135,12 +135,19 @@ impl Flow {
             self.halves[1 - side].stream.acknowledge(tcp.acknowledgment_number());
         }
         // What waits behind a hole in the other direction was sent before this segment.
-        let mut holes =
-            self.feed(key, 1 - side, out, |stream, mut to| stream.push(place, 0, &[], &mut to));
+        let mut holes = self.feed(key, 1 - side, out, |stream, mut pieces| {
+            if !tcp.payload().is_empty() {
+                stream.open(&mut pieces);
+            }
+            stream.push(place, 0, &[], &mut pieces);
+        });
         // A reset may carry words of explanation, which are no part of the stream.
         let data = if tcp.rst() { &[] } else { tcp.payload() };
         holes += self.feed(key, side, out, |stream, mut pieces| {
             stream.push(place, sequence, data, &mut pieces);
+            if tcp.fin() || expected_len(data).is_some() {
+                stream.open(&mut pieces);
+            }
         });
         if (tcp.fin() || tcp.rst()) && !std::mem::replace(&mut self.closed, true) {
             // After a FIN, a retransmission can still fill a hole.

@@ -1,5 +1,6 @@
 //! Finds RSSP-II packets in TCP streams and verifies their MACs.
 
+mod connection;
 mod flows;
 mod sessions;
 
@@ -29,7 +30,7 @@ pub(crate) struct Context {
     /// Numbers the safe connections; absent before the first readable packet.
     pub session: Option<u64>,
     pub identity: Option<Identity>,
-    /// A nameless session that has turned out to be part of this one.
+    /// A session that has turned out to be part of this one.
     pub absorbed: Option<u64>,
     pub sender: Option<Role>,
     /// The same packet came before, as class D intends.

@@ -2,14 +2,14 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
-use rssp_codec::rssp2::ale::{Class, ConnectRequest, Header, PacketType};
+use rssp_codec::rssp2::ale::{ConnectRequest, Header, PacketType};
 use rssp_codec::rssp2::masl::{Body, Challenge, SaPdu};
-use rssp_codec::rssp2::{Address, Mac, MacSuite, Role, Session, SoftwareMac};
+use rssp_codec::rssp2::{Mac, Role};
 
+use super::connection::{Connection, Request, derive};
 use super::{Context, Identity, Layers};
 use crate::Parameters;
 use crate::verdict::Verdict;
-use crate::window::{Arrival, Window};
 
 const MAX_SESSIONS: usize = 4096;
 /// MACs remembered, to recognise a copy on a flow that began without a CR.
@@ -25,59 +25,6 @@ pub(in crate::decode) struct Attachment {
     /// A CR or a MAC proves that it belongs there.
     proved: bool,
     searches: u32,
-}
-
-/// Everything in a CR. Its copies on other links have the same.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Request {
-    identity: Identity,
-    class: u8,
-    /// The ID and random number in AU1.
-    challenge: Option<(u32, [u8; 8])>,
-}
-
-#[derive(Default)]
-struct Connection {
-    request: Option<Request>,
-    application_type: u8,
-    class_a: bool,
-    /// RA, and whether its AU2 was verified.
-    answer: Option<([u8; 8], bool)>,
-    key: Option<Box<(Session, SoftwareMac)>>,
-    tsn: [Window; 2],
-    flows: u32,
-    released: [bool; 2],
-    last_used: u64,
-}
-
-impl Connection {
-    fn is_live(&self) -> bool {
-        self.flows > 0 && self.released == [false; 2]
-    }
-
-    fn check(&self, pdu: &SaPdu, sender: Role) -> Verdict {
-        let Some((session, suite)) = self.key.as_deref() else {
-            return if self.answer.is_some() { Verdict::NoKey } else { Verdict::NoHandshake };
-        };
-        if pdu.verify(suite, session, sender.peer()).is_set() {
-            Verdict::Verified
-        } else if pdu.mac_with_short_length(suite, session, sender.peer()) == Ok(pdu.mac) {
-            Verdict::ShortLengthMac
-        } else {
-            Verdict::Mac
-        }
-    }
-
-    fn is_copy(&mut self, header: &Header, sender: Role) -> bool {
-        let window = &mut self.tsn[sender as usize];
-        // Class A numbers every packet 0.
-        let unnumbered = header.tsn == 0 && (self.class_a || window.newest().is_none());
-        match header.packet_type {
-            PacketType::DI => std::mem::replace(&mut self.released[sender as usize], true),
-            PacketType::DT if !unnumbered => window.push_short(header.tsn) == Arrival::Again,
-            _ => false,
-        }
-    }
 }
 
 pub(in crate::decode) struct Sessions<'p> {
@@ -105,7 +52,9 @@ impl<'p> Sessions<'p> {
         let layers = Layers::of(bytes);
         let sender = sender.or(layers.pdu.map(|pdu| pdu.sender));
         let mut context = Context { sender, ..Context::default() };
-        flow.session = flow.session.filter(|id| self.connections.contains_key(id));
+        if flow.session.is_some_and(|id| !self.connections.contains_key(&id)) {
+            *flow = Attachment::default();
+        }
         if let Some(packet) = &layers.packet {
             self.attach(&layers, &packet.header, flow, &mut context);
         }
@@ -170,6 +119,8 @@ impl<'p> Sessions<'p> {
             context.copy = self.confirm(id, &pdu, &challenge, flow);
         } else if !flow.proved && flow.searches < MAX_SEARCHES {
             context.absorbed = self.search(layers, header, context.sender, flow);
+        } else if let Some(pdu) = layers.pdu.filter(|_| flow.searches < MAX_SEARCHES) {
+            context.absorbed = self.rejoin(&pdu, flow);
         }
         if flow.session.is_none() {
             let connection =
@@ -201,19 +152,10 @@ impl<'p> Sessions<'p> {
         let known = known.filter(|id| self.connections.get(id).is_some_and(Connection::is_live));
         match known {
             Some(id) => self.join(id, flow),
-            None => self.open(Self::requested(request), flow),
+            None => self.open(Connection::requested(request), flow),
         }
         flow.proved = true;
         known.is_some()
-    }
-
-    fn requested(request: Request) -> Connection {
-        Connection {
-            request: Some(request),
-            application_type: request.identity.application_type,
-            class_a: request.class == Class::A.code(),
-            ..Connection::default()
-        }
     }
 
     /// Derives the session key. Returns whether the CC is a copy.
@@ -223,7 +165,7 @@ impl<'p> Sessions<'p> {
         if current.answer.is_some_and(|(ra, _)| ra == au2.random) {
             return true;
         }
-        let mut answered = Self::requested(request);
+        let mut answered = Connection::requested(request);
         answered.key = derive(self.parameters, &request, au2);
         let verified = answered.check(pdu, Role::Responder) == Verdict::Verified;
         answered.answer = Some((au2.random, verified));
@@ -262,6 +204,31 @@ impl<'p> Sessions<'p> {
         left.filter(|id| {
             self.connections.get(id).is_some_and(|old| old.request.is_none() && old.flows == 0)
         })
+    }
+
+    /// A link that is opened again repeats the CR and CC of its connection. If that began before
+    /// the input, it gets its name and key from them. Returns the session left empty by that.
+    fn rejoin(&mut self, pdu: &SaPdu, flow: &mut Attachment) -> Option<u64> {
+        let id = flow.session?;
+        let own = self.connections.get_mut(&id)?;
+        own.is_new |= matches!(pdu.body, Body::Au3 | Body::Ar);
+        if own.is_new || own.answer.is_none() || !matches!(pdu.body, Body::Data(_)) {
+            return None;
+        }
+        flow.searches += 1;
+        // On the faster link, only the packets before this one have twins yet.
+        let earlier = self.recent.iter().filter(|seen| seen.1 == id).map(|seen| seen.0);
+        let macs: Vec<_> = earlier.take(MAX_SEARCHES as usize).chain([pdu.mac]).collect();
+        let is_nameless = |id| self.connections.get(&id).is_some_and(|c| c.request.is_none());
+        let (_, older) =
+            *self.recent.iter().find(|(mac, other)| macs.contains(mac) && is_nameless(*other))?;
+        let Connection { request, answer, key, .. } = self.connections.remove(&id)?;
+        self.by_request.extend(request.map(|request| (request, older)));
+        let connection = self.connections.get_mut(&older)?;
+        (connection.request, connection.answer, connection.key) = (request, answer, key);
+        self.join(older, flow);
+        flow.searches = MAX_SEARCHES;
+        Some(id)
     }
 
     fn with_key_for(&self, pdu: &SaPdu, sender: Role) -> Option<u64> {
@@ -317,26 +284,4 @@ impl<'p> Sessions<'p> {
 fn is_class_a(header: &Header) -> bool {
     use PacketType as T;
     matches!(header.packet_type, T::KAA | T::KANA | T::SWITCH_TO_NORMAL | T::SWITCH_TO_REDUNDANT)
-}
-
-fn derive(
-    parameters: &Parameters,
-    request: &Request,
-    au2: &Challenge,
-) -> Option<Box<(Session, SoftwareMac)>> {
-    let (Identity { initiator, responder, application_type }, (id, rb)) =
-        (request.identity, request.challenge?);
-    let link = [[initiator.id, responder.id], [id, au2.id]]
-        .into_iter()
-        .find_map(|ids| parameters.rssp2_link(ids, application_type))?;
-    let session = Session {
-        initiator: Address { id, ..initiator },
-        responder: Address { id: au2.id, ..responder },
-        safety_feature: au2.safety_feature,
-        ra: au2.random,
-        rb,
-    };
-    let mut suite = link.mac.clone();
-    suite.begin(&session).ok()?;
-    Some(Box::new((session, suite)))
 }

@@ -8,6 +8,10 @@ const MAX_BYTES: usize = 128 << 10;
 
 /// The most columns that xxd prints.
 const WIDEST_ROW: usize = 256;
+/// The widths of a dump's first row in a log.
+const LOGGED_WIDTHS: [usize; 3] = [8, 16, 32];
+/// Bytes that may stand before the first frame of a dump that does not begin at 0.
+const LONGEST_LEAD: usize = 64;
 
 #[derive(Default)]
 pub(super) struct Dump {
@@ -28,53 +32,76 @@ impl Dump {
             return true;
         }
         let indented = line.starts_with([' ', '\t']);
-        let Some((offset, rest)) = split_offset(line.trim()) else { return false };
+        let Some((digits, rest)) = split_offset(line.trim()) else { return false };
+        let Ok(written) = usize::from_str_radix(digits, 16) else { return false };
+        let (bytes, has_column) = row_bytes(rest);
         let expected = self.expected[usize::from(indented)];
+        // Logs may count in decimal, and od does in octal.
+        let is_written = |&at: &usize| {
+            [16, 10, 8].iter().any(|&base| usize::from_str_radix(digits, base) == Ok(at))
+        };
+        let offset = expected.filter(is_written).unwrap_or(written);
         let skipped = expected.and_then(|expected| offset.checked_sub(expected));
         let repeated = skipped.filter(|&bytes| self.repeating && bytes <= MAX_BYTES);
-        if offset != 0 && skipped != Some(0) && repeated.is_none() {
+        let goes_on = offset != 0 && (skipped == Some(0) || repeated.is_some());
+        // A number in front of prose counts the lines of a log.
+        if (bytes.is_empty() && !rest.is_empty()) || !(goes_on || offset == 0 || has_column) {
             return false;
         }
         let full = self.run.as_ref().is_some_and(|run| run.bytes.len() > MAX_BYTES);
-        if offset == 0 || indented != self.indented || full {
+        if !goes_on || indented != self.indented || full {
             done.extend(self.finish());
         }
-        let run = self.run.get_or_insert_with(|| Run { place, starts: vec![0], ..Run::default() });
+        // In rows taken from the middle of a dump, the frame can begin anywhere.
+        let starts = if goes_on || offset == 0 { 1 } else { LONGEST_LEAD };
+        let run = self.run.get_or_insert_with(|| Run {
+            place,
+            starts: (0..starts).collect(),
+            ..Run::default()
+        });
         run.bytes.extend(self.last_row.iter().cycle().take(repeated.unwrap_or(0)));
-        self.last_row = row_bytes(rest);
+        self.last_row = bytes;
         run.bytes.extend(&self.last_row);
-        self.expected[usize::from(indented)] = Some(offset + self.last_row.len());
+        self.expected[usize::from(indented)] = Some(offset.saturating_add(self.last_row.len()));
         (self.indented, self.repeating) = (indented, false);
         true
     }
 
+    /// The same for what follows the time in a log line, where most numbers are no offsets.
+    pub fn logged_row(&mut self, place: Place, text: &str, done: &mut Vec<Run>) -> bool {
+        let is_long = |(_, rest)| LOGGED_WIDTHS.contains(&row_bytes(rest).0.len());
+        (self.run.is_some() || split_offset(text).is_some_and(is_long))
+            && self.row(place, text, done)
+    }
+
     pub fn finish(&mut self) -> Option<Run> {
-        self.run.take().filter(|run| !run.bytes.is_empty())
+        let mut run = self.run.take().filter(|run| !run.bytes.is_empty())?;
+        run.starts.truncate(run.bytes.len());
+        Some(run)
     }
 }
 
-fn split_offset(line: &str) -> Option<(usize, &str)> {
+fn split_offset(line: &str) -> Option<(&str, &str)> {
     let (word, rest) = line.split_once([' ', '\t']).unwrap_or((line, ""));
     let digits = digits_of(word.strip_suffix(':').unwrap_or(word));
-    let offset =
-        u32::from_str_radix(digits, 16).ok().filter(|_| (4..=8).contains(&digits.len()))?;
+    let widths = if word.ends_with(':') { 2..=8 } else { 4..=8 };
     // Groups of the offset's own width after one space are plain hex, as in `0000 0101 1089`.
     let is_plain =
         rest.split(' ').next().is_some_and(|next| next.len() == word.len()) && !word.ends_with(':');
-    (!is_plain).then_some((offset as usize, rest))
+    (widths.contains(&digits.len()) && !is_plain).then_some((digits, rest))
 }
 
-/// The bytes of a row, without the column that repeats them as characters.
-fn row_bytes(mut row: &str) -> Vec<u8> {
+/// The bytes of a row, and whether a column repeats them as characters.
+fn row_bytes(mut row: &str) -> (Vec<u8>, bool) {
     let mut bytes = Vec::new();
     loop {
         let (word, rest) = row.trim_start().split_once([' ', '\t']).unwrap_or((row.trim(), ""));
         match hex::decode(word) {
             Ok(more) if !more.is_empty() => bytes.extend(more),
-            _ => return bytes,
+            _ => return (bytes, false),
         }
         if bytes.len() <= WIDEST_ROW && rest.starts_with(' ') && shows(rest, &bytes) {
-            return bytes;
+            return (bytes, true);
         }
         row = rest;
     }
@@ -84,5 +111,6 @@ fn shows(column: &str, bytes: &[u8]) -> bool {
     let shown = bytes.iter().filter(|&&byte| byte != b' ');
     let shown = shown.map(|&byte| if byte.is_ascii_graphic() { char::from(byte) } else { '.' });
     let column = column.chars().filter(|c| *c != ' ').map(|c| if c == '·' { '.' } else { c });
-    column.eq(shown)
+    // hexdump puts bars around it.
+    column.clone().eq(shown.clone()) || column.eq(['|'].into_iter().chain(shown).chain(['|']))
 }

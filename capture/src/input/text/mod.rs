@@ -35,11 +35,23 @@ impl Reader {
         if self.dump.row(Place { number, time: self.clock.latest() }, &line, &mut runs) {
             return runs;
         }
+        let has_time = self.take_time(&mut line);
+        let place = Place { number, time: self.clock.latest() };
+        if has_time && self.dump.logged_row(place, after_prose(&line), &mut runs) {
+            return runs;
+        }
         runs.extend(self.dump.finish());
         line.truncate(comment_start(&line));
-        self.clock.take_from(&mut line);
-        runs.extend(runs_in(Place { number, time: self.clock.latest() }, &line));
+        runs.extend(runs_in(place, &line));
         runs
+    }
+
+    /// Returns whether the line has a time outside its comment.
+    fn take_time(&mut self, line: &mut String) -> bool {
+        let comment = line.split_off(comment_start(line));
+        let has_time = self.clock.take_from(line);
+        line.push_str(&comment);
+        has_time
     }
 
     pub fn finish(&mut self) -> Option<Run> {
@@ -59,6 +71,12 @@ fn plain(line: &str) -> String {
         .collect()
 }
 
+/// The line from its first word that could be hex.
+fn after_prose(line: &str) -> &str {
+    let is_prose = |word: &&str| bytes_of(word.trim().trim_end_matches(':')).is_none();
+    &line[line.split_inclusive([' ', '\t']).take_while(is_prose).map(str::len).sum()..]
+}
+
 fn comment_start(line: &str) -> usize {
     // `#12` numbers a line, and `udp://` is an address.
     let starts_comment = |&(at, _): &(usize, char)| match line.as_bytes()[at..] {
@@ -75,6 +93,11 @@ fn comment_start(line: &str) -> usize {
 fn runs_in(place: Place, line: &str) -> Vec<Run> {
     let mut runs = Vec::new();
     let mut run = Run { place, ..Run::default() };
+    // Wireshark shortens a long field so; the dump below it has the whole.
+    if line.trim_start().starts_with("Data") && (line.contains('…') || line.contains("[truncated]"))
+    {
+        return runs;
+    }
     for word in words(line) {
         if let Some(bytes) = bytes_of(word) {
             run.starts.push(run.bytes.len());
@@ -109,8 +132,12 @@ fn digits_of(word: &str) -> &str {
 }
 
 fn bytes_of(word: &str) -> Option<Vec<u8>> {
-    match digits_of(word) {
+    let digits = digits_of(word);
+    // `7EH`, but not a word of prose such as `each`.
+    let suffixed = digits.strip_suffix(['H', 'h']).filter(|digits| digits.len() == 2);
+    match suffixed.unwrap_or(digits) {
         "" => None,
+        digits if digits.contains("0x") => hex::decode(digits.replace("0x", "")).ok(),
         digit if digit.len() == 1 => u8::from_str_radix(digit, 16).ok().map(|byte| vec![byte]),
         digits => hex::decode(digits).ok(),
     }

@@ -20,10 +20,10 @@ impl Clock {
     }
 
     /// Reads the date and time in `line`, and blanks them so that they are not taken for hex.
-    pub fn take_from(&mut self, line: &mut String) {
+    /// Returns whether it had a time.
+    pub fn take_from(&mut self, line: &mut String) -> bool {
         let Some(time) = take(line, time_of_day) else {
-            self.latest = take(line, seconds).or(self.latest);
-            return;
+            return take(line, seconds).inspect(|&time| self.latest = Some(time)).is_some();
         };
         if let Some(day) = take(line, date) {
             self.day = day;
@@ -31,6 +31,7 @@ impl Clock {
             self.day += DAY;
         }
         self.latest = Some(self.day + time);
+        true
     }
 }
 
