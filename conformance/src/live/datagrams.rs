@@ -75,8 +75,7 @@ fn udp(
 
 fn serial(channel: usize, line: &SerialLine, inbox: Inbox) -> Result<Port, String> {
     let name = line.port.clone();
-    let mut stream = tokio_serial::SerialStream::open(&tokio_serial::new(&line.port, line.baud))
-        .map_err(|error| format!("cannot open {name}: {error}"))?;
+    let mut stream = line.open().map_err(|error| format!("cannot open {name}: {error}"))?;
     let (queue, mut outgoing) = mpsc::channel::<Vec<u8>>(SERIAL_QUEUE);
     tokio::spawn(async move {
         let (mut deframer, mut buffer) = (Deframer::new(MAX_PAYLOAD), [0; 2048]);
