@@ -33,7 +33,9 @@ fn headers_and_their_checksums() {
         let header = Header { version: 1, application_type: 0x1A, tsn, normal, packet_type };
         assert_eq!((&header.to_bytes(body_len)[..], packet_type.name()), (&bytes[..], Some(name)));
         let stream = [bytes, vec![7; body_len + 5]].concat();
-        assert_eq!(Packet::parse(&stream), Ok(Packet { header, body: &vec![7; body_len] }));
+        let packet = Packet { header, body: &vec![7; body_len] };
+        assert_eq!(Packet::parse(&stream), Ok(packet));
+        assert_eq!(packet.to_bytes::<Vec<u8>>(), stream[..packet.encoded_len()]);
     }
     assert_eq!(PacketType(252).name(), None);
 }
@@ -52,7 +54,8 @@ fn the_length_is_trusted_only_after_the_checksum() {
     assert_eq!(Packet::parse(&header), Err(Error::Truncated));
     assert_eq!(ale::packet_len(&with_checksum("0007 01 1A 0001 01 03"), 99), Err(Error::Length(7)));
     let longest = with_checksum("FFFF 01 1A 0001 01 03");
-    assert_eq!(ale::packet_len(&longest, ale::MAX_PACKET_LEN), Ok(Some(65537)));
+    assert_eq!(ale::packet_len(&longest, usize::MAX), Ok(Some(ale::MAX_PACKET_LEN)));
+    assert_eq!(ale::MAX_PACKET_LEN, 65537);
     for bit in 0..80 {
         let mut damaged = header.clone();
         damaged[bit / 8] ^= 1 << (bit % 8);
@@ -162,6 +165,7 @@ fn each_sai_message_has_its_type_and_size() {
             assert_eq!(parsed.ok(), sizes.contains(&len).then(|| (name, defence, bytes.clone())));
         }
     }
+    assert_eq!([Defence::Tts, Defence::Ec].map(Defence::header_len), [15, 19]);
     assert_eq!(Message::parse(&[5; 16]), Err(Error::NotBoolean(5)));
     assert_eq!(Message::parse(&[7; 16]), Err(Error::UnknownType(7)));
 }

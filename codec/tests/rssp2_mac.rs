@@ -111,6 +111,36 @@ fn debug_shows_no_key() {
     assert_eq!(shown, "Key(..) SoftwareMac { suite: Some(Des), .. }");
 }
 
+/// Drops `value` where it lies, and counts the bytes there that are not zero, before and after.
+#[cfg(target_os = "linux")]
+fn bytes_left_by<T>(value: T) -> [usize; 2] {
+    use std::os::unix::fs::FileExt;
+    let mut place = vec![value];
+    let (memory, address) = (std::fs::File::open("/proc/self/mem").unwrap(), place.as_ptr());
+    let count = || {
+        let mut bytes = vec![0; size_of::<T>()];
+        memory.read_exact_at(&mut bytes, address.expose_provenance() as u64).unwrap();
+        bytes.into_iter().filter(|byte| *byte != 0).count()
+    };
+    let before = count();
+    place.clear();
+    [before, count()]
+}
+
+/// Verifies: II 7.4.7.4.5, II 7.4.7.6.2
+#[cfg(target_os = "linux")]
+#[test]
+fn dropping_wipes_every_key() {
+    assert_eq!(bytes_left_by(key(KMAC)), [24, 0]);
+    for &suite in Suite::ALL.iter().filter(|suite| suite.is_available()) {
+        let mut software = SoftwareMac::new(suite, key(KMAC));
+        software.begin(&SESSION).unwrap();
+        // Two flags, the suite's number and padding remain.
+        let [before, after] = bytes_left_by(software);
+        assert!(before > 40 && after <= 12, "{suite:?}: {before}, then {after}");
+    }
+}
+
 /// The expected values come from OpenSSL's `kdf KBKDF` and `mac` commands.
 #[test]
 fn private_suites_derive_and_sign_as_documented() {
