@@ -18,7 +18,7 @@ mod excerpt;
 mod folder;
 mod json;
 mod junit;
-mod label;
+pub(crate) mod label;
 mod ladder;
 mod page;
 mod tally;

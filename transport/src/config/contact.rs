@@ -46,15 +46,22 @@ impl fmt::Display for Contact {
     }
 }
 
+impl Network {
+    /// Everything that this network sends to.
+    pub fn contacts(&self) -> Vec<Contact> {
+        match self {
+            Self::Udp { to, .. } => to.iter().copied().map(Contact::Udp).collect(),
+            Self::Serial(line) => vec![Contact::Serial(line.port.clone())],
+        }
+    }
+}
+
 impl Config {
     /// Everything that running this configuration talks to, sorted and without repeats.
     pub fn contacts(&self) -> Vec<Contact> {
         let mut contacts = BTreeSet::new();
         for network in self.rssp1.iter().flat_map(|link| &link.networks) {
-            match network {
-                Network::Udp { to, .. } => contacts.extend(to.iter().copied().map(Contact::Udp)),
-                Network::Serial(line) => contacts.extend([Contact::Serial(line.port.clone())]),
-            }
+            contacts.extend(network.contacts());
         }
         for connection in &self.rssp2 {
             let contact = match connection.core.role {
