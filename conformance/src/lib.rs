@@ -33,6 +33,7 @@ pub mod safety_code;
 mod session;
 pub mod sim;
 mod suite;
+mod threshold;
 pub mod trace;
 
 pub use case::{CaseInfo, Defence, Protocol, Threat};

@@ -12,6 +12,7 @@ use crate::bench::{Bench, Input, Instant, Report, Signal};
 use crate::case::Stop;
 use crate::ledger::{Finding, Ledger, Ticket, shown};
 use crate::payloads::DISTINCT_NEEDED;
+use crate::sim::{Device, SimBench};
 use crate::trace::{Entry, Step};
 use crate::{Measurement, Observe, Options, Payloads};
 
@@ -48,6 +49,8 @@ pub(crate) struct Session {
     pub remarks: Vec<String>,
     pub measurements: Vec<Measurement>,
     pub trace: Vec<Entry>,
+    /// Off while a case sends more than anyone would read.
+    pub recording: bool,
 }
 
 impl Session {
@@ -72,7 +75,14 @@ impl Session {
             remarks: Vec::new(),
             measurements: Vec::new(),
             trace: Vec::new(),
+            recording: true,
         }
+    }
+
+    /// A session in simulated time, which depends on the seed alone.
+    pub fn simulated(device: impl Device + 'static, options: &Options, thorough: bool) -> Self {
+        let nonce = options.seed.wrapping_add(1).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+        Self::new(Box::new(SimBench::new(device)), options, nonce, thorough)
     }
 
     pub fn reseed(&mut self, case_id: &str) {
@@ -254,7 +264,7 @@ impl Session {
     }
 
     fn record_at(&mut self, at: Instant, step: Step) {
-        if self.trace.len() < MAX_TRACE_ENTRIES {
+        if self.recording && self.trace.len() < MAX_TRACE_ENTRIES {
             self.trace.push(Entry { at, step });
         }
     }

@@ -3,11 +3,12 @@
 use rssp_transport::config::Config;
 
 use crate::runner::{Runner, Tester};
-use crate::{CaseInfo, Observe, Options, Progress, Run, rssp1};
+use crate::{CaseInfo, Observe, Options, Progress, Run, rssp1, rssp2};
 
 /// Every case, in the order in which they run.
 pub fn cases() -> Vec<CaseInfo> {
-    rssp1::Tester::cases().into_iter().map(|case| case.info).collect()
+    let rssp1 = rssp1::Tester::cases().into_iter().map(|case| case.info);
+    rssp1.chain(rssp2::Tester::cases().into_iter().map(|case| case.info)).collect()
 }
 
 /// Runs the cases on this library, in simulated time and in several set-ups per protocol.
@@ -15,6 +16,7 @@ pub fn self_run(options: &Options, progress: &mut dyn FnMut(Progress<'_>)) -> Ru
     let options = Options { observe: Observe::Reports, ..options.clone() };
     let mut runner = Runner::new(&options, true, progress);
     rssp1::self_run(&mut runner, &options);
+    rssp2::self_run(&mut runner, &options);
     runner.finish()
 }
 
@@ -30,6 +32,9 @@ pub fn run_against(
     let mut runner = Runner::new(options, false, progress);
     for link in &config.rssp1 {
         rssp1::live(&mut runner, link, options);
+    }
+    for link in &config.rssp2 {
+        rssp2::live(&mut runner, link, options);
     }
     runner.finish()
 }

@@ -2,6 +2,7 @@
 
 mod datagrams;
 mod observer;
+mod tcp;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -15,6 +16,7 @@ use crate::session::Session;
 use crate::{LinkInfo, Observe, Options};
 
 pub(crate) use datagrams::open_network;
+pub(crate) use tcp::open_link;
 
 /// Inputs that may wait for the tester. Beyond that they are lost, and the case knows.
 const INBOX_LEN: usize = 16_384;

@@ -6,6 +6,7 @@ use super::fields::{encode, payload_place};
 use super::injection::{Expect, Injection, holds_whole_frame};
 use super::tester::{Data, Tester};
 use crate::case::{Outcome, Stop};
+use crate::threshold::threshold;
 
 /// How often one round of injections is tried when the tester itself was late.
 const ROUND_ATTEMPTS: usize = 4;
@@ -276,16 +277,12 @@ impl Tester {
         most: u32,
         disturbance: impl Fn(&mut Self, u32) -> Result<(), Stop>,
     ) -> Result<Option<u32>, Stop> {
-        let (mut passes, mut fails) = (1, most + 1);
-        while fails - passes > 1 {
-            // Real limits are small, so the search widens from below before it halves.
-            let value = (passes * 4).min(passes.midpoint(fails));
+        threshold(most, |value| {
             self.settle()?;
             self.tick()?;
             let requests = self.heard.requests;
             disturbance(self, value)?;
-            *if self.settles_by_realigning(requests)? { &mut fails } else { &mut passes } = value;
-        }
-        Ok((fails <= most).then_some(fails))
+            self.settles_by_realigning(requests)
+        })
     }
 }

@@ -8,7 +8,7 @@ use super::{Library, Tester};
 use crate::live::open_network;
 use crate::runner::Runner;
 use crate::session::Session;
-use crate::sim::{Device, Drifting, SimBench};
+use crate::sim::{Device, Drifting};
 use crate::{LinkInfo, Options, Protocol, Route, Run};
 
 /// The device's first cycle falls between two of the tester's.
@@ -82,8 +82,7 @@ fn simulated(
     options: &Options,
     thorough: bool,
 ) -> Result<Tester, String> {
-    let nonce = options.seed.wrapping_add(1).wrapping_mul(0x9E37_79B9_7F4A_7C15);
-    let session = Session::new(Box::new(SimBench::new(device)), options, nonce, thorough);
+    let session = Session::simulated(device, options, thorough);
     Tester::new(session, config.mirrored(), Limits::of_device(config))
 }
 

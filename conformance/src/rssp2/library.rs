@@ -151,15 +151,14 @@ impl Device for Library {
                 self.sockets[link] = Socket::Closed;
                 self.connection.link_closed(now, link);
             }
-            Signal::Bytes(_, bytes) => {
+            Signal::Bytes(_, bytes) if self.sockets[link] == Socket::Open => {
                 let mut rest = &bytes[..];
-                while !rest.is_empty() && self.sockets[link] == Socket::Open {
+                while !rest.is_empty() {
                     rest = &rest[self.connection.receive(now, link, rest)..];
-                    self.serve(now, out);
+                    self.take_events(now, out);
                 }
-                return;
             }
-            Signal::Close(_) => {}
+            Signal::Close(_) | Signal::Bytes(..) => {}
         }
         self.serve(now, out);
     }

@@ -1,6 +1,19 @@
 //! Puts an RSSP-II device on a bench: this library, a simulated device, or real equipment.
 
-use rssp2::{Address, Class, Config, Defence, Role};
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use rssp_transport::config::Rssp2Link;
+use rssp2::{Address, Class, Config, Defence, Key, Role};
+
+use super::limits::Limits;
+use super::{Library, Tester};
+use crate::live::open_link;
+use crate::runner::Runner;
+use crate::session::Session;
+use crate::sim::{Device, Drifting};
+use crate::{LinkInfo, Options, Protocol, Route, Run};
+
+const DRIFT_PPM: i32 = 1_000;
 
 /// A configuration with invented addresses, two links and the default limits, for tests.
 pub fn sample_config(role: Role, class: Class, defence: Defence) -> Config {
@@ -34,4 +47,101 @@ pub fn set_ups() -> Vec<(String, Config)> {
         }
     }
     set_ups
+}
+
+pub(crate) fn self_run(runner: &mut Runner<'_>, options: &Options) {
+    let set_ups = set_ups();
+    let links = set_ups.iter().map(|(name, config)| info(name, &config.mirrored(), &known(config)));
+    let key = Key::new(ChaCha8Rng::seed_from_u64(options.seed).random());
+    runner.run_simulated(links.collect(), |index| {
+        let config = &set_ups[index].1;
+        let library = Library::new(config, key.clone(), !options.seed);
+        let device = Drifting::new(library.map_err(|error| error.to_string())?, DRIFT_PPM);
+        let session = Session::simulated(device, options, true);
+        Tester::new(session, config.mirrored(), key.clone(), known(config))
+    });
+}
+
+/// Runs the cases on any simulated `device`, just as on real equipment: one after another, and
+/// seeing only what `options` says. `config` is the device's own, with its stated limits.
+///
+/// ```
+/// use rssp_conformance::rssp2::{Library, run_on_device, sample_config};
+/// use rssp_conformance::{Options, Threat, Verdict};
+/// use rssp2::{Class, Defence, Key, Role};
+///
+/// let config = sample_config(Role::Responder, Class::D, Defence::Ec);
+/// let key = Key::new(*b"a key for this test only");
+/// let device = Library::new(&config, key.clone(), 1)?;
+/// let mut options = Options::default();
+/// options.threat = Some(Threat::Masquerade);
+/// let run = run_on_device(device, &config, &key, &options);
+/// assert!(run.count(Verdict::Pass) > 0 && run.count(Verdict::Fail) == 0);
+/// # Ok::<(), rssp2::ConfigError>(())
+/// ```
+pub fn run_on_device(
+    device: impl Device + 'static,
+    config: &Config,
+    key: &Key,
+    options: &Options,
+) -> Run {
+    let mut no_progress = |_: crate::Progress<'_>| {};
+    let mut runner = Runner::new(options, true, &mut no_progress);
+    let (tester, limits) = (config.mirrored(), known(config));
+    runner.run_link(info("device", &tester, &limits), |_| {
+        Tester::new(Session::simulated(device, options, false), tester, key.clone(), limits)
+    });
+    runner.finish()
+}
+
+pub(crate) fn live(runner: &mut Runner<'_>, link: &Rssp2Link, options: &Options) {
+    let limits = Limits::new(link.core.mirrored(), |key| link.states(key));
+    let tester_listens = link.core.role == Role::Responder;
+    let routes = link.links.iter().map(|each| Route::Tcp { server: each.address, tester_listens });
+    let info = LinkInfo { routes: routes.collect(), ..info(&link.name, &link.core, &limits) };
+    runner.run_link(info, |info| {
+        let session = crate::live::session(info, options, |inbox| {
+            let links = link.links.iter().enumerate();
+            links.map(|(index, each)| open_link(index, each, tester_listens, inbox)).collect()
+        })?;
+        Tester::new(session, link.core, link.key.clone(), limits)
+    });
+}
+
+/// The limits of a device whose whole configuration is known.
+fn known(device: &Config) -> Limits {
+    Limits::new(*device, |_| true)
+}
+
+fn info(name: &str, tester: &Config, limits: &Limits) -> LinkInfo {
+    fn stated(limit: Option<impl ToString>) -> String {
+        limit.map_or("not stated".into(), |value| value.to_string())
+    }
+    let end = |role: Role, address: Address| format!("{role:?} {address}").to_lowercase();
+    let (defence, freshness) = match tester.defence {
+        Defence::Tts => ("TTS".into(), ("max_age_ms", stated(limits.max_age_ms))),
+        Defence::Ec => (
+            format!("EC, tester's cycle {} ms", tester.ec.cycle_ms),
+            ("alarm", stated(limits.alarm)),
+        ),
+    };
+    let parameters = [
+        ("tester", end(tester.role, tester.local)),
+        ("device", end(tester.role.peer(), tester.peer)),
+        ("application_type", format!("0x{:02X}", tester.application_type)),
+        ("class", format!("{:?}", tester.class)),
+        ("links", tester.links.to_string()),
+        ("defence", defence),
+        ("suite", tester.masl.suite.name().into()),
+        ("sequence_window", stated(limits.window)),
+        ("error_limit", stated(limits.error_limit)),
+        freshness,
+        ("answer_timeout_ms", stated(limits.answer_timeout_ms)),
+        ("max_payload", stated(limits.max_payload)),
+    ];
+    LinkInfo::new(
+        name,
+        Protocol::Rssp2,
+        parameters.map(|(name, value)| (name.into(), value)).into(),
+    )
 }

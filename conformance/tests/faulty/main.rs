@@ -3,6 +3,7 @@
 //! `UPDATE_DOCS=1 cargo test -p rssp-conformance --test faulty` rewrites the table in the manual.
 
 mod rssp1;
+mod rssp2;
 
 use std::fmt::Write;
 use std::path::Path;
@@ -20,7 +21,7 @@ pub struct Specimen {
 }
 
 fn specimens() -> Vec<Specimen> {
-    rssp1::specimens()
+    rssp1::specimens().into_iter().chain(rssp2::specimens()).collect()
 }
 
 fn run(specimen: &Specimen, observe: Observe, case: Option<&str>) -> Run {

@@ -1,0 +1,132 @@
+//! What the device is held to, and the tester's waiting times that follow from it.
+
+use rssp2::{Config, Defence};
+
+// Where the configuration states nothing, a value wider than any known from a vendor applies.
+const WIDEST_WINDOW: u16 = 32;
+const WIDEST_ERROR_LIMIT: u16 = 16;
+const WIDEST_AGE_MS: u64 = 10_000;
+const WIDEST_ALARM: u64 = 10;
+const WIDEST_ANSWER_TIMEOUT_MS: u64 = 15_000;
+// And a device need not bear more than these.
+const NARROWEST_AGE_MS: u64 = 1_000;
+const NARROWEST_ALARM: u64 = 3;
+/// How often the tester sends data with TTS, unless it has promised a shorter period.
+const TTS_PERIOD_MS: u64 = 500;
+
+/// The device's limits. `None` is a limit that nobody has stated.
+#[derive(Clone, Copy, Debug)]
+pub struct Limits {
+    /// The device's configuration, with our defaults for whatever is not stated.
+    pub device: Config,
+    pub window: Option<u16>,
+    pub error_limit: Option<u16>,
+    pub max_age_ms: Option<u64>,
+    /// In the tester's cycles.
+    pub alarm: Option<u64>,
+    pub answer_timeout_ms: Option<u64>,
+    pub setup_timeout_ms: Option<u64>,
+    pub keep_alive_ms: Option<u32>,
+    pub max_payload: Option<usize>,
+    /// Whether the period of offset updates or delay checks is stated, and how many may fail.
+    pub update_period_stated: bool,
+    pub update_failures_stated: bool,
+    /// How often the tester sends: its cycle with EC.
+    pub period_ms: u64,
+    /// The device's cycle with EC, as announced. With TTS a usual one is assumed.
+    pub device_cycle_ms: u64,
+}
+
+impl Limits {
+    /// The limits of `device`, of whose configuration only the keys that `states` accepts are known.
+    pub fn new(device: Config, states: impl Fn(&str) -> bool) -> Self {
+        let tester = device.mirrored();
+        let (period_ms, update_key) = match (device.defence, u64::from(tester.tts.send_period_ms)) {
+            (Defence::Ec, _) => (tester.ec.cycle_ms.into(), "ec.delay_check_ms"),
+            (Defence::Tts, 0) => (TTS_PERIOD_MS, "tts.update_period_ms"),
+            (Defence::Tts, promised) => (promised.min(TTS_PERIOD_MS), "tts.update_period_ms"),
+        };
+        let alarm_stated = states("ec.alarm") || states("max_age_ms");
+        Self {
+            device,
+            window: states("sequence_window").then_some(device.sequence_window),
+            error_limit: states("error_limit").then_some(device.error_limit()),
+            max_age_ms: states("max_age_ms").then_some(device.max_age_ms.into()),
+            alarm: alarm_stated.then_some(device.alarm(tester.ec.cycle_ms).into()),
+            answer_timeout_ms: states("answer_timeout_ms")
+                .then_some(device.answer_timeout_ms.into()),
+            setup_timeout_ms: states("masl.setup_timeout_ms")
+                .then_some(device.masl.setup_timeout_ms.into()),
+            keep_alive_ms: states("ale.keep_alive_ms").then_some(device.ale.keep_alive_ms),
+            max_payload: states("max_payload").then_some(device.max_payload),
+            update_period_stated: states(update_key),
+            update_failures_stated: states("update_failure_limit"),
+            period_ms,
+            device_cycle_ms: device.ec.cycle_ms.into(),
+        }
+    }
+
+    /// This many messages lost in a row must release the connection.
+    pub fn fatal_loss(&self) -> u16 {
+        self.window.unwrap_or(WIDEST_WINDOW)
+    }
+
+    /// This many message errors in a row release it, if the device counts them.
+    pub fn fatal_errors(&self) -> u16 {
+        self.error_limit.unwrap_or(WIDEST_ERROR_LIMIT)
+    }
+
+    /// A message this late is stale, however the device's clock and cycle fall.
+    pub fn stale_ms(&self) -> u64 {
+        match self.device.defence {
+            Defence::Tts => self.max_age_ms.unwrap_or(WIDEST_AGE_MS) * 21 / 20 + 100,
+            Defence::Ec => {
+                let widest = WIDEST_ALARM.max(WIDEST_AGE_MS / self.period_ms);
+                (self.alarm.unwrap_or(widest) + 3) * self.period_ms + self.device_cycle_ms
+            }
+        }
+    }
+
+    /// A delay or a pause this long does the connection no harm.
+    pub fn harmless_ms(&self) -> u64 {
+        match self.device.defence {
+            Defence::Tts => self.max_age_ms.unwrap_or(NARROWEST_AGE_MS) / 2,
+            Defence::Ec => (self.alarm.unwrap_or(NARROWEST_ALARM) - 1) * self.period_ms / 2,
+        }
+    }
+
+    /// By then the device's answer to anything has arrived.
+    pub fn reaction_ms(&self) -> u64 {
+        2_000 + 2 * self.device_cycle_ms
+    }
+
+    /// By then the device has given up waiting for an answer of SAI.
+    pub fn answer_expired_ms(&self) -> u64 {
+        self.answer_timeout_ms.unwrap_or(WIDEST_ANSWER_TIMEOUT_MS) + self.reaction_ms()
+    }
+
+    /// By then the device has begun an offset update or a delay check.
+    pub fn update_due_ms(&self) -> u64 {
+        let period_ms = match self.device.defence {
+            Defence::Tts => self.device.tts.update_period_ms,
+            Defence::Ec => self.device.ec.delay_check_ms,
+        };
+        u64::from(period_ms) * 21 / 20 + self.reaction_ms()
+    }
+
+    /// By then so many of those have failed that it has released the connection.
+    pub fn updates_failed_ms(&self) -> u64 {
+        let try_ms = u64::from(self.device.answer_timeout_ms) + self.device_cycle_ms;
+        self.update_due_ms() + u64::from(self.device.update_failure_limit) * try_ms
+    }
+
+    /// By then a healthy device has made a new connection.
+    pub fn recovery_ms(&self) -> u64 {
+        20_000 + u64::from(self.device.ale.redial_ms)
+    }
+
+    /// How late the tester may be without spoiling a case.
+    pub fn tolerance_ms(&self) -> u64 {
+        self.harmless_ms().clamp(100, 500)
+    }
+}
