@@ -288,6 +288,8 @@ typedef struct rssp1_timings {
     uint64_t down_within_ms;
     // From the end of a fault until data is delivered again, on a network without delay.
     uint64_t recovery_within_ms;
+    // The greatest age of a payload at its delivery; `UINT64_MAX` unless `max_lag_ms` bounds it.
+    uint64_t max_age_ms;
 } rssp1_timings;
 
 // Memory for finding frames in the bytes of one serial line.
@@ -860,6 +862,8 @@ RSSP_MUST_USE rssp_status rssp2_is_up(struct rssp2_connection *connection, uint6
 
 // Queues a payload. Nothing of it is sent after `RSSP_DOWN`, an error or `RSSP_AGAIN`; the last
 // means to try again after `rssp2_transmit` or the next deadline.
+//
+// An event's payload lies in the connection, and is refused: send a copy.
 RSSP_MUST_USE
 rssp_status rssp2_send(struct rssp2_connection *connection,
                        uint64_t now_ms,

@@ -52,9 +52,19 @@ pub fn check_apart(bytes: &[u8], start: *const u8, len: usize) -> Result {
 /// # Safety
 /// It is `repr(C)`, starts with its size as a `u32`, and is valid with any bytes in it.
 pub unsafe trait Growable: Copy {
-    /// Its size in the first release. A struct that has grown must state it.
-    const FIRST_SIZE: usize = size_of::<Self>();
+    /// Its size in the first release.
+    const FIRST_SIZE: usize;
 }
+
+/// Implements [`Growable`], given the struct's last field in the first release.
+macro_rules! growable {
+    ($type:ty, $last:ident: $last_type:ty) => {
+        unsafe impl $crate::args::Growable for $type {
+            const FIRST_SIZE: usize = core::mem::offset_of!(Self, $last) + size_of::<$last_type>();
+        }
+    };
+}
+pub(crate) use growable;
 
 /// A caller's struct, which may be older and shorter than ours.
 pub struct Struct<T> {

@@ -5,7 +5,7 @@ use core::ffi::c_char;
 use rssp1::{Config, ConfigError, Endpoint, Role, Unit};
 
 use crate::RSSP1_MAX_PAYLOAD;
-use crate::args::{Growable, Struct};
+use crate::args::{Struct, growable};
 use crate::settings::{Refusal, choices, fields, report};
 use crate::status::*;
 
@@ -77,7 +77,7 @@ pub struct rssp1_config {
     pub packed: u32,
 }
 
-unsafe impl Growable for rssp1_config {}
+growable!(rssp1_config, packed: u32);
 
 fields!(rssp1_config, Config {
     local_address => local.address,
@@ -117,9 +117,11 @@ pub struct rssp1_timings {
     pub down_within_ms: u64,
     /// From the end of a fault until data is delivered again, on a network without delay.
     pub recovery_within_ms: u64,
+    /// The greatest age of a payload at its delivery; `UINT64_MAX` unless `max_lag_ms` bounds it.
+    pub max_age_ms: u64,
 }
 
-unsafe impl Growable for rssp1_timings {}
+growable!(rssp1_timings, max_age_ms: u64);
 
 fn defaults(cycle_ms: u32, peer_cycle_ms: u32) -> Config {
     let blank = Endpoint::new(0, [0; 2], [0; 2]);
@@ -177,6 +179,7 @@ pub unsafe extern "C" fn rssp1_config_timings(
             tolerated_losses: config.tolerated_losses(),
             down_within_ms: config.down_within_ms(),
             recovery_within_ms: config.recovery_within_ms(),
+            max_age_ms: config.max_age_ms().unwrap_or(u64::MAX),
         });
         Ok(())
     })

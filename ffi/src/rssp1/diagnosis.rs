@@ -2,7 +2,7 @@
 
 use rssp1::Unit;
 
-use crate::args::{self, Growable, Struct};
+use crate::args::{self, Struct, growable};
 use crate::settings::Setting;
 use crate::status::*;
 use crate::{rssp1_link, slot};
@@ -29,7 +29,7 @@ pub struct rssp1_health {
     pub fresh_until_ms: u64,
 }
 
-unsafe impl Growable for rssp1_health {}
+growable!(rssp1_health, fresh_until_ms: u64);
 
 /// What a link has done since it was made. Every count wraps at 2^32.
 #[derive(Clone, Copy)]
@@ -55,7 +55,7 @@ pub struct rssp1_counters {
     pub missed_cycles: u32,
 }
 
-unsafe impl Growable for rssp1_counters {}
+growable!(rssp1_counters, missed_cycles: u32);
 
 /// Gives the health of each network and of each of the peer's units.
 #[unsafe(no_mangle)]

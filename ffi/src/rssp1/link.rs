@@ -7,7 +7,7 @@ use rssp1::{CycleError, Instant, Link, Start};
 
 use super::config::load;
 use super::event::listener;
-use crate::args::{self, Growable, Struct};
+use crate::args::{self, Struct, growable};
 use crate::slot::{self, Opaque};
 use crate::status::*;
 use crate::{rssp1_config, rssp1_on_event};
@@ -54,7 +54,7 @@ pub struct rssp1_output {
     pub total_len: usize,
 }
 
-unsafe impl Growable for rssp1_output {}
+growable!(rssp1_output, total_len: usize);
 
 /// Makes a link that is down, and whose first cycle is due at `now_ms`.
 ///

@@ -4,7 +4,7 @@ use core::ffi::c_char;
 
 use rssp2::{Address, Class, Config, ConfigError, Defence, Role, Suite, TsnMode};
 
-use crate::args::{Growable, Struct};
+use crate::args::{Struct, growable};
 use crate::settings::{Refusal, Setting, choices, fields, report};
 use crate::status::*;
 use crate::{RSSP2_MAX_LINKS, RSSP2_MAX_PAYLOAD};
@@ -152,7 +152,7 @@ pub struct rssp2_config {
     pub start_clock: u32,
 }
 
-unsafe impl Growable for rssp2_config {}
+growable!(rssp2_config, start_clock: u32);
 
 fields!(rssp2_config, Config {
     role => role,
@@ -224,7 +224,7 @@ pub struct rssp2_timings {
     pub reconnect_in_transit_ms: u64,
 }
 
-unsafe impl Growable for rssp2_timings {}
+growable!(rssp2_timings, reconnect_in_transit_ms: u64);
 
 fn defaults(role: Role) -> Config {
     Config::new(role, Address::default(), Address::default(), 0)

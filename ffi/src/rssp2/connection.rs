@@ -137,6 +137,8 @@ pub unsafe extern "C" fn rssp2_is_up(
 
 /// Queues a payload. Nothing of it is sent after `RSSP_DOWN`, an error or `RSSP_AGAIN`; the last
 /// means to try again after `rssp2_transmit` or the next deadline.
+///
+/// An event's payload lies in the connection, and is refused: send a copy.
 #[unsafe(no_mangle)]
 #[must_use]
 pub unsafe extern "C" fn rssp2_send(
@@ -145,15 +147,16 @@ pub unsafe extern "C" fn rssp2_send(
     payload: *const u8,
     len: usize,
 ) -> rssp_status {
-    unsafe {
-        at(connection, now_ms, |connection, now| {
-            connection.send(now, args::bytes(payload, len)?).map_err(|error| match error {
-                SendError::Busy => RSSP_AGAIN,
-                SendError::Empty | SendError::TooLong => RSSP_ERR_PAYLOAD_LENGTH,
-                _ => RSSP_DOWN,
-            })
+    status(|| unsafe {
+        let payload = args::bytes(payload, len)?;
+        args::check_apart(payload, connection.cast(), size_of::<rssp2_connection>())?;
+        let sent = slot::get_mut(connection)?.send(Instant::from_millis(now_ms), payload);
+        sent.map_err(|error| match error {
+            SendError::Busy => RSSP_AGAIN,
+            SendError::Empty | SendError::TooLong => RSSP_ERR_PAYLOAD_LENGTH,
+            _ => RSSP_DOWN,
         })
-    }
+    })
 }
 
 /// Releases the connection with reason 0 and `sub_reason`. A new one follows.

@@ -3,7 +3,7 @@
 use rssp2::{Cause, State};
 
 use super::event::cause_code;
-use crate::args::{self, Growable, Struct};
+use crate::args::{self, Struct, growable};
 use crate::settings::{Setting, choices};
 use crate::status::*;
 use crate::{rssp2_connection, slot};
@@ -43,7 +43,7 @@ pub struct rssp2_health {
     pub session_messages: u64,
 }
 
-unsafe impl Growable for rssp2_health {}
+growable!(rssp2_health, session_messages: u64);
 
 /// What a connection has done since it was made.
 #[derive(Clone, Copy)]
@@ -69,7 +69,7 @@ pub struct rssp2_counters {
     pub events_lost: u64,
 }
 
-unsafe impl Growable for rssp2_counters {}
+growable!(rssp2_counters, events_lost: u64);
 
 /// Gives the state of the connection and of each link.
 #[unsafe(no_mangle)]

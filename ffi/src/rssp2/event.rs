@@ -5,7 +5,7 @@ use core::ptr;
 
 use rssp2::{Blame, Cause, Event, Instant, Reason};
 
-use crate::args::{Growable, Struct};
+use crate::args::{Struct, growable};
 use crate::status::*;
 use crate::text::c_name;
 use crate::{rssp2_connection, slot};
@@ -53,7 +53,7 @@ pub struct rssp2_event {
     pub payload_len: usize,
 }
 
-unsafe impl Growable for rssp2_event {}
+growable!(rssp2_event, payload_len: usize);
 
 /// Codes start at 1, which leaves 0 for no cause.
 pub(super) fn cause_code(cause: Cause) -> u32 {
