@@ -251,28 +251,33 @@ impl Config {
     }
 
     /// T_succ_er. Default: 1 for class D on several links, otherwise 2 (RSSP-II 5.5.5.2).
+    #[inline(never)]
     pub fn error_limit(&self) -> u16 {
         self.error_limit.unwrap_or(if self.class == Class::D && self.links > 1 { 1 } else { 2 })
     }
 
     /// The TSN mode. Default: strict if no message may be lost, otherwise lenient.
+    #[inline(never)]
     pub fn tsn_mode(&self) -> TsnMode {
         let derived = if self.sequence_window == 1 { TsnMode::Strict } else { TsnMode::Lenient };
         self.ale.tsn_mode.unwrap_or(derived)
     }
 
     /// The 3-bit ID type sent in AU1 or AU2. Default: the low bits of the local address's type.
+    #[inline(never)]
     pub fn local_ety(&self) -> u8 {
         self.masl.local_ety.unwrap_or(self.local.id_type & check::MAX_ETY)
     }
 
     /// The 3-bit ID type expected in AU1 or AU2. Default: the low bits of the peer's type.
+    #[inline(never)]
     pub fn peer_ety(&self) -> u8 {
         self.masl.peer_ety.unwrap_or(self.peer.id_type & check::MAX_ETY)
     }
 
     /// The silence that counts as a message error with TTS, when the peer announces
     /// `announced_period_ms`. Default: the peer's period plus T_max, if it has a period.
+    #[inline(never)]
     pub fn reception_timeout_ms(&self, announced_period_ms: u32) -> Option<u32> {
         let derived = match self.tts.peer_period_ms.unwrap_or(announced_period_ms) {
             0 => 0,
@@ -283,6 +288,7 @@ impl Config {
 
     /// The lag, in peer cycles, that releases an EC connection. Default: T_max rounded up, at
     /// least 3, and more than one above the peer cycles in one of ours.
+    #[inline(never)]
     pub fn alarm(&self, peer_cycle_ms: u16) -> u16 {
         let by_age = cycles_in(self.max_age_ms, peer_cycle_ms);
         let derived = by_age.max(self.least_steady_alarm(peer_cycle_ms)).max(3);
@@ -291,6 +297,7 @@ impl Config {
 
     /// M: the own cycles at one lag after which a slow peer is corrected for. Default: those in
     /// 60 s, kept between 10 and 500 peer cycles so that corrections outrun a drift of 0.1 %.
+    #[inline(never)]
     pub fn slow_cycles(&self, peer_cycle_ms: u16) -> u32 {
         let peer_cycles_ms = |count| u32::from(peer_cycle_ms).saturating_mul(count);
         let span_ms = peer_cycles_ms(10).max(60_000).min(peer_cycles_ms(500));
@@ -308,8 +315,9 @@ impl Config {
         let mut seal = Seal(Digest::new());
         self.hash(&mut seal);
         // Hashing reads one bit of an option's tag; the code that uses the option may read more.
+        // These functions are never inlined, so the seal sees each tag as their other callers do.
         let peer_cycle_ms = self.assumed_peer_cycle_ms();
-        (self.error_limit(), self.local_ety(), self.peer_ety()).hash(&mut seal);
+        (self.error_limit(), self.tsn_mode(), self.local_ety(), self.peer_ety()).hash(&mut seal);
         (self.reception_timeout_ms(1), peer_cycle_ms).hash(&mut seal);
         (self.alarm(peer_cycle_ms), self.slow_cycles(peer_cycle_ms)).hash(&mut seal);
         seal.finish()
@@ -325,6 +333,7 @@ impl Config {
         u32::from(self.ec.cycle_ms.checked_div(peer_cycle_ms).unwrap_or(0)).saturating_add(2)
     }
 
+    #[inline(never)]
     fn assumed_peer_cycle_ms(&self) -> u16 {
         self.ec.peer_cycle_ms.unwrap_or(self.ec.cycle_ms)
     }
