@@ -91,7 +91,7 @@ impl Ec {
         {
             return Err(Cause::EcParameters.into());
         }
-        self.lag.peer_cycle_ms = peer_cycle_ms;
+        self.lag = Lag::new(peer_cycle_ms, 0);
         if config.role == Role::Responder {
             self.open(sequence, lower)?;
             self.timer = lower.answer_timer();
@@ -109,7 +109,7 @@ impl Ec {
             self.schedule_check(lower);
         }
         if self.expectation == SETTING {
-            self.lag = Lag::new(self.lag.peer_cycle_ms, counter);
+            self.lag = Lag::new(self.lag.peer_cycle_ms(), counter);
         }
         self.lag.observe(counter);
     }
@@ -140,7 +140,7 @@ impl Ec {
         // A late message is held: a later one of this cycle may still avert the alarm.
         lower.hold(payload)?;
         if let Some(cycles) = margin {
-            lower.approve(cycles.saturating_mul(self.lag.peer_cycle_ms.into()));
+            lower.approve(cycles.saturating_mul(self.lag.peer_cycle_ms().into()));
         }
         match ack {
             Ack::Wanted => self.ack_wanted = Flag::SET,

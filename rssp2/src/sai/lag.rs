@@ -19,7 +19,9 @@ pub(super) enum Finding {
 /// The expected counter less the last one received, kept in milliseconds so that it is exact.
 #[derive(Clone)]
 pub(super) struct Lag {
-    pub peer_cycle_ms: u16,
+    peer_cycle_ms: u16,
+    /// Its complement, since a cycle that damage had made longer would put off the alarm.
+    peer_cycle_check: u16,
     last: u32,
     lag_ms: i64,
     /// The state found at the end of the last cycle, and the cycles it has lasted.
@@ -32,7 +34,13 @@ pub(super) struct Lag {
 impl Lag {
     /// Expects exactly `counter` in this cycle.
     pub const fn new(peer_cycle_ms: u16, counter: u32) -> Self {
-        Self { peer_cycle_ms, last: counter, lag_ms: 0, state: 0, run: 0, late_run: 0 }
+        let (peer_cycle_check, last) = (!peer_cycle_ms, counter);
+        Self { peer_cycle_ms, peer_cycle_check, last, lag_ms: 0, state: 0, run: 0, late_run: 0 }
+    }
+
+    /// The peer's cycle; if it is damaged, 0, which raises the alarm.
+    pub fn peer_cycle_ms(&self) -> u16 {
+        if self.peer_cycle_ms == !self.peer_cycle_check { self.peer_cycle_ms } else { 0 }
     }
 
     /// How far `counter` is ahead of the last one received.
@@ -55,7 +63,7 @@ impl Lag {
 
     /// The standard's delta, rounded down.
     fn delta(&self) -> i64 {
-        self.lag_ms.checked_div_euclid(self.peer_cycle_ms.into()).unwrap_or(i64::MAX)
+        self.lag_ms.checked_div_euclid(self.peer_cycle_ms().into()).unwrap_or(i64::MAX)
     }
 
     pub fn state(&self) -> i64 {
@@ -85,7 +93,7 @@ impl Lag {
 
     pub fn digest(&self, digest: &mut Digest) {
         digest_numbers!(digest;
-            self.peer_cycle_ms, self.last, self.lag_ms.cast_unsigned(), self.state.cast_unsigned(),
+            self.peer_cycle_ms(), self.last, self.lag_ms.cast_unsigned(), self.state.cast_unsigned(),
             self.run, self.late_run);
     }
 }
@@ -164,6 +172,16 @@ mod tests {
                     assert!(lag_ms <= 1000, "{own_ms}/{peer_ms}, cycle {cycle}");
                 }
             }
+        }
+    }
+
+    /// Verifies: 3027 9.3.5
+    #[test]
+    fn a_damaged_peer_cycle_raises_the_alarm() {
+        let config = Config::new(Role::Initiator, Address::new(1, 1), Address::new(1, 2), 0);
+        for bit in 0..16 {
+            let mut lag = Lag { peer_cycle_ms: 500 ^ (1 << bit), ..Lag::new(500, 0) };
+            assert_eq!(lag.end_cycle(&config), Finding::Alarm);
         }
     }
 
