@@ -580,6 +580,8 @@ typedef struct rssp2_event {
     const uint8_t *payload;
     // The length of `payload`.
     size_t payload_len;
+    // When `payload` goes stale. Do not use it from then on.
+    uint64_t fresh_until_ms;
 } rssp2_event;
 
 // Memory for the switch-over decision of TB/T 3027 clause 7.6.1.

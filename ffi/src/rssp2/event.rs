@@ -51,9 +51,11 @@ pub struct rssp2_event {
     pub payload: *const u8,
     /// The length of `payload`.
     pub payload_len: usize,
+    /// When `payload` goes stale. Do not use it from then on.
+    pub fresh_until_ms: u64,
 }
 
-growable!(rssp2_event, payload_len: usize);
+growable!(rssp2_event, fresh_until_ms: u64);
 
 /// Codes start at 1, which leaves 0 for no cause.
 pub(super) fn cause_code(cause: Cause) -> u32 {
@@ -77,7 +79,12 @@ pub unsafe extern "C" fn rssp2_poll_event(
     status(|| {
         let out = unsafe { Struct::new(event) }?;
         let next = unsafe { slot::get_mut(connection) }.and_then(|connection| {
-            connection.poll_event(Instant::from_millis(now_ms)).map(translate).ok_or(RSSP_NONE)
+            let mut next =
+                translate(connection.poll_event(Instant::from_millis(now_ms)).ok_or(RSSP_NONE)?);
+            if next.kind == RSSP2_EVENT_DATA {
+                next.fresh_until_ms = connection.fresh_until().as_millis();
+            }
+            Ok(next)
         });
         out.write(&next.unwrap_or(plain(0)));
         next.map(drop)
@@ -95,6 +102,7 @@ fn plain(kind: u32) -> rssp2_event {
         sub_reason: 0,
         payload: ptr::null(),
         payload_len: 0,
+        fresh_until_ms: 0,
     }
 }
 

@@ -1,7 +1,7 @@
 // The RSSP-II functions, on a virtual clock.
 #include "check.h"
 
-enum { CBI, RBC, STEP_MS = 100, LINKS = 2 };
+enum { CBI, RBC, STEP_MS = 100, LINKS = 2, MAX_AGE_MS = 3000 };
 
 typedef struct {
     rssp2_connection connection;
@@ -30,6 +30,7 @@ static void take_events(end *at) {
     rssp2_event event = {.size = sizeof event};
     while (rssp2_poll_event(&at->connection, now, &event) == RSSP_OK) {
         if (event.kind == RSSP2_EVENT_DATA) {
+            CHECK(now < event.fresh_until_ms && event.fresh_until_ms <= now + MAX_AGE_MS);
             memcpy(at->data, event.payload, event.payload_len);
             at->data[event.payload_len] = 0;
         } else if (event.kind == RSSP2_EVENT_DOWN || event.kind == RSSP2_EVENT_SETUP_FAILED) {
