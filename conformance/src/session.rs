@@ -108,6 +108,11 @@ impl Session {
         !self.payloads.given().is_empty()
     }
 
+    /// The length of the longest payload that the user gave.
+    pub fn longest_given_payload(&self) -> Option<usize> {
+        self.payloads.given().iter().map(Vec::len).max()
+    }
+
     /// Refuses given payloads for which `check` has an objection to their length.
     pub fn check_payloads<E: Display>(
         &self,

@@ -1,12 +1,12 @@
 //! RSSP-II links: TCP connections that the tester dials or accepts.
 
 use std::io;
-use std::net::SocketAddr;
+
 use std::time::Duration;
 
-use rssp_transport::config::TcpLink;
+use rssp_transport::config::{TcpLink, TcpOptions};
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
-use tokio::net::{TcpListener, TcpSocket, TcpStream};
+use tokio::net::{TcpListener, TcpStream};
 use tokio::sync::mpsc::{Receiver, channel};
 use tokio::time::{sleep, timeout};
 
@@ -26,41 +26,31 @@ const ACCEPT_PAUSE: Duration = Duration::from_millis(100);
 pub fn open_link(
     index: usize,
     link: &TcpLink,
+    options: TcpOptions,
     listens: bool,
     inbox: &Inbox,
 ) -> Result<Port, String> {
     let address = link.address;
-    let listener = listens.then(|| listen(address)).transpose();
+    let listener = listens.then(|| options.listen(address)).transpose();
     let listener = listener.map_err(|error| format!("cannot listen at {address}: {error}"))?;
     if let Some(bind) = link.bind.filter(|_| !listens) {
-        socket(address, Some(bind)).map_err(|error| format!("cannot bind {bind}: {error}"))?;
+        // Otherwise every dial would fail as if nobody listened.
+        std::net::UdpSocket::bind((bind.ip(), 0))
+            .map_err(|error| format!("cannot bind {bind}: {error}"))?;
     }
     let (queue, orders) = channel(QUEUE);
-    let line = Line { index, link: link.clone(), listener, inbox: inbox.clone() };
+    let line = Line { index, link: link.clone(), options, listener, inbox: inbox.clone() };
     tokio::spawn(line.run(orders));
     Ok(Box::new(move |signal| {
         queue.try_send(signal).map_err(|_| format!("the link at {address} takes no more"))
     }))
 }
 
-fn socket(address: SocketAddr, bind: Option<SocketAddr>) -> io::Result<TcpSocket> {
-    let socket = if address.is_ipv4() { TcpSocket::new_v4() } else { TcpSocket::new_v6() }?;
-    if let Some(bind) = bind {
-        // On Windows this would let another program share the port, and is not needed.
-        socket.set_reuseaddr(cfg!(unix))?;
-        socket.bind(bind)?;
-    }
-    Ok(socket)
-}
-
-fn listen(address: SocketAddr) -> io::Result<TcpListener> {
-    socket(address, Some(address))?.listen(16)
-}
-
 /// Carries one TCP connection at a time. Every `Open` that it reports is followed by a `Close`.
 struct Line {
     index: usize,
     link: TcpLink,
+    options: TcpOptions,
     listener: Option<TcpListener>,
     inbox: Inbox,
 }
@@ -107,7 +97,7 @@ impl Line {
     }
 
     async fn dial(&self) -> io::Result<TcpStream> {
-        socket(self.link.address, self.link.bind)?.connect(self.link.address).await
+        self.options.connect(self.link.address, self.link.bind).await
     }
 
     /// The next caller that is allowed. On a link that we dial there never is one.
@@ -123,8 +113,7 @@ impl Line {
     }
 
     async fn carry(&self, stream: &mut TcpStream, orders: &mut Receiver<Signal>) -> io::Result<()> {
-        // Otherwise the pieces of a split packet could be joined again.
-        stream.set_nodelay(true)?;
+        self.options.apply(stream)?;
         let (mut reader, mut writer) = stream.split();
         let read = async {
             let mut buffer = vec![0; 16_384];

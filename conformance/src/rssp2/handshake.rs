@@ -18,6 +18,8 @@ use crate::fault::Fault;
 pub const GREETING: usize = 0;
 pub const PROOF: usize = 1;
 pub const SAI_START: usize = 2;
+/// How a diagnosis begins when there was no word from the device.
+pub const NO_TCP: &str = "no TCP connection";
 /// How long the links of one call may take to follow the first.
 const GATHER_MS: u64 = 300;
 
@@ -211,9 +213,9 @@ impl Tester {
         self.dialling = false;
         let open = self.links_in(State::Open);
         if open.is_empty() {
-            return Err(Stop::Slow(
-                "no TCP connection: nothing accepts one at the addresses in links".into(),
-            ));
+            return Err(Stop::Slow(format!(
+                "{NO_TCP}: nothing accepts one at the addresses in links"
+            )));
         }
         let request = ConnectRequest {
             caller: self.keys.session.initiator,
@@ -242,7 +244,7 @@ impl Tester {
         let mut ready = calling(self);
         let Some(body) = ready.first().and_then(|link| self.links[*link].request.clone()) else {
             return Err(Stop::Slow(match self.links_in(State::Open)[..] {
-                [] => "no TCP connection: nobody called the addresses in links with a CR".into(),
+                [] => format!("{NO_TCP}: no call came to the addresses in links"),
                 _ => "a TCP connection stands, but no CR came on it".into(),
             }));
         };

@@ -61,7 +61,7 @@ impl Tester {
         let Some(Nature { intact, framed }) = self.send_injection(good, &injection) else {
             return Ok(());
         };
-        self.muted(|tester| tester.releases_within(tester.brief_ms()))?;
+        self.muted(|tester| tester.releases_within(tester.watch_ms()))?;
         let mut closed = !self.call.live || self.call.links_lost > links_lost;
         if !intact || (self.session.sees_deliveries() && !self.session.ledger.reached(ticket)) {
             self.sai.sn = sn;
@@ -69,7 +69,7 @@ impl Tester {
         // After a fault in ALE's header the device may well never hear us again.
         let patience_ms = match framed && !intact {
             true => self.limits.reaction_ms(),
-            false => self.brief_ms() + self.answer_cycle_ms(),
+            false => self.watch_ms() + self.answer_cycle_ms(),
         };
         let reply = self.confirm_within(patience_ms)?;
         closed |= !framed && self.call.links_lost > links_lost;

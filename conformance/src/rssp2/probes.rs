@@ -3,7 +3,7 @@
 use rssp2::{Class, Defence};
 
 use super::Tester;
-use super::handshake::Plan;
+use super::handshake::{PROOF, Plan};
 use super::tester::Reply;
 use crate::bench::Instant;
 use crate::case::{Outcome, Stop};
@@ -67,8 +67,18 @@ impl Tester {
         match (self.session.sees_deliveries(), self.session.ledger.passed_over_since(first)) {
             (false, _) => Ok(format!("after {what} the device was still in step, and answered")),
             (true, 0) => Ok(format!("with {what} every payload was delivered, in order")),
+            (true, _) if !self.session.has_reports() && !self.echoes_every_payload()? => {
+                Err(self.session.unreported("lost payloads in an echo that leaves some out"))
+            }
             (true, lost) => Err(Stop::Slow(format!("with {what} the device lost {lost} payloads"))),
         }
+    }
+
+    fn echoes_every_payload(&mut self) -> Result<bool, Stop> {
+        let first = self.send_fresh();
+        (0..3).for_each(|_| _ = self.send_fresh());
+        self.confirm()?;
+        Ok(self.session.ledger.passed_over_since(first) == 0)
     }
 
     /// Lets the periodic data flow for `millis`, unless the connection ends.
@@ -85,6 +95,25 @@ impl Tester {
             return Err(Stop::Slow(format!("{millis} ms after {what} the connection still stood")));
         }
         Ok(format!("{} ms after {what} the device {}", self.ended_after(began), self.ending()))
+    }
+
+    /// With EC, the device has to release because no message has come since `began`.
+    pub(super) fn must_raise_alarm(&mut self, began: Instant) -> Outcome {
+        let limit_ms = self.limits.stale_ms() + self.limits.tolerance_ms();
+        self.must_release(began, limit_ms, "our last message")
+    }
+
+    /// Lets the device set its expected counter, which it does in the cycle of our first message.
+    pub(super) fn run_in(&mut self) -> Result<(), Stop> {
+        let ready = self.sai.started.plus_millis(2 * self.answer_cycle_ms());
+        self.must_stay(ready.millis_since(self.session.now()))
+    }
+
+    /// Goes on only if the connection stands for `millis`, so that no earlier release can pass
+    /// for the answer to a fault.
+    pub(super) fn must_stay(&mut self, millis: u64) -> Result<(), Stop> {
+        let released = self.releases_within(millis)?;
+        self.expect_taken(if released { Reply::Released } else { Reply::Taken }, "good messages")
     }
 
     /// The time from `began` to the end of the connection.
@@ -122,7 +151,7 @@ impl Tester {
     /// The verdict after enough message errors in a row.
     pub(super) fn conclude_errors(&mut self, what: &str) -> Outcome {
         // An echo of a wrong delivery must get out before any good message hides it.
-        self.muted(|tester| tester.releases_within(tester.brief_ms()))?;
+        self.muted(|tester| tester.releases_within(tester.watch_ms()))?;
         if self.session.sees_deliveries() {
             self.confirm()?;
             let ending = self.ending().to_owned();
@@ -159,7 +188,7 @@ impl Tester {
     /// The device must not go on with a set-up whose message `step` has the fault `what`.
     pub(super) fn must_refuse_set_up(&mut self, step: usize, what: &str, plan: Plan) -> Outcome {
         // A CC commits a responder to nothing: only its AR accepts us.
-        let last = if self.calls() { step.max(super::handshake::PROOF) } else { step };
+        let last = if self.calls() { step.max(PROOF) } else { step };
         let plan = Plan { fault: Some((step, what.into())), stop_before: Some(last + 1), ..plan };
         if self.goes_along_with(&plan)? {
             return Err(Stop::Fail(format!("the device went on with the set-up after {what}")));

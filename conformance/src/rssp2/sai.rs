@@ -54,12 +54,17 @@ pub struct Sai {
     pub last_stamp: u32,
     /// The device's last message, and its last that was neither a request nor an answer.
     pub latest: Reading,
-    pub latest_data: Reading,
+    latest_data: Reading,
+    /// One from before its last request or answer, with another time stamp. A request that echoes
+    /// this one cannot look like an answer.
+    pub unmistakable: Reading,
     pub their_sn: Option<u16>,
     pub their_last_pdu: Vec<u8>,
     pub messages: u64,
     /// The device's offset update request or delay check, until we answer it.
     pub request: Option<Reading>,
+    /// What `latest_data` was when that request came.
+    pub before_request: Reading,
     /// TS1 of our own request, until the device answers it. With EC, any value.
     pub question: Option<u32>,
     answer: Reading,
@@ -203,6 +208,9 @@ impl Tester {
         };
         if !self.keys.verifies(&pdu, self.config.role) {
             let known = self.keys.seal_with_short_length(pdu.sender, data) == bytes;
+            if known {
+                self.session.remark(format!("the device's long messages show {SHORT_LENGTH}"));
+            }
             let cause = if known { format!(", which shows {SHORT_LENGTH}") } else { String::new() };
             return Err(format!("sent {} bytes of data under a wrong MAC{cause}", data.len()));
         }
@@ -224,6 +232,9 @@ impl Tester {
         if message.body != Body::TtsData(&[]) {
             self.sai.latest_data = self.sai.latest;
         }
+        if !self.sai.running || self.sai.latest_data.value != value {
+            self.sai.unmistakable = self.sai.latest_data;
+        }
         Ok(message)
     }
 
@@ -238,6 +249,7 @@ impl Tester {
                 let Reading { value, at: answered } = self.sai.answer;
                 let echo = echoed == value && at.millis_since(answered) <= self.brief_ms();
                 self.sai.echoes = if echo { self.sai.echoes + 1 } else { 0 };
+                self.sai.before_request = self.sai.latest_data;
                 self.sai.request = Some(self.sai.latest).filter(|_| self.sai.echoes < MAX_ECHOES);
             }
             Body::EcData { ack: Ack::Wanted, .. } => self.sai.request = Some(self.sai.latest),

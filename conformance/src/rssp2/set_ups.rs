@@ -102,7 +102,9 @@ pub(crate) fn live(runner: &mut Runner<'_>, link: &Rssp2Link, options: &Options)
     runner.run_link(info, |info| {
         let session = crate::live::session(info, options, |inbox| {
             let links = link.links.iter().enumerate();
-            links.map(|(index, each)| open_link(index, each, tester_listens, inbox)).collect()
+            links
+                .map(|(index, each)| open_link(index, each, link.tcp, tester_listens, inbox))
+                .collect()
         })?;
         Tester::new(session, link.core, link.key.clone(), limits)
     });

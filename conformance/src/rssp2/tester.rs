@@ -8,7 +8,7 @@ use rssp_codec::rssp2::ale::PacketType;
 use rssp2::{Config, Key, MAX_PAYLOAD, Reason};
 
 use super::ale::{Call, Link, Outgoing, State};
-use super::handshake::Plan;
+use super::handshake::{NO_TCP, Plan};
 use super::keys::{Keys, SHORT_LENGTH};
 use super::limits::Limits;
 use super::sai::{Sai, TICK};
@@ -143,7 +143,17 @@ impl Tester {
 
     /// Long enough for the device's usual reaction, and too short to harm the connection.
     pub(super) fn brief_ms(&self) -> u64 {
-        (2 * self.turnaround_ms + SLACK_MS).min(self.limits.harmless_ms().max(SLACK_MS))
+        self.usual_ms().min(self.limits.harmless_ms().max(SLACK_MS))
+    }
+
+    /// Long enough for a wrong delivery to show. On the wire it has to stay brief, or a release for
+    /// our silence would pass for the answer to a fault.
+    pub(super) fn watch_ms(&self) -> u64 {
+        if self.session.sees_deliveries() { self.usual_ms() } else { self.brief_ms() }
+    }
+
+    fn usual_ms(&self) -> u64 {
+        2 * self.turnaround_ms + SLACK_MS
     }
 
     pub(super) fn time_turnaround(&mut self, asked: Instant) {
@@ -205,8 +215,7 @@ impl Tester {
         if !self.call.live {
             return Ok(Reply::Released);
         }
-        // A request that echoed the device's last answer would look like an answer to that.
-        let question = self.question(self.stamps(self.sai.latest_data));
+        let question = self.question(self.stamps(self.sai.unmistakable));
         let packet = self.packet(PacketType::DT, question);
         send(self, packet)?;
         self.reply(patience_ms, |tester| tester.sai.question.is_none())
@@ -248,7 +257,7 @@ impl Tester {
             let left_ms = deadline.millis_since(self.session.now());
             match self.attempt(plan, left_ms).and_then(|()| self.check_new_connection()) {
                 // The last attempt may well run out of time before the device calls.
-                Err(Stop::Slow(why)) if furthest.is_some() && why.starts_with("no TCP") => {}
+                Err(Stop::Slow(why)) if furthest.is_some() && why.starts_with(NO_TCP) => {}
                 Err(Stop::Slow(why)) => furthest = Some(why),
                 result => return result,
             }

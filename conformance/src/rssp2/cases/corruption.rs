@@ -153,11 +153,11 @@ fn mac_only(tester: &mut Tester) -> Outcome {
 }
 
 fn mac_length(tester: &mut Tester) -> Outcome {
-    applies(!tester.session.has_given_payloads(), "the payloads are given")?;
-    applies(longest_payload(tester) >= LONG_MESSAGE, "no payload is that long")?;
+    let len = longest_payload(tester);
+    applies(len + tester.config.defence.header_len() >= LONG_MESSAGE, "no payload is that long")?;
     tester.must_refuse(&|tester, _| {
         tester.sai.sn = tester.sai.sn.wrapping_sub(1);
-        let long = data_of(tester, LONG_MESSAGE);
+        let long = data_of(tester, len);
         let what = "a long message with the high byte of the MAC input's length at zero";
         Injection::Foreign(seal_with_short_length(tester, &long.message), what)
     })
@@ -175,7 +175,7 @@ fn checksum_only(tester: &mut Tester) -> Outcome {
     }
     tester.sai.muted = true;
     let reacts = |tester: &Tester| tester.call.links_lost > links_lost || !tester.call.live;
-    let closed = tester.wait_until(tester.limits.harmless_ms(), reacts)?;
+    let closed = tester.wait_until(tester.limits.harmless_ms().max(tester.watch_ms()), reacts)?;
     tester.drop_call();
     if closed {
         return Ok(format!("after {what} the device closed the link"));

@@ -95,16 +95,8 @@ fn tolerated(tester: &mut Tester) -> Outcome {
     })
 }
 
-/// Lets the device set its expected counter, which it does in the cycle of our first message.
-fn run_in(tester: &mut Tester) -> Result<(), Stop> {
-    let ready = tester.sai.started.plus_millis(2 * tester.answer_cycle_ms());
-    tester.wait(ready.millis_since(tester.session.now()))?;
-    let reply = if tester.call.live { Reply::Taken } else { Reply::Released };
-    tester.expect_taken(reply, "good messages")
-}
-
 fn held_back(tester: &mut Tester) -> Outcome {
-    run_in(tester)?;
+    tester.run_in()?;
     let (began, stale_ms) = (tester.session.now(), tester.limits.stale_ms());
     let held: Vec<_> = (0..tester.errors_needed()).map(|_| tester.data().pdu).collect();
     tester.session.note("every message is held back");
@@ -116,9 +108,7 @@ fn held_back(tester: &mut Tester) -> Outcome {
     held.into_iter().for_each(|pdu| tester.inject_pdu(pdu, &what));
     match tester.is_tts() {
         true => tester.conclude_errors(&what),
-        false => {
-            tester.must_release(began, stale_ms + tester.limits.tolerance_ms(), "our last message")
-        }
+        false => tester.must_raise_alarm(began),
     }
 }
 
@@ -155,6 +145,7 @@ fn max_age(tester: &mut Tester) -> Outcome {
         tester.session.note(format!("the next messages are {} ms old", tester.sai.lag_ms));
         (0..tester.errors_needed()).for_each(|_| _ = tester.send_fresh());
         tester.sai.lag_ms = 0;
+        tester.muted(|tester| tester.run_for(tester.watch_ms()))?;
         let released = tester.confirm()? == Reply::Released;
         Ok(released
             || (tester.session.sees_deliveries() && !tester.session.ledger.was_delivered(first)))
@@ -203,7 +194,7 @@ fn growing(tester: &mut Tester) -> Outcome {
 
 fn ec_alarm(tester: &mut Tester) -> Outcome {
     tester.only_with(Ec)?;
-    run_in(tester)?;
+    tester.run_in()?;
     let lag_ms = fall_behind(tester, 2, "a message whose counter lags past the alarm")?;
     let period_ms = tester.limits.period_ms;
     let measured = match tester.call.live {
@@ -231,7 +222,6 @@ fn offset_check(tester: &mut Tester) -> Outcome {
         if !tester.calls() {
             return Err(Stop::Fail(format!("the device found {what} valid")));
         }
-        tester.sai.muted = true;
         let data = tester.data();
         tester.inject_pdu(data.pdu, &format!("a message after {what}"));
     }

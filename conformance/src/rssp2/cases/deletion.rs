@@ -1,8 +1,12 @@
 //! Messages that are lost.
 
+use rssp_codec::rssp2::ale::PacketType;
+
 use super::group;
+use crate::bench::Instant;
 use crate::case::{Case, Group, Outcome, Stop};
 use crate::rssp2::Tester;
+use crate::rssp2::ale::Outgoing;
 use crate::rssp2::handshake::Plan;
 use crate::rssp2::tester::Reply;
 use crate::threshold::threshold;
@@ -10,6 +14,10 @@ use crate::{Defence, Threat};
 
 const GROUP: Group =
     group(Threat::Deletion, &[Defence::SequenceNumber], "3027 9.4.1-2, II 5.4.7.9.5");
+
+/// The packets of a flood that go out together, and the pause after them.
+const FLOOD_BATCH: usize = 10;
+const FLOOD_PAUSE_MS: u64 = 10;
 
 pub fn cases() -> Vec<Case<Tester>> {
     let timed = GROUP.defences(&[Defence::TimeOut]);
@@ -35,6 +43,11 @@ pub fn cases() -> Vec<Case<Tester>> {
             "The links stay open, but no message comes. The device releases in time, and tells its \
              application.",
             silence,
+        ),
+        timed.clause("3027 9.3.5, II 5.4.9.4.7, II 5.4.10.6").case(
+            "silence-in-flood",
+            "EC: no message comes, but a flood of packets that ALE drops. The device releases in time.",
+            silence_in_flood,
         ),
         timed.clause("3027 9.3.5, II 6.5.4.8.2, II 5.5.2.2").case(
             "broken-line",
@@ -69,7 +82,7 @@ fn beyond_window(tester: &mut Tester) -> Outcome {
 fn lost_packets(tester: &mut Tester) -> Outcome {
     tester.call.tsn = tester.call.tsn.wrapping_add(tester.limits.fatal_loss());
     let what = skip_too_many(tester);
-    let released = tester.releases_within(tester.limits.harmless_ms())?;
+    let released = tester.releases_within(tester.limits.harmless_ms().max(tester.watch_ms()))?;
     let evidence = format!("after {what} the device {}", tester.ending());
     tester.drop_call();
     // In mode b a device may wait for the missing packet for ever.
@@ -118,26 +131,43 @@ pub fn must_miss_answers(tester: &mut Tester, what: &str) -> Outcome {
     }
 }
 
-fn silence(tester: &mut Tester) -> Outcome {
-    // A device that is still starting would release for another reason.
-    tester.run_for(tester.limits.period_ms)?;
-    let reply = tester.muted(Tester::confirm)?;
-    if reply == Reply::Released {
-        tester.expect_taken(reply, "good messages")?;
-    }
-    let (began, what) = (tester.session.now(), "our last message");
-    tester.session.note("the tester falls silent");
+/// Sends our last message on a connection that is past its start, and gives the time.
+fn fall_silent(tester: &mut Tester) -> Result<(Instant, Outgoing), Stop> {
+    tester.run_in()?;
+    let last = tester.good_packet();
+    tester.send(&last);
+    tester.session.note("the tester sends no more messages");
     tester.sai.muted = true;
+    Ok((tester.session.now(), last))
+}
+
+fn silence(tester: &mut Tester) -> Outcome {
+    let (began, _) = fall_silent(tester)?;
     let evidence = match tester.is_tts() {
-        true => must_miss_answers(tester, what)?,
-        false => {
-            let limit_ms = tester.limits.stale_ms() + tester.limits.tolerance_ms();
-            tester.must_release(began, limit_ms, what)?
-        }
+        true => must_miss_answers(tester, "our last message")?,
+        false => tester.must_raise_alarm(began)?,
     };
     tester.session.measure("silence to release", None, format!("{} ms", tester.ended_after(began)));
     tester.must_report_down(began)?;
     Ok(evidence)
+}
+
+fn silence_in_flood(tester: &mut Tester) -> Outcome {
+    tester.only_with(rssp2::Defence::Ec)?;
+    let (began, last) = fall_silent(tester)?;
+    let idle =
+        if tester.is_class_a() { tester.unnumbered(PacketType::KAA, Vec::new()) } else { last };
+    tester.session.note("a flood of copies or keep-alives is left out of the record");
+    while tester.call.live && tester.session.now().millis_since(began) < tester.limits.stale_ms() {
+        tester.session.recording = false;
+        tester
+            .carriers()
+            .into_iter()
+            .for_each(|link| tester.write(link, idle.on(link).repeat(FLOOD_BATCH)));
+        tester.session.recording = true;
+        tester.run_for(FLOOD_PAUSE_MS)?;
+    }
+    tester.must_raise_alarm(began)
 }
 
 fn broken_line(tester: &mut Tester) -> Outcome {

@@ -65,7 +65,9 @@ pub fn cases() -> Vec<Case<Tester>> {
         function("037 7.2.2.2.1.9").case(
             "short-messages",
             "Payloads of 1 to 9 bytes, which take every padding of the MAC, are taken.",
-            |tester| lengths(tester, (1..=9).collect()),
+            |tester: &mut Tester| {
+ applies(!tester.session.has_given_payloads(), "the payloads are given")?;
+ lengths(tester, (1..=9).collect()) },
         ),
         function("037 7.2.2.2.1.8, II 5.3.1.5").case(
             "long-messages",
@@ -195,9 +197,10 @@ fn joined_packets(tester: &mut Tester) -> Outcome {
     })
 }
 
-/// A valid message with a payload of `len` bytes, unless the payloads are given.
+/// A valid message with a payload of `len` bytes. If the payloads are given, one must be so long.
 pub fn data_of(tester: &mut Tester, len: usize) -> Data {
-    let payload = tester.session.fresh_payload(len);
+    let mut payloads = std::iter::repeat_with(|| tester.session.fresh_payload(len));
+    let payload = payloads.find(|payload| payload.len() == len).unwrap_or_default();
     tester.carrying(payload, tester.stamps(tester.sai.latest), Ack::None)
 }
 
@@ -215,11 +218,11 @@ pub fn seal_with_short_length(tester: &Tester, message: &[u8]) -> Vec<u8> {
 }
 
 pub fn longest_payload(tester: &Tester) -> usize {
-    tester.limits.max_payload.unwrap_or(PORTABLE_MESSAGE - tester.config.defence.header_len())
+    let portable = PORTABLE_MESSAGE - tester.config.defence.header_len();
+    tester.session.longest_given_payload().or(tester.limits.max_payload).unwrap_or(portable)
 }
 
 fn lengths(tester: &mut Tester, mut lengths: Vec<usize>) -> Outcome {
-    applies(!tester.session.has_given_payloads(), "the payloads are given")?;
     lengths.retain(|len| *len <= longest_payload(tester));
     for &len in &lengths {
         let what = format!("a payload of {len} bytes");
@@ -257,7 +260,7 @@ fn takes_short_length(tester: &mut Tester, len: usize) -> Result<bool, Stop> {
 fn long_messages(tester: &mut Tester) -> Outcome {
     let first_long = LONG_MESSAGE - tester.config.defence.header_len();
     let mut sizes = vec![first_long - 1, first_long, first_long + 256];
-    sizes.retain(|len| *len < longest_payload(tester));
+    sizes.retain(|len| *len < longest_payload(tester) && !tester.session.has_given_payloads());
     sizes.push(longest_payload(tester));
     lengths(tester, sizes)
 }

@@ -57,10 +57,7 @@ fn send_good(tester: &mut Tester, count: usize) -> Result<Vec<u8>, Stop> {
             let reply = tester.reply(tester.limits.reaction_ms(), reached)?;
             tester.expect_taken(reply, "good messages")
         }
-        false if tester.releases_within(tester.brief_ms())? => {
-            tester.expect_taken(Reply::Released, "good messages")
-        }
-        false => Ok(()),
+        false => tester.must_stay(tester.brief_ms()),
     })?;
     Ok(first.pdu)
 }
@@ -68,7 +65,7 @@ fn send_good(tester: &mut Tester, count: usize) -> Result<Vec<u8>, Stop> {
 fn duplicate(tester: &mut Tester) -> Outcome {
     let before = tester.session.ledger.repeats;
     let pdu = send_good(tester, 1)?;
-    tester.muted(|tester| tester.wait(tester.limits.harmless_ms() / 2))?;
+    tester.muted(|tester| tester.must_stay(tester.limits.harmless_ms() / 2))?;
     let repeats_itself = tester.session.ledger.repeats > before;
     if repeats_itself && !tester.session.has_reports() {
         return Err(tester.session.unreported("a second delivery in an echo that repeats itself"));

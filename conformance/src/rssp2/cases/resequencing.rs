@@ -28,10 +28,7 @@ pub fn cases() -> Vec<Case<Tester>> {
                 tester.connect(&Plan { sn: u16::MAX - 16, ..Plan::default() })?;
                 // If a slow set-up has used up the numbers, this is one more ordinary swap.
                 (0..(u16::MAX - tester.sai.sn).min(16)).for_each(|_| _ = tester.send_fresh());
-                let reply = tester.muted(|tester| tester.reply(tester.brief_ms(), |_| false))?;
-                if !tester.call.live {
-                    tester.expect_taken(reply, "good messages")?;
-                }
+                tester.muted(|tester| tester.must_stay(tester.brief_ms()))?;
                 overtake(tester, 1)
             },
         ),

@@ -1,8 +1,6 @@
 //! Offset updates and delay checks. With TTS a request and its answer look alike, and requests
 //! that crossed have taken down connections in service.
 
-use std::fmt::Write;
-
 use rand::seq::SliceRandom;
 use rssp_codec::rssp2::sai::{Ack, Stamps};
 use rssp2::Defence;
@@ -109,31 +107,28 @@ fn interleavings(tester: &mut Tester, cycle_clock: bool) -> Outcome {
     let (mut crossing, mut following) = (CROSSING, FOLLOWING);
     crossing.shuffle(&mut tester.session.rng);
     following.shuffle(&mut tester.session.rng);
-    let (began, mut tried) = (tester.session.now(), String::new());
-    let orders = crossing.iter().chain(&following);
-    let mut count = 0;
-    for order in orders.clone() {
+    let (began, mut tried) = (tester.session.now(), Vec::new());
+    for order in crossing.iter().chain(&following) {
         let what = format!("{order:?}").to_lowercase();
-        tester.must_flow(&format!("the order {what}"), |tester| {
-            episode(tester, order, cycle_clock)
-        })?;
-        (count, _) = (count + 1, write!(tried, " {what}"));
+        tester.must_flow(&format!("the order {what}"), |it| episode(it, order, cycle_clock))?;
+        tried.push(what);
         if !tester.session.thorough && tester.session.now().millis_since(began) > LIVE_BUDGET_MS {
             break;
         }
     }
-    Ok(format!("the connection outlived {count} of {} orders:{tried}", orders.count()))
+    let (count, all) = (tried.len(), CROSSING.len() + FOLLOWING.len());
+    Ok(format!("the connection outlived {count} of {all} orders: {}", tried.join(" ")))
 }
 
 /// Waits for the device's own request, and leaves it unanswered. Also gives the message before it.
 fn await_request(tester: &mut Tester) -> Result<(Reading, Reading), Stop> {
     let due_ms = tester.limits.update_due_ms();
-    (tester.sai.deaf, tester.sai.request) = (true, None);
+    tester.sai.deaf = true;
     tester.wait_until(due_ms, |tester| tester.sai.request.is_some() || !tester.call.live)?;
     tester.sai.deaf = false;
     let why = format!("the device asked for no offset update in {due_ms} ms");
     match (tester.sai.request, tester.limits.update_period_stated) {
-        (Some(request), _) => Ok((request, tester.sai.latest_data)),
+        (Some(request), _) => Ok((request, tester.sai.before_request)),
         _ if !tester.call.live => Err(Stop::Slow(format!("the device {}", tester.ending()))),
         (None, true) => Err(Stop::Slow(why)),
         (None, false) => Err(Stop::Inconclusive(format!(
@@ -158,8 +153,8 @@ fn episode(tester: &mut Tester, order: &[Move; 3], cycle_clock: bool) -> Result<
         Ok(())
     })?;
     // A request that echoes the device's own may rightly be taken for the answer.
-    let reused_stamp = earlier.value == request.value && tester.sai.latest_data.at <= request.at;
-    let owed = order.contains(&Crossing) && earlier.value != request.value;
+    let reused_stamp = earlier.value == request.value;
+    let owed = order.contains(&Crossing) && !reused_stamp;
     let patience_ms = if owed { tester.limits.reaction_ms() } else { tester.brief_ms() };
     let reply = tester.reply(patience_ms, |tester| tester.sai.question.is_none())?;
     if reply == Reply::Silent && owed {

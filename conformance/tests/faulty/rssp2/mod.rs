@@ -94,6 +94,7 @@ const PERMITTED: &[(&str, Kind)] = &[
     ("behaves like the independent stack", STACK_N),
     ("reads its clock once per cycle, and has a T_extra of 0", Kind { actual: |it| it.tts.extra_delay_ms = 0, ..with(strict(TTS), &[Cyclic]) }),
     ("calls, with EC and class A, once per cycle", Kind { role: Initiator, class: Class::A, ..with(strict(EC), &[Cyclic]) }),
+    ("sends its latest payload in every cycle", with(TTS, &[Cyclic, EchoesLatest])),
     ("has a single link", Kind { stated: |it| it.links = 1, ..EC }),
 ];
 

@@ -40,6 +40,7 @@ pub enum Quirk {
     FixedLinkFlag,
     KeepsLinkOnBadChecksum,
     AnswersRarely,
+    EchoesLatest,
 }
 
 use Quirk::*;
@@ -71,13 +72,14 @@ pub struct Model {
     links: [Link; MAX_LINKS],
     memory: Memory,
     unread: Vec<Signal>,
+    latest_payload: Option<Vec<u8>>,
     next_cycle: Instant,
 }
 
 impl Model {
     pub fn new(config: &Config, key: &Key, quirks: &'static [Quirk], echo: bool) -> Self {
         let mut library = Library::new(config, key.clone(), 5).unwrap();
-        library.echo = echo;
+        library.echo = echo && !quirks.contains(&EchoesLatest);
         let (initiator, responder) = match config.role {
             Role::Initiator => (config.local, config.peer),
             Role::Responder => (config.peer, config.local),
@@ -91,6 +93,7 @@ impl Model {
             links: Default::default(),
             memory: Memory::default(),
             unread: Vec::new(),
+            latest_payload: None,
             next_cycle: Instant::ZERO,
         }
     }
@@ -277,6 +280,11 @@ impl Model {
     }
 
     fn forward(&mut self, said: Outbox, by_timer: bool, out: &mut Outbox) {
+        for report in &said.reports {
+            if let Report::Data(payload) = report {
+                self.latest_payload = Some(payload.clone());
+            }
+        }
         let hidden = |report: &Report| match report {
             Report::Down => self.has(NeverReportsDown),
             report => *report == Report::Data(FILLER.to_vec()),
@@ -326,6 +334,9 @@ impl Device for Model {
         self.next_cycle = now.plus_millis(CYCLE_MS);
         for signal in std::mem::take(&mut self.unread) {
             self.take(now, signal, out);
+        }
+        if self.has(EchoesLatest) {
+            self.library.waiting = self.latest_payload.iter().cloned().collect();
         }
         let mut said = Outbox::default();
         self.library.wake(now, &mut said);
