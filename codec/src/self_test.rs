@@ -60,10 +60,10 @@ pub fn rssp2() -> Outcome {
 pub fn rssp1_slice(counter: u32) -> Outcome {
     let entry = black_box(counter as u8);
     first_failure([
-        (crc16_is_right(entry), Outcome::TransmissionCode),
-        (safety_code_is_right(entry), Outcome::SafetyCode),
-        (timestamp_is_right(entry), Outcome::Timestamp),
-        (digest_is_right(), Outcome::Digest),
+        (crc16_is_right(entry, rssp1::crc16), Outcome::TransmissionCode),
+        (safety_code_is_right(entry, rssp1::crcm, rssp1::crc32), Outcome::SafetyCode),
+        (timestamp_is_right(entry, Timestamp::advanced), Outcome::Timestamp),
+        (digest_is_right(Digest::of), Outcome::Digest),
     ])
 }
 
@@ -71,10 +71,10 @@ pub fn rssp1_slice(counter: u32) -> Outcome {
 pub fn rssp2_slice(counter: u32) -> Outcome {
     let entry = black_box(counter as u8);
     first_failure([
-        (ale_checksum_is_right(entry), Outcome::TransmissionCode),
-        (mac_is_right(entry), Outcome::Mac),
-        (weak_key_is_known(entry), Outcome::KeyCheck),
-        (digest_is_right(), Outcome::Digest),
+        (ale_checksum_is_right(entry, ale::checksum), Outcome::TransmissionCode),
+        (mac_is_right(entry, mac_of), Outcome::Mac),
+        (weak_key_is_known(entry, Key::flaw), Outcome::KeyCheck),
+        (digest_is_right(Digest::of), Outcome::Digest),
     ])
 }
 
@@ -119,50 +119,56 @@ fn pattern<const N: usize>(seed: u8) -> [u8; N] {
     black_box(core::array::from_fn(|at| (at as u8).wrapping_mul(151).wrapping_add(seed)))
 }
 
-fn crc16_is_right(entry: u8) -> bool {
+// Each check is handed the code that it checks, so that tests can hand it a faulty one.
+
+fn crc16_is_right(entry: u8, crc16: fn(&[u8]) -> u16) -> bool {
     let expected = |probe: [u8; LANES]| {
         remainder(0, 0x0811 << 16, &probe.map(u8::reverse_bits)).reverse_bits() as u16
     };
-    probes(entry).all(|probe| rssp1::crc16(&probe) == expected(probe))
-        && fast_path_agrees(entry, rssp1::crc16, portable::crc16)
+    probes(entry).all(|probe| crc16(&probe) == expected(probe))
+        && fast_path_agrees(entry, crc16, portable::crc16)
 }
 
-fn safety_code_is_right(entry: u8) -> bool {
+fn safety_code_is_right(
+    entry: u8,
+    crcm: fn(&[u8], Pair, Timestamp) -> Pair,
+    crc32: fn(&[u8]) -> Pair,
+) -> bool {
     let (sid, timestamp) = (Pair([0xEA0A_C9A3, 0xCB1B_1605]), Pair([0x9301_B93F, 0x78E6_8D59]));
     let fixed = sid ^ timestamp ^ Pair([0xAE39_0B5A, 0xC103_589C]);
     probes(entry).all(|probe| {
         let crcs = [0x100D_4E63, 0x8CE5_6011].map(|poly| remainder(0, poly, &probe).reverse_bits());
-        rssp1::crcm(&probe, black_box(sid), black_box(Timestamp(timestamp))) == Pair(crcs) ^ fixed
-    }) && fast_path_agrees(entry, rssp1::crc32, portable::crc32)
+        crcm(&probe, black_box(sid), black_box(Timestamp(timestamp))) == Pair(crcs) ^ fixed
+    }) && fast_path_agrees(entry, crc32, portable::crc32)
 }
 
-fn timestamp_is_right(entry: u8) -> bool {
+fn timestamp_is_right(entry: u8, advanced: fn(Timestamp, u32) -> Timestamp) -> bool {
     let register = [entry, 0x5A, 0xC3, 0x01];
     let start = Timestamp(Pair([u32::from_be_bytes(register); 2]));
-    let after = |from: Timestamp, cycles| from.advanced(black_box(cycles));
+    let after = |from, cycles| advanced(from, black_box(cycles));
     let next = [0x0FC2_2F87, 0xC3E8_87E1].map(|feedback| remainder(0, feedback, &register));
     // Long distances are raised to a power, short ones stepped.
     after(start, 1).0 == Pair(next)
         && (entry != 0 || after(start, 65) == after(after(start, 1), 64))
 }
 
-fn digest_is_right() -> bool {
-    Digest::of(black_box(b"123456789")) == 0xA11C_A577_4581_0FC2
+fn digest_is_right(digest: fn(&[u8]) -> u64) -> bool {
+    digest(black_box(b"123456789")) == 0xA11C_A577_4581_0FC2
 }
 
-fn ale_checksum_is_right(entry: u8) -> bool {
-    u32::from(ale::checksum(&[entry])) == remainder(0xFFFF << 16, 0x1021 << 16, &[entry]) >> 16
+fn ale_checksum_is_right(entry: u8, checksum: fn(&[u8]) -> u16) -> bool {
+    u32::from(checksum(&[entry])) == remainder(0xFFFF << 16, 0x1021 << 16, &[entry]) >> 16
 }
 
 /// The 16 weak and semi-weak keys are the pairings of four byte patterns.
-fn weak_key_is_known(entry: u8) -> bool {
+fn weak_key_is_known(entry: u8, flaw: fn(&Key) -> Option<KeyFlaw>) -> bool {
     const PATTERNS: [[u8; 2]; 4] = [[0x01, 0x01], [0x1F, 0x0E], [0xE0, 0xF1], [0xFE, 0xFE]];
     let ([a, b], [c, d]) =
         (PATTERNS[usize::from(entry & 3)], PATTERNS[usize::from(entry >> 2 & 3)]);
     let mut key = pattern(entry);
-    let sound = Key::new(key).flaw().is_none();
+    let sound = flaw(&Key::new(key)).is_none();
     key.iter_mut().zip([a, c, a, c, b, d, b, d]).for_each(|(byte, weak)| *byte = weak);
-    sound && Key::new(key).flaw() == Some(KeyFlaw::Weak)
+    sound && flaw(&Key::new(key)) == Some(KeyFlaw::Weak)
 }
 
 /// For each suite, the MACs of [`mac_input`] 0 to 3. Together they read every entry of its tables.
@@ -218,7 +224,7 @@ fn mac_of(suite: Suite, index: u8) -> Option<Mac> {
 }
 
 /// The 16 known answers take the first 16 slices, one each.
-fn mac_is_right(entry: u8) -> bool {
+fn mac_is_right(entry: u8, mac_of: fn(Suite, u8) -> Option<Mac>) -> bool {
     let index = entry & 3;
     MACS.get(usize::from(entry >> 2)).filter(|(suite, _)| suite.is_available()).is_none_or(
         |(suite, macs)| mac_of(*suite, index) == Some(macs[usize::from(index)].to_be_bytes()),
@@ -226,58 +232,4 @@ fn mac_is_right(entry: u8) -> bool {
 }
 
 #[cfg(test)]
-mod tests {
-    use des::Des;
-    use des::cipher::{BlockCipherDecrypt, BlockCipherEncrypt, KeyInit};
-
-    use super::*;
-
-    /// Verifies: 3027 8.3.5, 3027 8.3.6
-    #[test]
-    fn a_sound_build_passes_whole_and_in_slices() {
-        assert_eq!((rssp1(), rssp2()), (Outcome::Passed, Outcome::Passed));
-        assert_eq!(rssp1_slice(u32::MAX), Outcome::Passed);
-        assert_eq!(rssp2_slice(u32::MAX), Outcome::Passed);
-    }
-
-    /// Verifies: 3027 8.3.5
-    #[test]
-    fn one_bad_slice_fails_the_whole() {
-        let last_is_bad = |slice| if slice == SLICES - 1 { Outcome::Mac } else { Outcome::Passed };
-        assert_eq!(whole(last_is_bad), Outcome::Mac);
-    }
-
-    fn encrypt(key: [u8; 8], block: [u8; 8]) -> [u8; 8] {
-        let mut block = block.into();
-        Des::new(&key.into()).encrypt_block(&mut block);
-        block.into()
-    }
-
-    fn triple([first, second, third]: [[u8; 8]; 3], block: [u8; 8]) -> [u8; 8] {
-        let mut block = encrypt(first, block).into();
-        Des::new(&second.into()).decrypt_block(&mut block);
-        encrypt(third, block.into())
-    }
-
-    /// Verifies: 3027 8.3.5, 037 7.2.2.2.1.11
-    #[test]
-    fn another_des_gives_the_same_known_answers() {
-        for (index, expected) in (0..).zip(MACS[0].1) {
-            let (key, Session { ra, rb, .. }, message) = mac_input(index);
-            let &[k1, k2, k3] = key.expose().as_chunks().0 else { unreachable!() };
-            let half = |at: usize| core::array::from_fn(|i| [ra, rb][i / 4][at + i % 4]);
-            let keys = [
-                triple([k1, k2, k3], half(0)),
-                triple([k1, k2, k3], half(4)),
-                triple([k3, k2, k1], half(0)),
-            ];
-            let mix = |chain: [u8; 8], block: &[u8]| {
-                core::array::from_fn(|i| chain[i] ^ block.get(i).unwrap_or(&0))
-            };
-            let (blocks, last) = message.as_chunks::<8>();
-            let chain =
-                blocks.iter().fold([0; 8], |chain, block| encrypt(keys[0], mix(chain, block)));
-            assert_eq!(triple(keys, mix(chain, last)), expected.to_be_bytes());
-        }
-    }
-}
+mod tests;

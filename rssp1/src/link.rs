@@ -325,3 +325,33 @@ impl<const CAPACITY: usize> Link<CAPACITY> {
         u64::from(cycles) * u64::from(self.params.cycle_ms)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use rssp_codec::rssp1::Pair;
+
+    use super::*;
+    use crate::Endpoint;
+
+    /// Verifies: 3027 8.3.5-6
+    #[test]
+    fn a_link_halts_once_a_parameter_has_changed_in_memory() {
+        let end = |address, sid| Endpoint::new(address, [sid, !sid], [1, 2]);
+        let config = Config::new(end(1, 0x11), end(2, 0x22), 250);
+        let damages: [fn(&mut Params); 4] = [
+            |params| params.window ^= 8,
+            |params| params.timeout ^= 8,
+            |params| params.peer.address ^= 8,
+            |params| params.peer.sid = Pair([3, 4]),
+        ];
+        for damage in damages {
+            let mut link: Link =
+                Link::new(&config, Start::from_random([7; 8]), Instant::ZERO).unwrap();
+            let mut buffer = [0; output_len(0)];
+            assert!(link.cycle(Instant::ZERO, None, &mut buffer, |_| {}).is_ok());
+            damage(&mut link.params);
+            let halted = link.cycle(link.next_cycle(), None, &mut buffer, |_| {});
+            assert_eq!(halted.err(), Some(CycleError::Halted));
+        }
+    }
+}

@@ -60,3 +60,13 @@ fn each_peer_unit_is_followed_through_a_switch_over() {
         [(Unit::B, UnitState::Standby), (Unit::B, UnitState::Main), (Unit::A, UnitState::Silent)];
     assert_eq!(changes, expected.map(|(unit, state)| PeerUnit(unit, state)));
 }
+
+#[test]
+fn on_a_single_network_nothing_is_taken_for_a_copy() {
+    let mut rig = Rig::up(&config());
+    let mut give = |number| rig.give(&rsd(BASE + number, DATA));
+    assert_eq!(give(3), Data(DATA));
+    assert_eq!([give(1), give(2)], [Dropped(Reason::Old); 2]);
+    let counted = [Reason::Old, Reason::Copy].map(|reason| rig.link.counters().dropped(reason));
+    assert_eq!(counted, [2, 0]);
+}
