@@ -1,7 +1,6 @@
 //! The three frame kinds, to and from bytes. Every field is little-endian.
 
 use nom::Parser;
-use nom::number::complete::{le_u16, le_u32, u8 as byte};
 
 use super::{Pair, Sequence, crc16};
 
@@ -246,6 +245,24 @@ pub fn stated_len(bytes: &[u8]) -> Option<usize> {
 }
 
 type Parsed<'a, T> = nom::IResult<&'a [u8], T, ()>;
+
+/// nom's own number parsers go byte by byte through a call that is not inlined.
+fn number<T, const N: usize>(input: &[u8], from_bytes: impl Fn([u8; N]) -> T) -> Parsed<'_, T> {
+    let (bytes, rest) = input.split_first_chunk().ok_or(nom::Err::Error(()))?;
+    Ok((rest, from_bytes(*bytes)))
+}
+
+fn byte(input: &[u8]) -> Parsed<'_, u8> {
+    number(input, u8::from_le_bytes)
+}
+
+fn le_u16(input: &[u8]) -> Parsed<'_, u16> {
+    number(input, u16::from_le_bytes)
+}
+
+fn le_u32(input: &[u8]) -> Parsed<'_, u32> {
+    number(input, u32::from_le_bytes)
+}
 
 fn sequence(input: &[u8]) -> Parsed<'_, Sequence> {
     le_u32.map(Sequence).parse(input)
