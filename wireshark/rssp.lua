@@ -341,6 +341,21 @@ local function packet_size(tvb, offset)
   return is_sound and size >= ALE_HEADER and size or nil
 end
 
+-- Whether the bytes at `offset` are a header that chance would hardly produce.
+local function is_header(tvb, offset)
+  return PACKET_TYPES[tvb(offset + 7, 1):uint()] and ale_checksum(tvb, offset) == tvb(offset + 8, 2):uint()
+end
+
+-- The size of what stands between a damaged header and the next sound one, or the segment's end.
+local function damaged_size(tvb, offset)
+  for at = offset + ALE_HEADER, tvb:len() - ALE_HEADER do
+    if is_header(tvb, at) then
+      return at - offset
+    end
+  end
+  return tvb:len() - offset
+end
+
 local function dissect_packet(tvb, pinfo, tree, from, to)
   local root = tree:add(rssp2, tvb(from, to - from))
   local item, found = root:add(tvb(from, ALE_HEADER), "ALE"), tvb(from + 8, 2)
@@ -366,8 +381,7 @@ function rssp2.dissector(tvb, pinfo, tree)
   end
   while offset < size do
     local left = size - offset
-    -- After a damaged header there is no telling where the next one is: try the next segment.
-    local needed = left >= ALE_HEADER and (packet_size(tvb, offset) or left)
+    local needed = left >= ALE_HEADER and (packet_size(tvb, offset) or damaged_size(tvb, offset))
     if not needed or needed > left then
       pinfo.desegment_offset = offset
       pinfo.desegment_len = needed and needed - left or DESEGMENT_ONE_MORE_SEGMENT
@@ -380,7 +394,7 @@ function rssp2.dissector(tvb, pinfo, tree)
 end
 
 rssp2:register_heuristic("tcp", function(tvb, pinfo, tree)
-  if tvb:len() < ALE_HEADER or not PACKET_TYPES[tvb(7, 1):uint()] or ale_checksum(tvb, 0) ~= tvb(8, 2):uint() then
+  if tvb:len() < ALE_HEADER or not is_header(tvb, 0) then
     return false
   end
   pinfo.conversation = rssp2

@@ -211,7 +211,8 @@ fn crossed_update_requests_are_seen_even_behind_a_shared_stamp() {
 
 #[test]
 fn each_threat_has_its_finding() {
-    let threats: [(&str, fn(&mut Wire)); 6] = [
+    type Threat = fn(&mut Wire);
+    let threats: [(&str, Threat); 6] = [
         ("LOSS", |wire| _ = wire.compose(I, DATA)),
         ("REPEATED", |wire| {
             let message = wire.compose(I, DATA);
