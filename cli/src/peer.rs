@@ -19,6 +19,7 @@ use rssp_transport::record::Recorder;
 use rssp_transport::text::escape;
 use rssp_transport::{Device, Event, EventKind, Events, Link, Options, SendError, metrics};
 use tokio::net::TcpListener;
+use tokio::runtime::Builder;
 use tokio::time::sleep;
 use tracing::level_filters::LevelFilter;
 
@@ -43,7 +44,9 @@ pub fn run(args: Args, json: bool) -> anyhow::Result<Status> {
     let _logging =
         tracing::subscriber::set_default(logger.with_writer(move || log.clone()).finish());
 
-    tokio::runtime::Builder::new_current_thread().enable_all().build()?.block_on(async {
+    // Timers are looked at after every task, so that a busy connection cannot hold up a cycle.
+    let runtime = Builder::new_current_thread().event_interval(1).enable_all().build()?;
+    runtime.block_on(async {
         let mut signals = Signals::catch().context("cannot catch Ctrl-C")?;
         let output = Output::new(stdout.printer(), json, args.observer, notes.clone())?;
         let time_limit = args.duration;

@@ -9,7 +9,7 @@ use std::{fmt, thread};
 use rssp_transport::text::{Line, Lines, Place, hex_bytes};
 use rssp_transport::{Link, SendError};
 use tokio::sync::mpsc;
-use tokio::task::JoinSet;
+use tokio::task::{JoinSet, yield_now};
 
 use super::printer::Printer;
 
@@ -80,6 +80,8 @@ async fn send_all(
             }
         }
         unsent.fetch_sub(1, Ordering::Relaxed);
+        // Each payload costs a MAC, so a long file must let the other links have their turn.
+        yield_now().await;
     }
 }
 
