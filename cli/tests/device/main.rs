@@ -1,7 +1,9 @@
 //! The commands that set up and run a device, as a user runs them.
 
 mod bench;
+mod conformance;
 mod maintenance;
 mod peer;
+mod proxy;
 mod running;
 mod set_up;

@@ -7,10 +7,15 @@ use crate::{CaseResult, Protocol, Verdict};
 
 /// The most rungs for a case that failed, and for any other.
 const RUNGS_OF_FAILURE: usize = 24;
-const RUNGS_OTHERWISE: usize = 8;
+const RUNGS_OTHERWISE: usize = 7;
+/// A case that did not fail shows only its first faults, which leaves room for what followed.
+const FAULTS_OTHERWISE: usize = 3;
+/// The most different reports beside one rung, and how far back a copy looks for its twin.
+const MOST_JOINED: usize = 8;
 /// Copies on other channels, and the device's reaction, join a rung at most this much older.
 const SAME_MOMENT_MS: u64 = 40;
 const SHOWN_PAYLOAD_BYTES: usize = 6;
+const LINK_DOWN: &str = "link down";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Kind<'a> {
@@ -33,8 +38,8 @@ pub struct Rung<'a> {
     pub kind: Kind<'a>,
     pub text: String,
     pub channels: Vec<usize>,
-    /// What the device's application saw at that moment.
-    pub seen: Vec<String>,
+    /// What the device's application saw at that moment, and how often.
+    pub seen: Vec<(String, usize)>,
     routine: bool,
 }
 
@@ -51,10 +56,30 @@ impl Rung<'_> {
     fn is_fault(&self) -> bool {
         matches!(self.kind, Kind::Injected { .. })
     }
+
+    /// The device's own cyclic traffic says nothing about a fault, unless it is an echo.
+    fn is_background(&self) -> bool {
+        self.routine && self.kind == Kind::Received && self.seen.is_empty()
+    }
+
+    fn absorb(&mut self, other: Self) {
+        self.channels.extend(other.channels);
+        self.channels.sort_unstable();
+        self.routine &= other.routine;
+        for (text, count) in other.seen {
+            match self.seen.iter_mut().find(|(known, _)| *known == text) {
+                Some((_, total)) => *total += count,
+                None => self.seen.push((text, count)),
+            }
+        }
+    }
 }
 
 pub fn excerpt(case: &CaseResult) -> Vec<Line<'_>> {
-    let rungs = rungs(case.info.protocol, own_steps(case));
+    let mut rungs = rungs(case.info.protocol, own_steps(case));
+    if rungs.iter().any(Rung::is_fault) {
+        rungs.retain(|rung| !rung.is_background());
+    }
     let chosen = choose(&rungs, case.verdict);
     let mut lines = Vec::new();
     for (index, rung) in rungs.into_iter().enumerate() {
@@ -80,7 +105,7 @@ fn rungs(protocol: Protocol, trace: &[Entry]) -> Vec<Rung<'_>> {
     let mut rungs: Vec<Rung<'_>> = Vec::new();
     for entry in trace {
         let new = rung(protocol, &entry.step, entry.at.millis_since(trace[0].at));
-        let recent = rungs.iter_mut().rev().take(RUNGS_OTHERWISE);
+        let recent = rungs.iter_mut().rev().take(MOST_JOINED);
         let mut recent = recent.take_while(|old| old.at_ms + SAME_MOMENT_MS >= new.at_ms);
         let joined = match (new.kind, new.channels.first()) {
             (Kind::Observed, _) => {
@@ -92,12 +117,7 @@ fn rungs(protocol: Protocol, trace: &[Entry]) -> Vec<Rung<'_>> {
             _ => None,
         };
         match joined {
-            Some(old) if old.seen.len() < RUNGS_OTHERWISE => {
-                old.channels.extend(new.channels);
-                old.channels.sort_unstable();
-                old.seen.extend(new.seen);
-                old.routine &= new.routine;
-            }
+            Some(old) if old.seen.len() < MOST_JOINED => old.absorb(new),
             _ => rungs.push(new),
         }
     }
@@ -129,7 +149,7 @@ fn rung(protocol: Protocol, step: &Step, at_ms: u64) -> Rung<'_> {
         }
         Step::Observed(report) => {
             let routine = matches!(report, Report::Data(_));
-            Rung { seen: vec![seen(report)], routine, ..plain(Kind::Observed, "") }
+            Rung { seen: vec![(seen(report), 1)], routine, ..plain(Kind::Observed, "") }
         }
         Step::Note(text) => plain(Kind::Note, text),
         Step::Violation(text) => plain(Kind::Violation, text),
@@ -139,7 +159,7 @@ fn rung(protocol: Protocol, step: &Step, at_ms: u64) -> Rung<'_> {
 fn seen(report: &Report) -> String {
     match report {
         Report::Up => "link up".into(),
-        Report::Down => "link down".into(),
+        Report::Down => LINK_DOWN.into(),
         Report::Rejected(reason) => format!("rejects: {reason}"),
         Report::Data(payload) => match payload.split_at_checked(SHOWN_PAYLOAD_BYTES) {
             Some((start, [_, ..])) => format!("delivers {}…", hex::encode(start)),
@@ -152,7 +172,6 @@ fn seen(report: &Report) -> String {
 fn choose(rungs: &[Rung<'_>], verdict: Verdict) -> Vec<usize> {
     let failed = verdict == Verdict::Fail;
     let most = if failed { RUNGS_OF_FAILURE } else { RUNGS_OTHERWISE };
-    let is_event = |index: usize| rungs.get(index).is_some_and(|rung| !rung.routine);
     let events = |kind: fn(&Rung<'_>) -> bool| (0..rungs.len()).filter(move |at| kind(&rungs[*at]));
     // A failure lies in the last attempt, and a pass is as well shown by its first fault.
     let pick = |kind| if failed { events(kind).next_back() } else { events(kind).next() };
@@ -163,7 +182,16 @@ fn choose(rungs: &[Rung<'_>], verdict: Verdict) -> Vec<usize> {
         .or_else(|| pick(|rung| !rung.routine));
     let Some(focus) = focus else { return (0..rungs.len().min(most)).collect() };
 
-    let near_event = |index: &usize| (index.saturating_sub(1)..=index + 1).any(is_event);
+    let cut = events(|rung| rung.is_fault()).nth(FAULTS_OTHERWISE).filter(|_| !failed);
+    let is_surplus = |index: usize| {
+        let rung = &rungs[index];
+        let changes_link = rung.seen.iter().any(|(text, _)| text == LINK_DOWN);
+        cut.is_some_and(|cut| index >= cut) && rung.is_fault() && !changes_link
+    };
+    let is_event =
+        |index: usize| index < rungs.len() && !rungs[index].routine && !is_surplus(index);
+    let near_event =
+        |index: &usize| !is_surplus(*index) && (index.saturating_sub(1)..=index + 1).any(is_event);
     let candidates: Vec<_> = (0..rungs.len()).filter(near_event).collect();
     let lead = if failed { most * 2 / 3 } else { 1 };
     let first = candidates.partition_point(|index| *index < focus).saturating_sub(lead);

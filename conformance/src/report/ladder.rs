@@ -19,7 +19,7 @@ pub fn ladder(case: &CaseResult) -> Html {
         Line::Gap { rungs, faults } => {
             let faults = (faults > 0).then(|| format!(", with {}", counted(faults, "fault")));
             let steps = counted(rungs, "step");
-            format!("<tr class=gap><td><td>{steps}{}<td>\n", faults.unwrap_or_default())
+            format!("<tr class=gap><td><td>{steps} not shown{}<td>\n", faults.unwrap_or_default())
         }
     };
     Html::trusted(format!(
@@ -46,7 +46,14 @@ fn row(protocol: Protocol, rung: &Rung<'_>) -> String {
         Kind::Note => ("aside", text),
         Kind::Violation => ("wrong", text),
     };
-    let seen: Vec<_> = rung.seen.iter().map(|each| escape(each)).collect();
+    let seen: Vec<_> = rung
+        .seen
+        .iter()
+        .map(|(text, count)| match count {
+            1 => escape(text),
+            _ => format!("{} ×{count}", escape(text)),
+        })
+        .collect();
     format!("<tr class={class}><td>{}<td>{middle}<td>{}\n", rung.at_ms, seen.join("<br>"))
 }
 

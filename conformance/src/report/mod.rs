@@ -22,6 +22,8 @@ pub(crate) mod label;
 mod ladder;
 mod page;
 mod tally;
+#[cfg(test)]
+mod tests;
 mod text;
 
 use rssp_transport::text::escape;
@@ -139,7 +141,7 @@ fn protocol_title(protocol: Protocol) -> &'static str {
 
 /// A name from JSON, such as `not_applicable`, as words.
 fn spelled(name: &str) -> String {
-    name.replace('_', " ")
+    name.replace("time_out", "time-out").replace('_', " ")
 }
 
 fn counted(count: usize, noun: &str) -> String {

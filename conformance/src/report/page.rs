@@ -10,7 +10,8 @@ use crate::{CaseResult, Defence, LinkInfo, Observe, Route, Threat, Verdict};
 const MATRIX_NOTE: &str = "Threats and defences are those of TB/T 3027 clause 9.4. A cell counts \
     the cases that stage the threat and rely on the defence; a case may rely on several.";
 const LADDER_NOTE: &str = "A diagram shows the decisive part of its case, with the altered bytes \
-    marked. Every frame is in run.pcapng.";
+    marked. Every frame is in run.pcapng. Clauses: 3027 is TB/T 3027, II is the RSSP-II \
+    specification, and I is the RSSP-I page of the rssp manual.";
 
 impl RunReport<'_> {
     /// The text of the HTML page. It loads nothing and runs no script.
@@ -26,7 +27,7 @@ impl RunReport<'_> {
         }
         page.push(Html::note(MATRIX_NOTE));
         page.push(Html::heading("links", "Limits and parameters"));
-        page.push(self.run.links.iter().enumerate().map(link).collect());
+        page.push(self.run.links.iter().map(|each| link(each, !self.run.simulated)).collect());
         for (index, suite) in suites.iter().enumerate() {
             page.push(Html::heading(
                 &format!("cases-{index}"),
@@ -93,8 +94,8 @@ impl RunReport<'_> {
         let set_ups = case.ran_on.iter().filter(|_| self.run.simulated).map(shown);
         let settled = matches!(case.verdict, Verdict::Pass | Verdict::NotApplicable);
         let facts = [
-            (if info.limit { "Weakness" } else { "Expected" }, Some(Html::text(&info.expectation))),
-            ("Observed", Some(Html::text(&case.observation))),
+            (if info.limit { "Weakness" } else { "Expected" }, Some(prose(&info.expectation))),
+            ("Observed", Some(prose(&case.observation))),
             ("Remarks", listed(case.remarks.clone())),
             ("Clause", Some(info.clause.into())),
             ("Defences", listed(defences.collect())),
@@ -146,7 +147,7 @@ fn badges(tally: Tally) -> Html {
     present.map(badge).collect()
 }
 
-fn link((index, link): (usize, &LinkInfo)) -> Html {
+fn link(link: &LinkInfo, unfolded: bool) -> Html {
     let heading = format!("{}: {}", protocol_title(link.protocol), link.name);
     let routes = link.routes.iter().zip(1..).map(|(each, number)| match each {
         Route::Udp { tester, device } => {
@@ -162,10 +163,20 @@ fn link((index, link): (usize, &LinkInfo)) -> Html {
     let parameters = parameters.iter().map(|(name, value)| (name.as_str(), Html::text(value)));
     let rows = link.measurements.iter().map(|each| each.columns().map(Html::text));
     let limits = (rows.len() > 0).then(|| Html::table(&["Limit", "Stated", "Measured"], rows));
-    let content = Html::subheading(&format!("link-{index}"), heading)
-        .and(limits.unwrap_or_default())
-        .and(Html::facts(parameters));
-    Html::trusted(format!("<section class=link>{content}</section>\n"))
+    let content = limits.unwrap_or_default().and(Html::facts(parameters));
+    let (open, heading) = (if unfolded { " open" } else { "" }, Html::text(heading));
+    Html::trusted(format!(
+        "<details class=link{open}><summary>{heading}</summary>\n{content}</details>\n"
+    ))
+}
+
+/// Text in which backticks enclose code.
+fn prose(text: &str) -> Html {
+    if text.matches('`').count() % 2 == 1 {
+        return text.into();
+    }
+    let piece = |(index, part)| if index % 2 == 1 { Html::code(part) } else { Html::text(part) };
+    text.split('`').enumerate().map(piece).collect()
 }
 
 fn anchor(suite: usize, name: &str) -> String {

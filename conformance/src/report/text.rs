@@ -25,7 +25,9 @@ impl Display for RunReport<'_> {
                 .flat_map(|case| case.remarks.iter().map(move |remark| (remark, *case)));
             grouped(f, "Remarks", suite, remarks)?;
         }
-        self.run.links.iter().try_for_each(|link| limits(f, link))?;
+        // The self-run has many set-ups, of which the first stands for its protocol here.
+        let links = self.run.links.chunk_by(|a, b| self.run.simulated && a.protocol == b.protocol);
+        links.map(|alike| &alike[0]).try_for_each(|link| limits(f, link))?;
         for case in self.run.cases.iter().filter(|case| few || case.verdict == Verdict::Fail) {
             self.case(f, case)?;
         }
