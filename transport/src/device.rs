@@ -146,7 +146,7 @@ impl Device {
     /// On Unix it raises the process's limit of open files if the links need that.
     ///
     /// # Panics
-    /// If the runtime was built without I/O.
+    /// If the runtime was built without I/O. It needs timers too.
     pub fn start(config: &Config) -> Result<(Self, Events), StartError> {
         Self::start_with(config, Options::default())
     }
@@ -194,7 +194,7 @@ impl Device {
 
     /// Stops every link, and waits until all sockets and ports are closed.
     ///
-    /// RSSP-II first sends what it has accepted, and a DI. A peer that does not take them is given
+    /// RSSP-II first sends what [`Link::send`] has accepted, and a DI. A peer that does not take them is given
     /// `ale.stall_ms` and one second. Each link that was up gets a last `Down` event.
     pub async fn shutdown(self) {
         drop(self.stop);

@@ -49,6 +49,7 @@ mod link;
 mod mailbox;
 mod open_files;
 mod queue;
+mod share;
 mod status;
 mod tcp;
 

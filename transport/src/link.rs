@@ -85,8 +85,8 @@ impl Link {
     /// RSSP-I repeats it in every cycle until the next call, whether or not the link is up, and
     /// sends no data before the first call. [`Rssp1::send_for`] limits the repeating.
     ///
-    /// RSSP-II sends it once, and waits while the connection has no room. A payload that was
-    /// accepted arrives, or else the connection goes down.
+    /// RSSP-II sends it once, and waits while the connection has no room. If an accepted payload is
+    /// lost with its links, the connection goes down, unless the peer's `sequence_window` bears it.
     pub async fn send(&self, payload: &[u8]) -> Result<(), SendError> {
         tokio::task::coop::consume_budget().await;
         match &self.0 {

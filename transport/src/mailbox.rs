@@ -13,6 +13,7 @@ use tokio::sync::{Notify, mpsc};
 
 use crate::queue::Queue;
 use crate::record::{Packet, Recorder};
+use crate::share::Share;
 use crate::{Event, EventKind, Link, Options, lock};
 
 /// What a link's driver shares with its handles and with [`Events`].
@@ -126,11 +127,12 @@ pub struct Events {
     links: Arc<[Link]>,
     ready: mpsc::UnboundedReceiver<usize>,
     turns: VecDeque<usize>,
+    share: Share,
 }
 
 impl Events {
     pub(crate) fn new(links: Arc<[Link]>, ready: mpsc::UnboundedReceiver<usize>) -> Self {
-        Self { links, ready, turns: VecDeque::new() }
+        Self { share: Share::of(links.len()), links, ready, turns: VecDeque::new() }
     }
 
     /// The next event, or `None` once the device has stopped and all are read. Cancel safe.
@@ -156,10 +158,9 @@ impl Events {
 
     fn poll(&mut self, context: &mut Context<'_>) -> Poll<Option<Event>> {
         // An application that always finds an event must still let the drivers run.
-        let budget = ready!(tokio::task::coop::poll_proceed(context));
+        ready!(self.share.poll(context));
         loop {
             if let Some(event) = self.try_next() {
-                budget.made_progress();
                 return Poll::Ready(Some(event));
             }
             match ready!(self.ready.poll_recv(context)) {

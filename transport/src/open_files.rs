@@ -8,12 +8,10 @@ use crate::tcp::SPARE_CALLERS;
 
 /// Left for the runtime, the recorder and the standard streams.
 const HEADROOM: usize = 32;
-/// A device that needs no more than this fits under any usual limit.
-const FEW: u64 = 200;
 
 pub(crate) fn reserve(config: &Config) -> Result<(), StartError> {
     let needed = (count(config) + HEADROOM) as u64;
-    match if needed > FEW { raise_by(2 * needed) } else { None } {
+    match raise_for(needed) {
         Some(limit) if limit < needed => Err(StartError::OpenFiles { needed, limit }),
         _ => Ok(()),
     }
@@ -32,18 +30,20 @@ fn count(config: &Config) -> usize {
     networks.count() + links + listeners.len() + listeners.len().min(1) * SPARE_CALLERS
 }
 
-/// Adds to the limit, as others in the process may be using what there is. Returns the new one.
+/// Adds to a limit that is not ample, as others in the process may be using it. Returns the new one.
 #[cfg(unix)]
 #[allow(clippy::useless_conversion, reason = "the type of a limit differs between systems")]
-fn raise_by(files: u64) -> Option<u64> {
+fn raise_for(files: u64) -> Option<u64> {
     use nix::sys::resource::{Resource::RLIMIT_NOFILE, getrlimit, setrlimit};
 
     let (soft, hard) = getrlimit(RLIMIT_NOFILE).ok()?;
-    let wanted = soft.saturating_add(files.try_into().ok()?).min(hard);
+    let with_margin = files.saturating_mul(2).try_into().ok()?;
+    let is_ample = soft / 2 >= with_margin;
+    let wanted = if is_ample { soft } else { soft.saturating_add(with_margin).min(hard) };
     setrlimit(RLIMIT_NOFILE, wanted, hard).map_or(soft, |()| wanted).try_into().ok()
 }
 
 #[cfg(not(unix))]
-fn raise_by(_files: u64) -> Option<u64> {
+fn raise_for(_files: u64) -> Option<u64> {
     None
 }

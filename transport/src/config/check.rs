@@ -254,6 +254,13 @@ impl Rssp2Link {
         let mut warnings: Vec<_> =
             self.core.warnings().map(|warning| self.place_of("").error(warning)).collect();
         warnings.extend(self.key.flaw().map(|flaw| self.key_place().error(flaw)));
+        let listens = self.core.role == Role::Responder && self.core.class == rssp2::Class::A;
+        let is_open = |link: &TcpLink| link.allow.is_empty() && !link.address.ip().is_loopback();
+        if let Some(index) = self.links.iter().position(is_open).filter(|_| listens) {
+            let cause = "is not set, so a class A standby link can join only from the same host \
+                         address as the active one";
+            warnings.push(self.place_of(&format!("links[{index}].allow")).error(cause));
+        }
         if self.key_file.as_deref().is_some_and(key::is_exposed) {
             warnings.push(self.key_place().error("other users can read the file; chmod 600 it"));
         }

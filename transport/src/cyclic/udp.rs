@@ -1,5 +1,6 @@
 //! A UDP socket that any number of links share.
 
+use std::future::poll_fn;
 use std::io;
 use std::net::SocketAddr;
 use std::sync::Arc;
@@ -9,16 +10,21 @@ use rssp_codec::rssp1::frames;
 use socket2::SockRef;
 use tokio::io::Interest;
 use tokio::net::UdpSocket;
-use tokio::task::coop::consume_budget;
+use tokio::task::coop::unconstrained;
 use tokio::time::{sleep, timeout};
 
 use super::Routes;
 use crate::device::Common;
 use crate::record::Packet;
+use crate::share::Share;
 
 const LARGEST_DATAGRAM: usize = 65_535;
 /// Socket memory for a few frames of each link, with the system's overhead.
-const BUFFER_PER_LINK: usize = 8 << 10;
+const RECEIVE_BUFFER_PER_LINK: usize = 8 << 10;
+/// Frames for a host that does not answer ARP stay for seconds, and must leave room for the others.
+const SEND_BUFFER_PER_LINK: usize = 64 << 10;
+/// Some systems refuse a larger request instead of granting a part.
+const LARGEST_BUFFER: usize = if cfg!(target_os = "linux") { 64 << 20 } else { 1 << 20 };
 /// Keeps an error that does not go away from using up a processor.
 const PAUSE_AFTER_ERROR: Duration = Duration::from_millis(10);
 
@@ -47,10 +53,13 @@ impl Socket {
 
     /// Asks for larger buffers. The system may grant less, which only matters in a burst.
     pub fn make_room_for(&self, links: usize) {
-        let (socket, wanted) = (SockRef::from(&self.socket), links * BUFFER_PER_LINK);
-        if socket.recv_buffer_size().is_ok_and(|size| size < wanted) {
-            let _ = socket.set_recv_buffer_size(wanted);
-            let _ = socket.set_send_buffer_size(wanted);
+        let socket = SockRef::from(&self.socket);
+        let wanted = |per_link: usize| (links * per_link).min(LARGEST_BUFFER);
+        if socket.recv_buffer_size().is_ok_and(|size| size < wanted(RECEIVE_BUFFER_PER_LINK)) {
+            let _ = socket.set_recv_buffer_size(wanted(RECEIVE_BUFFER_PER_LINK));
+        }
+        if socket.send_buffer_size().is_ok_and(|size| size < wanted(SEND_BUFFER_PER_LINK)) {
+            let _ = socket.set_send_buffer_size(wanted(SEND_BUFFER_PER_LINK));
         }
     }
 
@@ -65,7 +74,7 @@ impl Socket {
 
     pub async fn serve(self: Arc<Self>, routes: Routes) {
         let (mut buffer, watch_period) = (vec![0; LARGEST_DATAGRAM], routes.watch_period());
-        let mut empty_at = Instant::now();
+        let (mut empty_at, mut share) = (Instant::now(), Share::of(routes.len()));
         loop {
             let mut read = || {
                 let now = Instant::now();
@@ -75,7 +84,7 @@ impl Socket {
                     }
                 })
             };
-            let reading = self.socket.async_io(Interest::READABLE, &mut read);
+            let reading = unconstrained(self.socket.async_io(Interest::READABLE, &mut read));
             let outcome = if self.is_stamped {
                 reading.await
             } else {
@@ -85,31 +94,22 @@ impl Socket {
             match outcome {
                 Ok(Datagram { len, from, arrived }) => {
                     let arrived = arrived.map_or(empty_at, |arrived| arrived.max(empty_at));
-                    self.deliver(&buffer[..len], from, arrived, &routes).await;
+                    let bytes = &buffer[..len];
+                    if let Some(from) = from {
+                        self.common.recorder.record(Packet::Udp { from, to: self.local, bytes });
+                    }
+                    // One datagram of a flood may hold thousands of frames.
+                    for frame in frames(bytes) {
+                        routes.deliver(frame, arrived, &self.common);
+                        poll_fn(|context| share.poll(context)).await;
+                    }
                 }
-                Err(error) if is_harmless(&error) => {}
+                Err(error) if is_harmless(&error) => poll_fn(|context| share.poll(context)).await,
                 Err(error) => {
                     routes.fail(&error);
                     sleep(PAUSE_AFTER_ERROR).await;
                 }
             }
-        }
-    }
-
-    async fn deliver(
-        &self,
-        bytes: &[u8],
-        from: Option<SocketAddr>,
-        arrived: Instant,
-        routes: &Routes,
-    ) {
-        if let Some(from) = from {
-            self.common.recorder.record(Packet::Udp { from, to: self.local, bytes });
-        }
-        for frame in frames(bytes) {
-            routes.deliver(frame, arrived, &self.common);
-            // One datagram of a flood may hold thousands of frames.
-            consume_budget().await;
         }
     }
 }

@@ -130,3 +130,16 @@ async fn a_stranger_cannot_join_a_class_a_connection() {
     }
     assert_undisturbed(&caller, &mut called).await;
 }
+
+#[test]
+fn class_a_on_a_network_without_allowed_hosts_gets_a_warning() {
+    let mut config = class_a();
+    let warns = |link: &Rssp2Link| {
+        Config::from(link.clone()).warnings().iter().any(|it| it.to_string().contains("allow"))
+    };
+    assert!(!warns(&config));
+    config.links[1].address.set_ip(Ipv4Addr::UNSPECIFIED.into());
+    assert!(warns(&config));
+    config.links[1].allow.push(OTHER_HOST.into());
+    assert!(!warns(&config));
+}
