@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 
 use crate::bench::Bench;
 use crate::peer::data;
-use crate::running::{Peer, eventually};
+use crate::running::{Peer, eventually, pair};
 
 fn recordings(bench: &Bench) -> Vec<String> {
     let files = fs::read_dir(bench.path("记录")).unwrap();
@@ -19,7 +19,7 @@ fn recordings(bench: &Bench) -> Vec<String> {
 /// Verifies: 3027 12.2, 3027 12.3
 #[test]
 fn a_killed_peer_leaves_a_recording_that_verifies() {
-    let bench = Bench::new("");
+    let bench = pair("");
     let _b = Peer::start(&bench, "b.toml --echo");
     let mut a = Peer::start(&bench, "a.toml --record 记录");
     a.type_in("c0ffee\n");
@@ -40,7 +40,7 @@ fn a_killed_peer_leaves_a_recording_that_verifies() {
 
 #[test]
 fn old_recordings_give_way_by_age_and_by_size() {
-    let bench = Bench::new("--protocol rssp1");
+    let bench = pair("--protocol rssp1");
     fs::create_dir(bench.path("记录")).unwrap();
     let files = [(1, 9), (2, 2), (3, 1)].map(|(day, days_old)| {
         let name = format!("记录/rssp-2020010{day}T000000.000000Z.pcapng");
@@ -67,7 +67,7 @@ fn http(address: &str, request: &str) -> String {
 /// Verifies: 3027 9.5, 3027 12.3
 #[test]
 fn metrics_follow_the_links() {
-    let bench = Bench::new("");
+    let bench = pair("");
     let mut a = Peer::start(&bench, "a.toml --metrics 0");
     let address = a.note("http://").replace("/metrics", "");
     assert!(address.starts_with("127.0.0.1:"));

@@ -4,8 +4,7 @@ use std::net::UdpSocket;
 
 use serde_json::{Value, json};
 
-use crate::bench::Bench;
-use crate::running::{PATIENCE, Peer};
+use crate::running::{PATIENCE, Peer, pair};
 
 pub fn data(link: &str, payload: &str) -> Value {
     json!({ "link": link, "event": "data", "payload": payload })
@@ -14,7 +13,7 @@ pub fn data(link: &str, payload: &str) -> Value {
 /// Verifies: 3027 9.3.5
 #[test]
 fn rssp1_repeats_the_latest_payload_until_the_peer_is_lost() {
-    let bench = Bench::new("--protocol rssp1");
+    let bench = pair("--protocol rssp1");
     let (mut a, mut b) = (Peer::start(&bench, "a.toml"), Peer::start(&bench, "b.toml --echo"));
     b.event(json!({ "event": "up" }));
     assert_eq!(b.event(json!({ "event": "data" }))["payload"], "00000000");
@@ -29,7 +28,7 @@ fn rssp1_repeats_the_latest_payload_until_the_peer_is_lost() {
 
 #[test]
 fn the_first_rssp1_payload_has_the_fixed_length() {
-    let bench = Bench::new("--protocol rssp1");
+    let bench = pair("--protocol rssp1");
     bench.edit("a.toml", "local = {", "local = { payload_len = 6,");
     let (_a, mut b) = (Peer::start(&bench, "a.toml"), Peer::start(&bench, "b.toml"));
     assert_eq!(b.event(json!({ "event": "data" }))["payload"], "00".repeat(6));
@@ -38,7 +37,7 @@ fn the_first_rssp1_payload_has_the_fixed_length() {
 #[test]
 fn rssp2_lines_wait_for_the_connection_and_come_back_in_order() {
     for defence in ["\"tts\"", "\"ec\""] {
-        let bench = Bench::new("--protocol rssp2");
+        let bench = pair("--protocol rssp2");
         ["a.toml", "b.toml"].iter().for_each(|file| bench.edit(file, "\"tts\"", defence));
         let count = if defence == "\"tts\"" { 500 } else { 3 };
         let payloads: Vec<_> = (0..count).map(|number| format!("{number:08x}")).collect();
@@ -56,7 +55,7 @@ fn rssp2_lines_wait_for_the_connection_and_come_back_in_order() {
 
 #[test]
 fn a_line_goes_to_the_link_that_it_names_and_bad_ones_are_skipped() {
-    let bench = Bench::new("");
+    let bench = pair("");
     bench.edit("a.toml", "\"tcc\"", "\"rbc 列控\"");
     let (mut a, mut b) = (Peer::start(&bench, "a.toml"), Peer::start(&bench, "b.toml"));
     let (too_long, endless) = ("00".repeat(481), "0".repeat(100_000));
@@ -85,7 +84,7 @@ fn a_line_goes_to_the_link_that_it_names_and_bad_ones_are_skipped() {
 /// Verifies: 3027 9.6
 #[test]
 fn the_observer_gets_the_lines_of_stdout_and_damage_is_rejected() {
-    let bench = Bench::new("--protocol rssp1");
+    let bench = pair("--protocol rssp1");
     let observer = UdpSocket::bind("127.0.0.1:0").unwrap();
     observer.set_read_timeout(Some(PATIENCE)).unwrap();
     let mut a =
@@ -107,7 +106,7 @@ fn the_observer_gets_the_lines_of_stdout_and_damage_is_rejected() {
 /// Verifies: 3027 12.5
 #[test]
 fn a_blocked_stdout_stalls_no_link_and_loses_no_line() {
-    let bench = Bench::new("--protocol rssp2");
+    let bench = pair("--protocol rssp2");
     let (mut b, mut a) = (Peer::start(&bench, "b.toml --echo"), Peer::start(&bench, "a.toml"));
     // Several times what a pipe holds.
     let payloads: Vec<_> = (0..150).map(|number| format!("{number:02x}").repeat(1000)).collect();
@@ -123,7 +122,7 @@ fn a_blocked_stdout_stalls_no_link_and_loses_no_line() {
 fn a_signal_releases_the_connection_and_ends_with_status_0() {
     use nix::sys::signal::{SIGINT, SIGTERM, kill};
 
-    let bench = Bench::new("--protocol rssp2");
+    let bench = pair("--protocol rssp2");
     let mut b = Peer::start(&bench, "b.toml");
     for signal in [SIGINT, SIGTERM] {
         let mut a = Peer::start(&bench, "a.toml");
@@ -138,7 +137,7 @@ fn a_signal_releases_the_connection_and_ends_with_status_0() {
 
 #[test]
 fn a_time_limit_ends_the_run_and_counts_what_was_not_sent() {
-    let bench = Bench::new("--protocol rssp2");
+    let bench = pair("--protocol rssp2");
     let mut a = Peer::start(&bench, "a.toml --for 2s");
     a.type_in("01\n02\n");
     assert_eq!(a.note("rbc: lines left unsent: "), "2");
@@ -147,7 +146,7 @@ fn a_time_limit_ends_the_run_and_counts_what_was_not_sent() {
 
 #[test]
 fn a_reader_that_leaves_ends_the_run() {
-    let bench = Bench::new("--protocol rssp1");
+    let bench = pair("--protocol rssp1");
     let mut a = Peer::start(&bench, "a.toml");
     a.child.stdout = None;
     let _b = Peer::start(&bench, "b.toml");
@@ -156,7 +155,7 @@ fn a_reader_that_leaves_ends_the_run() {
 
 #[test]
 fn what_cannot_start_is_refused_with_the_cause() {
-    let bench = Bench::new("");
+    let bench = pair("");
     let a = Peer::start(&bench, "a.toml --metrics 0");
     let taken = a.note("http://").replace("/metrics", "");
     a.note("Running");
@@ -172,4 +171,15 @@ fn what_cannot_start_is_refused_with_the_cause() {
     ] {
         bench.assert_refused(&format!("peer {args} --for 1s"), message);
     }
+}
+
+#[test]
+fn differing_keys_are_named_and_give_no_connection() {
+    let bench = pair("--protocol rssp2");
+    bench.run("keygen other.key");
+    bench.edit("b.toml", "rbc.key", "other.key");
+    let (mut a, mut b) = (Peer::start(&bench, "a.toml"), Peer::start(&bench, "b.toml"));
+    a.event(json!({ "event": "setup_failed", "reason": "wrong_key" }));
+    b.event(json!({ "event": "setup_failed" }));
+    assert!(a.events.iter().chain(&b.events).all(|event| event["event"] != "up"));
 }

@@ -1,7 +1,8 @@
 //! An `rssp peer` process.
 
 use std::io::{BufRead, BufReader, Read, Write};
-use std::process::{Child, Stdio};
+use std::process::{self, Child, Stdio};
+use std::sync::atomic::{AtomicU8, Ordering};
 use std::sync::mpsc::{self, Receiver};
 use std::thread;
 use std::time::{Duration, Instant};
@@ -12,6 +13,21 @@ use crate::bench::Bench;
 
 /// Only a broken build waits this long.
 pub const PATIENCE: Duration = Duration::from_secs(60);
+
+/// A new pair of files that tests may run side by side on a loaded machine.
+pub fn pair(args: &str) -> Bench {
+    static COUNT: AtomicU8 = AtomicU8::new(1);
+    // A port that is free now may not stay so. Linux has loopback addresses to spare.
+    let [.., high, low] = process::id().to_be_bytes();
+    let own = format!("127.{high}.{low}.{}", COUNT.fetch_add(1, Ordering::Relaxed));
+    let host = if cfg!(target_os = "linux") { &own } else { "127.0.0.1" };
+    let bench = Bench::new(args);
+    for file in ["a.toml", "b.toml"] {
+        let text = bench.read(file).replace("127.0.0.1", host);
+        bench.write(file, text.replace("key_file", "max_age_ms = 30000\nkey_file"));
+    }
+    bench
+}
 
 pub struct Peer {
     pub child: Child,
