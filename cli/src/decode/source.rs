@@ -54,7 +54,7 @@ impl Source {
         let has_extension = first.extension().is_some_and(|end| {
             end.len() <= 6 && end.to_string_lossy().starts_with(char::is_alphabetic)
         });
-        !first.exists() && !has_extension && !(is_one_word && text.contains('/'))
+        !(first.exists() || has_extension || (is_one_word && text.contains('/')))
     }
 
     /// Opens the input and gives it to `work`.
