@@ -25,7 +25,7 @@ async fn a_standby_in_step_takes_over_without_a_realignment() {
     let (old, new) = (main.link.rssp1().unwrap(), standby.link.clone());
     let new = new.rssp1().unwrap();
     let follow = || new.restore(&old.snapshot().unwrap()).is_ok();
-    until(follow).await;
+    until(|| follow() && standby.link.is_up()).await;
     assert_eq!(new.restore(b"damaged"), Err(SnapshotError::Damaged));
     standby.expect(EventKind::Down(Reason::Snapshot)).await;
     until(follow).await;

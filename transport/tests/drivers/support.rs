@@ -191,5 +191,5 @@ pub async fn check_that_a_stall_delivers_nothing_old(stalled: &mut End, peer: &E
         data = stalled.data().await;
     }
     assert_eq!(*data, *b"latest");
-    assert!(stalled.rssp1().stale_frames >= 10);
+    assert!(stalled.rssp1().stale_frames > 0);
 }

@@ -1,5 +1,6 @@
 //! RSSP-I over UDP.
 
+use std::mem::MaybeUninit;
 use std::net::UdpSocket;
 use std::num::NonZeroUsize;
 use std::thread;
@@ -8,6 +9,7 @@ use std::time::Instant;
 use rssp_codec::rssp1::{Body, Frame};
 use rssp_transport::config::{Config, Network, Rssp1Link};
 use rssp_transport::{Device, EventKind, Options, Reason, SendError};
+use socket2::SockRef;
 
 use crate::support::{
     Apart, CYCLE, End, bind_of, check_that_a_stall_delivers_nothing_old, cyclic, free_address,
@@ -79,7 +81,7 @@ async fn the_counter_keeps_to_the_clock_and_a_stall_brings_no_burst() {
     thread::sleep(10 * CYCLE);
     for _ in 0..20 {
         // Nothing runs between these lines, so the next frame is made after the clock is read.
-        while socket.try_recv(&mut [0; 100]).is_ok() {}
+        while SockRef::from(&socket).recv(&mut [MaybeUninit::uninit(); 100]).is_ok() {}
         let least = cycles_since(after) + 1;
         let number = number(next_datagram(&socket).await);
         assert!((least..=cycles_since(before) + 2).contains(&number), "{number} against {least}");
