@@ -7,8 +7,8 @@ use rssp_codec::vital::Flag;
 pub struct Held<const CAPACITY: usize> {
     /// The link is up.
     pub present: Flag,
-    /// Cycles ended since the payload arrived.
-    pub age: u32,
+    /// Cycles ended since the payload arrived, and their complement.
+    age: [u32; 2],
     pub len: u32,
     /// The payload's CRCM with the length in place of the time stamp.
     pub code: Pair,
@@ -16,15 +16,30 @@ pub struct Held<const CAPACITY: usize> {
 }
 
 impl<const CAPACITY: usize> Held<CAPACITY> {
-    pub const NOTHING: Self =
-        Self { present: Flag::CLEAR, age: 0, len: 0, code: Pair([0; 2]), bytes: [0; CAPACITY] };
+    pub const NOTHING: Self = Self {
+        present: Flag::CLEAR,
+        age: [0, !0],
+        len: 0,
+        code: Pair([0; 2]),
+        bytes: [0; CAPACITY],
+    };
 
     /// Keeps `payload`. Its code carries over from the frame, so that no moment leaves it bare.
     pub fn store(&mut self, payload: &[u8], crcm: Pair, timestamp: Timestamp) {
         self.copy_from(payload);
         self.present = Flag::SET;
-        self.age = 0;
+        self.set_age(0);
         self.code = crcm ^ timestamp.0 ^ Pair([self.len; 2]);
+    }
+
+    /// A damaged age reads as the greatest, so that damage cannot make the payload younger.
+    pub fn age(&self) -> u32 {
+        let [age, complement] = self.age;
+        if age == !complement { age } else { u32::MAX }
+    }
+
+    pub fn set_age(&mut self, age: u32) {
+        self.age = [age, !age];
     }
 
     pub fn copy_from(&mut self, payload: &[u8]) {

@@ -129,7 +129,7 @@ impl<const CAPACITY: usize> Link<CAPACITY> {
 
     /// When the link goes down unless more data arrives; `None` if it is down already.
     pub fn fresh_until(&self) -> Option<Instant> {
-        let cycles = self.params.timeout.checked_sub(self.held.age)?;
+        let cycles = self.params.timeout.checked_sub(self.held.age())?;
         self.held.present.is_set().then(|| self.due.plus_millis(self.cycles_ms(cycles)))
     }
 
@@ -290,7 +290,7 @@ impl<const CAPACITY: usize> Link<CAPACITY> {
 
     pub(crate) fn grow_older(&mut self, cycles: u32) {
         self.receiver.end_cycles(&self.params, cycles);
-        self.held.age = self.held.age.saturating_add(cycles);
+        self.held.set_age(self.held.age().saturating_add(cycles));
     }
 
     fn is_fresh(&self, now: Instant) -> bool {

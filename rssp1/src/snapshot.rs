@@ -131,7 +131,7 @@ impl<const CAPACITY: usize> Link<CAPACITY> {
             timestamp: self.sender.timestamp,
             receiver: self.receiver,
             up: self.held.present,
-            held_age: self.held.age,
+            held_age: self.held.age(),
             held_code: self.held.code,
         }
     }
@@ -183,7 +183,7 @@ impl<const CAPACITY: usize> Link<CAPACITY> {
             }
             self.held.copy_from(payload);
             self.held.present = main.up;
-            self.held.age = main.held_age;
+            self.held.set_age(main.held_age);
             self.held.code = main.held_code;
         }
         self.catch_up(now, sink);

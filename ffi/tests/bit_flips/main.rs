@@ -27,8 +27,6 @@ struct Record {
     delivered: [Vec<u8>; 2],
     /// For each cycle, whether the victim counted as up.
     up: Vec<bool>,
-    /// For each cycle, what the victim would give a second CPU to compare.
-    digests: Vec<u64>,
 }
 
 impl Record {
@@ -41,12 +39,11 @@ impl Record {
     }
 
     fn outcome(&self, sound: &Self) -> &'static str {
+        let outlasts = self.up.iter().zip(&sound.up).any(|(up, should_be)| up > should_be);
+        assert!(!outlasts, "up when the sound link is down");
         let ends_alike = |end: usize| self.delivered[end].last() == sound.delivered[end].last();
         if (&self.delivered, &self.up) == (&sound.delivered, &sound.up) {
             "no effect"
-        } else if self.up.iter().zip(&sound.up).any(|(up, should_be)| up > should_be) {
-            assert_ne!(self.digests[0], sound.digests[0], "a second CPU would not notice in time");
-            if self.up.last() == Some(&true) { "stays up" } else { "down late" }
         } else if self.up.last() == Some(&true) && ends_alike(0) && ends_alike(1) {
             "data lost, then recovered"
         } else {
@@ -60,18 +57,14 @@ fn payload(sender: usize, cycle: u8, len: usize) -> Vec<u8> {
 }
 
 /// Replays the scene once per bit, or per `sample` bits in a debug build, and counts the outcomes.
-fn flip_each_bit<S: Scene>(
-    name: &str,
-    scene: &mut S,
-    sample: usize,
-) -> BTreeMap<&'static str, u32> {
+fn flip_each_bit<S: Scene>(name: &str, scene: &mut S, sample: usize) {
     // The objects may not move, so their bytes are put back in the same place.
     let mut saved = Box::new(MaybeUninit::<S>::uninit());
     unsafe { ptr::copy(scene, saved.as_mut_ptr(), 1) };
     let sound = scene.play_on();
     assert!(!sound.delivered[0].is_empty() || sound.up[0], "the link was not live");
 
-    let (mut outcomes, mut dangerous) = (BTreeMap::new(), Vec::new());
+    let (mut outcomes, mut dangerous) = (BTreeMap::<_, u32>::new(), Vec::new());
     let step = if cfg!(debug_assertions) { sample } else { 1 };
     for bit in (0..scene.victim().len() * 64).step_by(step) {
         unsafe {
@@ -87,5 +80,4 @@ fn flip_each_bit<S: Scene>(
     println!("{name}: {outcomes:?}");
     assert!(dangerous.is_empty(), "{name}: these bits are dangerous: {dangerous:?}");
     assert!(outcomes.len() > 1, "the flips did not reach the state");
-    outcomes
 }
