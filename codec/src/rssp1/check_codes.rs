@@ -46,7 +46,8 @@ pub mod portable {
 
     use super::{CRC16_POLYNOMIAL, CRC32_POLYNOMIALS, Pair, division_by};
 
-    type Tables = Table<16>;
+    /// On bare metal, the loop over 16 tables would keep a bounds check, and so a path to a panic.
+    type Tables = Table<{ if cfg!(target_os = "none") { 1 } else { 16 } }>;
 
     static CRC16: Crc<u16, Tables> = Crc::<u16, Tables>::new(&Algorithm {
         width: 16,
