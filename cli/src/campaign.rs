@@ -1,9 +1,97 @@
 //! `rssp campaign`.
 
-/// Not available yet
-#[derive(clap::Args)]
-pub struct Args {}
+use std::io::{self, Write};
+use std::time::Duration;
 
-pub fn run(_args: Args, _json: bool) -> anyhow::Result<crate::Status> {
-    anyhow::bail!("this command is not available yet")
+use anyhow::ensure;
+use indicatif::{ProgressBar, ProgressStyle};
+use rssp_conformance::Protocol;
+use rssp_conformance::campaign::{self, Findings, Plan};
+use serde_json::json;
+
+use crate::Status;
+
+const MAX_DAYS: f64 = 3650.0;
+const MAX_FRAMES: f64 = 1e12;
+const PROGRESS_STEPS: u64 = 1000;
+
+/// Run this library through days of simulated faults, and check its bounds
+///
+/// The defaults take some minutes. The status is 1 if anything wrong was delivered, a link went
+/// down without cause, or a bound was exceeded.
+#[derive(clap::Args)]
+pub struct Args {
+    /// Only this protocol
+    #[arg(long, value_parser = crate::conformance::named(Protocol::ALL, Protocol::name))]
+    protocol: Option<Protocol>,
+    /// Faulty frames per protocol, at least (up to 1e12)
+    #[arg(long, default_value = "1e8")]
+    frames: f64,
+    /// Simulated days per protocol, at least (up to 3650)
+    #[arg(long, default_value_t = 30.0)]
+    days: f64,
+    /// The seed of everything random
+    #[arg(long, default_value_t = 1)]
+    seed: u64,
+}
+
+pub fn run(args: Args, json: bool) -> anyhow::Result<Status> {
+    ensure!((0.0..=MAX_DAYS).contains(&args.days), "--days must be from 0 to {MAX_DAYS}");
+    ensure!((0.0..=MAX_FRAMES).contains(&args.frames), "--frames must be from 0 to {MAX_FRAMES:e}");
+    let mut plan = Plan::default();
+    (plan.faulty_frames, plan.days, plan.seed) = (args.frames as u64, args.days, args.seed);
+    let mut out = io::stdout().lock();
+    let (mut results, mut clean) = (Vec::new(), true);
+    for &protocol in
+        Protocol::ALL.iter().filter(|each| args.protocol.is_none_or(|only| only == **each))
+    {
+        let style = ProgressStyle::with_template("{msg} {wide_bar} {eta} left")?;
+        let bar = ProgressBar::new(PROGRESS_STEPS).with_style(style).with_message(protocol.name());
+        let set_ups = campaign::run(protocol, &plan, &mut |part| {
+            bar.set_position((part * PROGRESS_STEPS as f64) as u64)
+        });
+        bar.finish_and_clear();
+        clean &= set_ups.iter().all(Findings::is_clean);
+        if json {
+            results.push(json!({ "protocol": protocol, "set_ups": set_ups }));
+        } else {
+            set_ups.iter().try_for_each(|findings| print(&mut out, protocol, findings))?;
+        }
+    }
+    if json {
+        writeln!(out, "{}", json!({ "seed": args.seed, "clean": clean, "protocols": results }))?;
+    }
+    Ok(if clean { Status::Ok } else { Status::Fault })
+}
+
+fn print(out: &mut impl Write, protocol: Protocol, found: &Findings) -> io::Result<()> {
+    let simulated = humantime::format_duration(Duration::from_secs(found.simulated_ms / 1000));
+    let mut outcomes: Vec<_> = found.outcomes.iter().collect();
+    outcomes.sort_by_key(|(_, count)| std::cmp::Reverse(**count));
+    let outcomes: Vec<_> =
+        outcomes.iter().map(|(outcome, count)| format!("{outcome} {count}")).collect();
+    let against = |longest_ms, bound_ms| format!("{longest_ms} ms (bound {bound_ms} ms)");
+    writeln!(
+        out,
+        "{protocol}, {}: {}",
+        found.set_up,
+        if found.is_clean() { "clean" } else { "FAULT" }
+    )?;
+    for (name, value) in [
+        ("simulated", format!("{simulated}, with {} episodes of faults", found.episodes)),
+        ("faulty frames", found.faulty_frames.to_string()),
+        ("what became of them", outcomes.join(", ")),
+        ("deliveries", found.deliveries.to_string()),
+        ("wrong deliveries", found.wrong_deliveries.to_string()),
+        ("oldest delivery", against(found.oldest_delivery_ms, found.age_bound_ms)),
+        (
+            "longest to safe state",
+            against(found.longest_to_safe_state_ms, found.safe_state_bound_ms),
+        ),
+        ("longest recovery", against(found.longest_recovery_ms, found.recovery_bound_ms)),
+        ("downs without cause", found.spurious_downs.to_string()),
+    ] {
+        writeln!(out, "  {name:<22} {value}")?;
+    }
+    writeln!(out)
 }
