@@ -32,6 +32,8 @@ pub(crate) struct Session {
     serial: u64,
     /// Simulated time is cheap, so cases try every variant of a fault.
     pub thorough: bool,
+    /// The user named the cases, and so has time for each of them.
+    pub by_name: bool,
     /// Seeded anew for each case, so that a case repeats alone with the same faults.
     pub rng: ChaCha8Rng,
     pub ledger: Ledger,
@@ -64,6 +66,7 @@ impl Session {
             nonce,
             serial: 0,
             thorough,
+            by_name: !options.case_ids.is_empty(),
             rng: ChaCha8Rng::seed_from_u64(options.seed),
             ledger: Ledger::default(),
             reported_link: None,

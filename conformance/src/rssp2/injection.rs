@@ -2,6 +2,7 @@
 
 use rssp_codec::rssp2::ale::{HEADER_LEN, Packet, PacketType};
 use rssp_codec::rssp2::{Encode, Mac};
+use rssp2::{MAX_PAYLOAD, capacity};
 
 use super::sai::Data;
 use super::tester::Reply;
@@ -72,6 +73,9 @@ impl Tester {
             false => self.watch_ms() + self.answer_cycle_ms(),
         };
         let reply = self.confirm_within(patience_ms)?;
+        if reply == Reply::Silent && !framed && !self.session.sees_deliveries() {
+            self.complete_packet()?;
+        }
         closed |= !framed && self.call.links_lost > links_lost;
         tally.sent += 1;
         match reply {
@@ -130,6 +134,20 @@ impl Tester {
         let mut tally = Tally::default();
         self.round(&mut tally, forge)?;
         self.conclude_or_probe(&tally, forge)
+    }
+
+    /// Sends zeros to a device that may be waiting for the rest of a packet with a damaged length.
+    fn complete_packet(&mut self) -> Result<(), Stop> {
+        let (zeros, links_lost) = (vec![0; capacity(MAX_PAYLOAD)], self.call.links_lost);
+        for link in self.carriers() {
+            self.session.inject(
+                Signal::Bytes(link, zeros.clone()),
+                &[],
+                "zeros, to end the packet",
+            );
+        }
+        let closed = |tester: &Self| tester.call.links_lost > links_lost;
+        self.muted(|tester| tester.wait_until(tester.brief_ms(), closed)).map(drop)
     }
 
     fn bridges_gap(&mut self, forge: Option<Forge<'_>>) -> Result<bool, Stop> {

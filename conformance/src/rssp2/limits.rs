@@ -90,7 +90,11 @@ impl Limits {
     /// A delay or a pause this long does the connection no harm.
     pub fn harmless_ms(&self) -> u64 {
         match self.device.defence {
-            Defence::Tts => self.max_age_ms.unwrap_or(NARROWEST_AGE_MS) / 2,
+            Defence::Tts => {
+                self.max_age_ms.map_or(NARROWEST_AGE_MS, |max_age_ms| {
+                    max_age_ms.saturating_sub(self.device.tts.extra_delay_ms.into())
+                }) / 2
+            }
             Defence::Ec => (self.alarm.unwrap_or(NARROWEST_ALARM) - 1) * self.period_ms / 2,
         }
     }

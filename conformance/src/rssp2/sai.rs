@@ -67,7 +67,8 @@ pub struct Sai {
     pub before_request: Reading,
     /// TS1 of our own request, until the device answers it. With EC, any value.
     pub question: Option<u32>,
-    answer: Reading,
+    /// TS1 of our last answer, and when it was sent.
+    pub answer: Reading,
     echoes: u32,
 }
 

@@ -23,6 +23,8 @@ const GROUP: Group = group(
 );
 /// The faults of a pattern drawn for each field in each set-up of the self-run.
 const SIMULATED_SAMPLES: usize = 2;
+/// How often a fault is drawn, for one that changes the field.
+const MAX_DRAWS: u64 = 6;
 
 /// The fields that a case aims at. A fault may cost a connection, so in real time it takes one
 /// fault for each of the first list and for one field of the second.
@@ -120,8 +122,12 @@ fn apply(tester: &mut Tester, pattern: Pattern, targets: Targets, repair: Repair
         let len = field.range(&sample).map_or(0, |range| range.len());
         let seed = session.rng.random::<u64>().wrapping_add(salt << 8);
         let count = if session.thorough { SIMULATED_SAMPLES } else { 1 };
-        let mut faults: Vec<_> =
-            (0..count as u64).map(|index| pattern.fault(len, seed.wrapping_add(index))).collect();
+        let changes = |fault: &Fault| {
+            corrupt(&sample, field, fault, repair)
+                .is_some_and(|bad| !bad.is_empty() && bad != sample)
+        };
+        let draws = (0..MAX_DRAWS).map(|index| pattern.fault(len, seed.wrapping_add(index)));
+        let mut faults: Vec<_> = draws.filter(changes).take(count).collect();
         faults.dedup();
         plan.extend(faults.into_iter().map(|fault| Injection::Damage(field, fault, repair)));
     }

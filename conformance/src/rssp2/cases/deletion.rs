@@ -8,6 +8,7 @@ use crate::case::{Case, Group, Outcome, Stop};
 use crate::rssp2::Tester;
 use crate::rssp2::ale::Outgoing;
 use crate::rssp2::handshake::Plan;
+use crate::rssp2::probes::applies;
 use crate::rssp2::tester::Reply;
 use crate::threshold::threshold;
 use crate::{Defence, Threat};
@@ -15,6 +16,8 @@ use crate::{Defence, Threat};
 const GROUP: Group =
     group(Threat::Deletion, &[Defence::SequenceNumber], "3027 9.4.1-2, II 5.4.7.9.5");
 
+/// A longer step of the sequence number is a step back.
+const LONGEST_STEP: u32 = 0x7FFF;
 /// The packets of a flood that go out together, and the pause after them.
 const FLOOD_BATCH: usize = 10;
 const FLOOD_PAUSE_MS: u64 = 10;
@@ -59,19 +62,21 @@ pub fn cases() -> Vec<Case<Tester>> {
 }
 
 /// Leaves out as many sequence numbers as the device must not bear, and sends one more message.
-fn skip_too_many(tester: &mut Tester) -> String {
+fn skip_too_many(tester: &mut Tester, tsns_too: bool) -> Result<String, Stop> {
     let lost = tester.limits.fatal_loss();
+    applies(u32::from(lost) < LONGEST_STEP, "with so large an N no step is too long")?;
     tester.sai.sn = tester.sai.sn.wrapping_add(lost);
+    tester.call.tsn = tester.call.tsn.wrapping_add(if tsns_too { lost } else { 0 });
     tester.sai.muted = true;
     let what = format!("a message after {lost} lost");
     let next = tester.data();
     tester.inject_pdu(next.pdu, &what);
-    what
+    Ok(what)
 }
 
 fn beyond_window(tester: &mut Tester) -> Outcome {
     let began = tester.session.now();
-    let what = skip_too_many(tester);
+    let what = skip_too_many(tester, false)?;
     if !tester.releases_within(tester.brief_ms())? {
         // Otherwise the silence alone could end the connection.
         tester.sai.muted = false;
@@ -80,8 +85,7 @@ fn beyond_window(tester: &mut Tester) -> Outcome {
 }
 
 fn lost_packets(tester: &mut Tester) -> Outcome {
-    tester.call.tsn = tester.call.tsn.wrapping_add(tester.limits.fatal_loss());
-    let what = skip_too_many(tester);
+    let what = skip_too_many(tester, true)?;
     let released = tester.releases_within(tester.limits.harmless_ms().max(tester.watch_ms()))?;
     let evidence = format!("after {what} the device {}", tester.ending());
     tester.drop_call();
@@ -95,7 +99,8 @@ fn lost_packets(tester: &mut Tester) -> Outcome {
 
 fn window(tester: &mut Tester) -> Outcome {
     let allowed = u32::from(tester.limits.fatal_loss());
-    let found = threshold((2 * allowed + 1).min(0x7FFF), |step| {
+    applies(allowed < LONGEST_STEP, "with so large an N no step is too long")?;
+    let found = threshold((2 * allowed + 1).min(LONGEST_STEP), |step| {
         tester.settle()?;
         tester.sai.sn = tester.sai.sn.wrapping_add(step as u16 - 1);
         tester.session.note(format!("{} messages are lost", step - 1));

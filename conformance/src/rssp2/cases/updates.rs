@@ -12,7 +12,8 @@ use crate::rssp2::handshake::Plan;
 use crate::rssp2::sai::{READING_DELAY_MS, Reading, TICK};
 use crate::rssp2::tester::Reply;
 
-/// In real time, no further interleaving is begun after this: each takes an update period.
+/// In a whole run in real time, no further interleaving is begun after this: each takes one of
+/// the device's update periods.
 const LIVE_BUDGET_MS: u64 = 25_000;
 /// Answers to answers, after which the exchange counts as endless.
 const LOOP_LEN: usize = 8;
@@ -112,7 +113,8 @@ fn interleavings(tester: &mut Tester, cycle_clock: bool) -> Outcome {
         let what = format!("{order:?}").to_lowercase();
         tester.must_flow(&format!("the order {what}"), |it| episode(it, order, cycle_clock))?;
         tried.push(what);
-        if !tester.session.thorough && tester.session.now().millis_since(began) > LIVE_BUDGET_MS {
+        let hurried = !tester.session.thorough && !tester.session.by_name;
+        if hurried && tester.session.now().millis_since(began) > LIVE_BUDGET_MS {
             break;
         }
     }
@@ -128,7 +130,13 @@ fn await_request(tester: &mut Tester) -> Result<(Reading, Reading), Stop> {
     tester.sai.deaf = false;
     let why = format!("the device asked for no offset update in {due_ms} ms");
     match (tester.sai.request, tester.limits.update_period_stated) {
-        (Some(request), _) => Ok((request, tester.sai.before_request)),
+        (Some(request), stated) => {
+            let period_ms = request.at.millis_since(tester.sai.started.max(tester.sai.answer.at));
+            let stated =
+                stated.then(|| format!("{} ms", tester.limits.device.tts.update_period_ms));
+            tester.session.measure("offset update period", stated, format!("{period_ms} ms"));
+            Ok((request, tester.sai.before_request))
+        }
         _ if !tester.call.live => Err(Stop::Slow(format!("the device {}", tester.ending()))),
         (None, true) => Err(Stop::Slow(why)),
         (None, false) => Err(Stop::Inconclusive(format!(
