@@ -3,6 +3,7 @@
 use std::fs;
 
 use crate::bench::Bench;
+use crate::running::Peer;
 
 const REPLAY: &str = "rssp1.repetition.replay";
 
@@ -32,6 +33,31 @@ fn a_self_run_gives_json_a_table_and_a_report() {
     let again = bench.run(repeat).stdout;
     assert!(again.contains(cases[0]["observation"].as_str().unwrap()), "{again}");
     assert!(again.contains("PASSED: 1 passed, 0 failed"), "{again}");
+}
+
+/// The verdicts depend on the machine's load, so this checks what does not.
+#[test]
+fn a_peer_is_reached_over_both_protocols_and_no_report_holds_the_key() {
+    let bench = Bench::new("");
+    let peer = Peer::start(&bench, "b.toml --echo");
+    peer.note("Running");
+    let cases = "--case rssp1.function.answers-sse,rssp2.function.split-stream";
+    let args = format!("conformance --against a.toml --observe echo {cases} --json --report out");
+    let json = bench.run(&args).json();
+    assert_eq!(json["summary"]["total"], 2);
+    for link in json["links"].as_array().unwrap() {
+        assert!(link["start_problem"].is_null(), "{link}");
+    }
+    let decoded = bench.run("decode out/run.pcapng --config a.toml").stdout;
+    assert!(decoded.contains("RSSP-I SSR  ok") && decoded.contains("RSSP-II DT   ok"), "{decoded}");
+
+    let key = bench.read("rbc.key").to_lowercase();
+    let third = key.lines().last().unwrap().get(..16).unwrap();
+    for file in fs::read_dir(bench.path("out")).unwrap() {
+        let bytes = fs::read(file.unwrap().path()).unwrap();
+        let as_text = String::from_utf8_lossy(&bytes).to_lowercase();
+        assert!(!as_text.contains(third) && !hex::encode(&bytes).contains(third));
+    }
 }
 
 #[test]

@@ -57,9 +57,18 @@ impl Rung<'_> {
         matches!(self.kind, Kind::Injected { .. })
     }
 
-    /// The device's own cyclic traffic says nothing about a fault, unless it is an echo.
+    /// Whether both are the same frame. Its copies on RSSP-II's links differ in their headers.
+    fn is_twin_of(&self, other: &Self) -> bool {
+        let same_kind = match (self.kind, other.kind) {
+            (Kind::Injected { fault: one, .. }, Kind::Injected { fault: two, .. }) => one == two,
+            (one, two) => one == two,
+        };
+        same_kind && self.text == other.text
+    }
+
+    /// The device's own cyclic traffic says nothing about a fault.
     fn is_background(&self) -> bool {
-        self.routine && self.kind == Kind::Received && self.seen.is_empty()
+        self.routine && self.kind == Kind::Received
     }
 
     fn absorb(&mut self, other: Self) {
@@ -105,23 +114,34 @@ fn rungs(protocol: Protocol, trace: &[Entry]) -> Vec<Rung<'_>> {
     let mut rungs: Vec<Rung<'_>> = Vec::new();
     for entry in trace {
         let new = rung(protocol, &entry.step, entry.at.millis_since(trace[0].at));
-        let recent = rungs.iter_mut().rev().take(MOST_JOINED);
-        let mut recent = recent.take_while(|old| old.at_ms + SAME_MOMENT_MS >= new.at_ms);
-        let joined = match (new.kind, new.channels.first()) {
-            (Kind::Observed, _) => {
-                recent.next().filter(|old| !matches!(old.kind, Kind::Note | Kind::Violation))
-            }
-            (_, Some(channel)) => recent
-                .find(|old| (old.kind, &old.text) == (new.kind, &new.text))
-                .filter(|old| !old.channels.contains(channel)),
-            _ => None,
-        };
-        match joined {
-            Some(old) if old.seen.len() < MOST_JOINED => old.absorb(new),
-            _ => rungs.push(new),
+        let is_recent = |old: &&Rung<'_>| old.at_ms + SAME_MOMENT_MS >= new.at_ms;
+        let count = rungs.iter().rev().take(MOST_JOINED).take_while(is_recent).count();
+        let first = rungs.len() - count;
+        match place_among(&rungs[first..], &new) {
+            Some(index) => rungs[first + index].absorb(new),
+            None => rungs.push(new),
         }
     }
     rungs
+}
+
+/// The rung of the same moment that `new` belongs to, if any.
+fn place_among(recent: &[Rung<'_>], new: &Rung<'_>) -> Option<usize> {
+    if let Some(channel) = new.channels.first() {
+        let twin = recent.iter().rposition(|old| old.is_twin_of(new));
+        return twin.filter(|index| !recent[*index].channels.contains(channel));
+    }
+    let last = recent.last().filter(|last| last.seen.len() < MOST_JOINED)?;
+    // A report beside an arrow reads as its effect, so it stands there only if nothing else was
+    // sent. A delivery never stands beside a fault: only a violation may claim that.
+    let sent = recent.iter().filter(|old| old.kind == Kind::Sent || old.is_fault()).count();
+    let joins = match last.kind {
+        Kind::Observed => true,
+        Kind::Sent => sent == 1,
+        Kind::Injected { .. } => sent == 1 && !new.routine,
+        Kind::Received | Kind::Note | Kind::Violation => false,
+    };
+    (new.kind == Kind::Observed && joins).then(|| recent.len() - 1)
 }
 
 fn rung(protocol: Protocol, step: &Step, at_ms: u64) -> Rung<'_> {

@@ -11,7 +11,7 @@ const MATRIX_NOTE: &str = "Threats and defences are those of TB/T 3027 clause 9.
     the cases that stage the threat and rely on the defence; a case may rely on several.";
 const LADDER_NOTE: &str = "A diagram shows the decisive part of its case, with the altered bytes \
     marked. Every frame is in run.pcapng. Clauses: 3027 is TB/T 3027, II is the RSSP-II \
-    specification, and I is the RSSP-I page of the rssp manual.";
+    specification, 037 is Subset-037, and I is the RSSP-I page of the rssp manual.";
 
 impl RunReport<'_> {
     /// The text of the HTML page. It loads nothing and runs no script.
@@ -87,11 +87,8 @@ impl RunReport<'_> {
         let info = &case.info;
         let listed = |items: Vec<String>| (!items.is_empty()).then(|| items.join("; ").into());
         let defences = info.defences.iter().map(|defence| spelled(defence.name()));
-        let shown = |name: &String| match *name == case.link {
-            true => format!("{name} (shown)"),
-            false => name.clone(),
-        };
-        let set_ups = case.ran_on.iter().filter(|_| self.run.simulated).map(shown);
+        let set_up = (self.run.simulated && case.ran_on.len() > 1)
+            .then(|| format!("{} (shown), and {} more", case.link, case.ran_on.len() - 1).into());
         let settled = matches!(case.verdict, Verdict::Pass | Verdict::NotApplicable);
         let facts = [
             (if info.limit { "Weakness" } else { "Expected" }, Some(prose(&info.expectation))),
@@ -99,7 +96,7 @@ impl RunReport<'_> {
             ("Remarks", listed(case.remarks.clone())),
             ("Clause", Some(info.clause.into())),
             ("Defences", listed(defences.collect())),
-            ("Set-ups", listed(set_ups.collect())),
+            ("Set-ups", set_up),
             ("Repeat", (!settled).then(|| Html::code(self.repeat_command(case)))),
         ];
         let facts = Html::facts(facts.into_iter().filter_map(|(name, value)| Some((name, value?))));
@@ -184,8 +181,9 @@ fn anchor(suite: usize, name: &str) -> String {
 }
 
 fn title(name: &str) -> String {
-    let (first, rest) = name.split_at(1);
-    first.to_uppercase() + &spelled(rest)
+    let mut words = spelled(name);
+    words[..1].make_ascii_uppercase();
+    words
 }
 
 fn tone(verdict: Verdict) -> Tone {

@@ -4,10 +4,10 @@ use rssp_capture::{Check, Input, Parameters, decode};
 use rssp1::{Instant, Start};
 
 use super::RunReport;
-use crate::bench::Signal;
+use crate::bench::{Report, Signal};
 use crate::rssp1::{Library, run_on_device, sample_config};
-use crate::trace::Step;
-use crate::{Options, Run, Verdict};
+use crate::trace::{Entry, Step};
+use crate::{CaseResult, Options, Run, Verdict};
 
 const HOSTILE: &str = "<script>'\"&]]>\u{1b}[2J $(x)";
 const REPLAY: &str = "rssp1.repetition.replay";
@@ -90,6 +90,21 @@ fn the_page_marks_altered_bytes_and_keeps_names_as_text() {
 }
 
 #[test]
+fn a_late_delivery_is_not_drawn_as_the_effect_of_a_fault() {
+    let mut run = mixed_run();
+    let case = run.cases.iter_mut().find(|case| case.verdict == Verdict::Fail).unwrap();
+    let fault = case.trace.iter().find(|entry| matches!(entry.step, Step::Injected { .. }));
+    let fault = fault.unwrap().clone();
+    let beside_fault = |report| {
+        let trace = vec![fault.clone(), Entry { at: fault.at, step: Step::Observed(report) }];
+        let rows = super::ladder::ladder(&CaseResult { trace, ..case.clone() }).to_string();
+        !rows.contains("class=seen")
+    };
+    assert!(beside_fault(Report::Rejected("crc16".into())));
+    assert!(!beside_fault(Report::Data(vec![1])));
+}
+
+#[test]
 fn a_violation_is_drawn_however_long_the_case_was() {
     let mut run = mixed_run();
     let case = run.cases.iter_mut().find(|case| case.verdict == Verdict::Fail).unwrap();
@@ -99,6 +114,32 @@ fn a_violation_is_drawn_however_long_the_case_was() {
     case.trace[middle].step = Step::Violation("the wrong delivery".into());
     let page = live(&run).to_html();
     assert!(page.contains("the wrong delivery") && page.len() < 40_000, "{}", page.len());
+}
+
+#[test]
+fn simulated_tcp_is_captured_as_connections_that_the_decoder_follows() {
+    let case_ids = vec!["rssp2.function.steady".into(), "rssp2.repetition.replay".into()];
+    let run = crate::self_run(&Options { case_ids, ..Options::default() }, &mut |_| {});
+    let mut capture = Vec::new();
+    RunReport::new(&run).write_pcapng(&mut capture).unwrap();
+    let (mut callers, mut bytes) = (std::collections::HashSet::new(), 0);
+    let summary = decode(Input::capture(&capture[..]), &Parameters::default(), |frame| {
+        callers.extend(frame.route().filter(|_| frame.type_name() == "CR").map(|route| route.from));
+        bytes += frame.bytes().len();
+        Ok(())
+    });
+    assert_eq!(summary.unwrap().warnings, [""; 0]);
+    assert!(run.cases.len() == 2 && callers.len() >= 2, "{callers:?}");
+    assert_eq!(bytes, traffic(&run).map(Vec::len).sum::<usize>());
+}
+
+fn traffic(run: &Run) -> impl Iterator<Item = &Vec<u8>> {
+    run.cases.iter().flat_map(|case| &case.trace).filter_map(|entry| match &entry.step {
+        Step::Sent(Signal::Bytes(_, bytes))
+        | Step::Received(Signal::Bytes(_, bytes))
+        | Step::Injected { signal: Signal::Bytes(_, bytes), .. } => Some(bytes),
+        _ => None,
+    })
 }
 
 #[test]
@@ -112,14 +153,7 @@ fn the_capture_holds_every_frame_and_the_decoder_finds_the_faults() {
         Ok(())
     })
     .unwrap();
-    let steps = run.cases.iter().flat_map(|case| &case.trace).map(|entry| &entry.step);
-    let traffic = steps.filter_map(|step| match step {
-        Step::Sent(Signal::Bytes(_, bytes))
-        | Step::Received(Signal::Bytes(_, bytes))
-        | Step::Injected { signal: Signal::Bytes(_, bytes), .. } => Some(bytes),
-        _ => None,
-    });
-    assert!(traffic.eq(decoded.iter().map(|(bytes, _)| bytes)));
+    assert!(traffic(&run).eq(decoded.iter().map(|(bytes, _)| bytes)));
     for check in [Check::Ok, Check::Bad] {
         assert!(decoded.iter().any(|(_, found)| *found == check), "{check}");
     }
