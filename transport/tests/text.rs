@@ -46,9 +46,27 @@ fn what_is_not_text_or_too_long_is_refused_at_its_place() {
 
 #[test]
 fn a_bad_line_spoils_no_other() {
-    let lines = Lines::new(&b"one\nfar too long a line\n\xFF\xFF\n12345\nlast"[..], 5);
+    let lines = Lines::new(&b"one\nfar too long a line\n\xFF\xFF\n123456\n12345\r\nlast"[..], 5);
     let lines: Vec<_> = lines.map(|line| line.unwrap().text.ok()).collect();
-    assert_eq!(lines, [Some("one".into()), None, None, None, Some("last".into())]);
+    assert_eq!(
+        lines,
+        [Some("one".into()), None, None, None, Some("12345".into()), Some("last".into())]
+    );
+}
+
+#[test]
+fn every_line_ending_ends_one_line_at_any_split_of_the_stream() {
+    for ending in ["\n", "\r\n", "\r", "\r\r\n"] {
+        let text = format!("\u{FEFF}{}", ["01", "", "", "不上", "02", ""].join(ending));
+        let wide = |order: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(order).collect();
+        let forms: [Vec<u8>; 3] =
+            [text.clone().into(), wide(u16::to_le_bytes), wide(u16::to_be_bytes)];
+        for (bytes, chunk) in forms.iter().flat_map(|bytes| (3..9).map(move |n| (bytes, n))) {
+            let reader = std::io::BufReader::with_capacity(chunk, &bytes[..]);
+            let lines = Lines::new(reader, 20).map(|line| line.unwrap().text.unwrap());
+            assert_eq!(lines.collect::<Vec<_>>(), ["01", "", "", "不上", "02"], "{ending:?}");
+        }
+    }
 }
 
 #[test]

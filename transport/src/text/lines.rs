@@ -23,63 +23,109 @@ pub struct Lines<R> {
     limit: usize,
     encoding: Option<&'static Encoding>,
     number: usize,
+    /// The last line ended in CR, so an LF may still belong to it.
+    after_cr: bool,
+    /// CRs since then. They are blank lines, unless an LF follows them.
+    more_crs: usize,
+    /// The line after those blank ones.
+    held: Option<Piece>,
+}
+
+/// The bytes before a CR, an LF or the end of the stream. Of a long line it keeps just enough to
+/// show that it is too long.
+#[derive(Debug, Default)]
+struct Piece {
+    bytes: Vec<u8>,
+    ending: Option<u8>,
 }
 
 impl<R: BufRead> Lines<R> {
-    /// Reads lines of at most `limit` bytes from `reader`.
+    /// Reads lines of at most `limit` bytes, without their endings, from `reader`.
     pub fn new(reader: R, limit: usize) -> Self {
-        Self { reader, limit, encoding: None, number: 0 }
+        Self { reader, limit, encoding: None, number: 0, after_cr: false, more_crs: 0, held: None }
     }
 
     fn read_line(&mut self) -> io::Result<Option<Line>> {
         if self.number == 0 {
             self.encoding = detect(self.reader.fill_buf()?);
         }
-        let bytes = match self.encoding {
-            Some(encoding) if encoding == UTF_16LE => self.read_wide([b'\n', 0])?,
-            Some(encoding) if encoding == UTF_16BE => self.read_wide([0, b'\n'])?,
-            _ => self.read_narrow()?,
-        };
-        if bytes.is_empty() {
-            return Ok(None);
-        }
+        let Some(bytes) = self.next_bytes()? else { return Ok(None) };
         self.number += 1;
         let text = if bytes.len() > self.limit {
             Err(format!("the line is over the limit of {} bytes", self.limit))
         } else {
             decode_as(self.encoding, &bytes)
-                .map(|text| text.trim_matches(['\u{FEFF}', '\r', '\n', '\u{1A}']).to_owned())
+                .map(|text| text.trim_matches(['\u{FEFF}', '\u{1A}']).to_owned())
                 .ok_or_else(|| NOT_TEXT.to_owned())
         };
         Ok(Some(Line { number: self.number, text }))
     }
 
-    /// Consumes a whole line, and keeps just enough of a long one to show that it is too long.
-    fn read_narrow(&mut self) -> io::Result<Vec<u8>> {
-        let mut bytes = Vec::new();
-        let most = (self.limit as u64).saturating_add(1);
-        self.reader.by_ref().take(most).read_until(b'\n', &mut bytes)?;
-        if bytes.len() > self.limit && !bytes.ends_with(b"\n") {
-            self.reader.skip_until(b'\n')?;
+    /// Never reads past a line's ending, as the next line may not have been typed yet.
+    fn next_bytes(&mut self) -> io::Result<Option<Vec<u8>>> {
+        while self.held.is_none() {
+            let piece = self.read_piece()?;
+            match piece.ending.filter(|_| self.after_cr && piece.bytes.is_empty()) {
+                Some(b'\r') => self.more_crs += 1,
+                Some(_) => (self.after_cr, self.more_crs) = (false, 0),
+                None => self.held = Some(piece),
+            }
         }
-        Ok(bytes)
+        if self.more_crs > 0 {
+            self.more_crs -= 1;
+            return Ok(Some(Vec::new()));
+        }
+        let Piece { bytes, ending } = self.held.take().unwrap_or_default();
+        self.after_cr = ending == Some(b'\r');
+        Ok((ending.is_some() || !bytes.is_empty()).then_some(bytes))
     }
 
-    /// The same for UTF-16.
-    fn read_wide(&mut self, newline: [u8; 2]) -> io::Result<Vec<u8>> {
+    fn read_piece(&mut self) -> io::Result<Piece> {
+        match self.encoding {
+            Some(encoding) if encoding == UTF_16LE => self.read_wide(0),
+            Some(encoding) if encoding == UTF_16BE => self.read_wide(1),
+            _ => self.read_narrow(),
+        }
+    }
+
+    fn read_narrow(&mut self) -> io::Result<Piece> {
         let mut bytes = Vec::new();
-        let mut unit = Vec::with_capacity(2);
-        while unit != newline {
-            unit.clear();
-            if self.reader.by_ref().take(2).read_to_end(&mut unit)? == 0 {
-                break;
-            }
-            if bytes.len() <= self.limit {
-                bytes.extend(&unit);
+        loop {
+            let buffer = match self.reader.fill_buf() {
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
+                outcome => outcome?,
+            };
+            let len = buffer.iter().position(|&byte| is_ending(byte)).unwrap_or(buffer.len());
+            let ending = buffer.get(len).copied();
+            let room = self.limit.saturating_add(1) - bytes.len();
+            bytes.extend(&buffer[..len.min(room)]);
+            self.reader.consume(len + usize::from(ending.is_some()));
+            if ending.is_some() || len == 0 {
+                return Ok(Piece { bytes, ending });
             }
         }
-        Ok(bytes)
     }
+
+    /// For UTF-16, whose units have their low byte at index `low`.
+    fn read_wide(&mut self, low: usize) -> io::Result<Piece> {
+        let mut bytes = Vec::new();
+        let mut unit = Vec::with_capacity(2);
+        loop {
+            unit.clear();
+            match self.reader.by_ref().take(2).read_to_end(&mut unit)? {
+                0 => return Ok(Piece { bytes, ending: None }),
+                2 if unit[1 - low] == 0 && is_ending(unit[low]) => {
+                    return Ok(Piece { bytes, ending: Some(unit[low]) });
+                }
+                _ if bytes.len() <= self.limit => bytes.extend(&unit),
+                _ => {}
+            }
+        }
+    }
+}
+
+fn is_ending(byte: u8) -> bool {
+    matches!(byte, b'\r' | b'\n')
 }
 
 impl<R: BufRead> Iterator for Lines<R> {
