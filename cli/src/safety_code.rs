@@ -14,7 +14,7 @@ pub struct Args {
     /// The receiver's window, from 2 to 1024
     #[arg(long, value_name = "N", default_value_t = Parameters::default().window)]
     window: u32,
-    /// Messages per second
+    /// Messages per second, from 1e-6 to 1e9
     #[arg(long, value_name = "N", default_value_t = Parameters::default().messages_per_second)]
     rate: f64,
     /// Bit error rates, from 1e-15 to 0.5 [default: ten, from 1e-9 to 0.5]
@@ -59,6 +59,9 @@ fn write_detection(out: &mut impl Write, analysis: &Analysis) -> io::Result<()> 
     for (name, code) in [("CRC-32 1", first), ("CRC-32 2", second), ("Pair", &analysis.pair)] {
         let (low, high) = (code.burst.low_bit_first, code.burst.high_bit_first);
         row(name, &distance(&code.distance), &format!("{low} bits ({high} if high bit first)"))?;
+    }
+    if [first, second, &analysis.pair].iter().any(|code| !code.distance.exact) {
+        writeln!(out, "A higher --effort may narrow the bounds.")?;
     }
     Ok(())
 }

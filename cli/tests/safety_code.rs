@@ -23,6 +23,15 @@ fn text_and_json_give_the_same_figures() {
 }
 
 #[test]
+fn a_probability_too_small_to_compute_is_still_a_bound() {
+    let output = safety_code(&["--payload", "1", "--window", "2", "--ber", "1e-15"]);
+    let text = String::from_utf8(output.stdout).unwrap();
+    let row = text.lines().find(|line| line.starts_with("1e-15")).unwrap();
+    let figures: Vec<f64> = row.split_whitespace().filter_map(|cell| cell.parse().ok()).collect();
+    assert!(figures.len() == 6 && figures.iter().all(|figure| *figure > 0.0), "{row}");
+}
+
+#[test]
 fn bad_arguments_are_refused_with_their_range() {
     for (args, message) in [
         (["--payload", "1000000000"], "from 1 to 1450"),

@@ -6,6 +6,7 @@
 #![no_main]
 
 use arbitrary::Arbitrary;
+use rssp_fuzz::draw;
 use rssp_fuzz::ledger::Ledger;
 use rssp_fuzz::rssp1::{config, repair_crc16, start};
 use rssp1::{Config, Event, Instant, Link, Role, Sequence, output_len, snapshot_len};
@@ -20,7 +21,9 @@ struct Input {
     slack: [u8; 3],
     max_lag_cycles: Option<u8>,
     packed: bool,
+    #[arbitrary(with = draw::small)]
     filler: u8,
+    #[arbitrary(with = draw::steps)]
     steps: Vec<(bool, Step)>,
 }
 
@@ -28,11 +31,30 @@ struct Input {
 #[derive(Arbitrary, Debug)]
 enum Step {
     /// Time passes, and each end gets the other's frames unless it is deaf.
-    Run { tens_of_ms: u8, deaf: [bool; 2] },
+    Run {
+        tens_of_ms: u8,
+        deaf: [bool; 2],
+    },
+    /// From now on it gets the other's datagrams this many late.
+    Delay {
+        #[arbitrary(with = draw::small)]
+        datagrams: u8,
+    },
+    /// A datagram sent earlier arrives, perhaps again, perhaps its own.
+    Replay {
+        #[arbitrary(with = draw::small)]
+        back: u8,
+        own: bool,
+        network: bool,
+        damage: Option<Damage>,
+    },
+    Host(HostFault),
+}
+
+#[derive(Arbitrary, Debug)]
+enum HostFault {
     /// Time passes with both hosts frozen.
     Freeze { tens_of_ms: u8 },
-    /// A datagram sent earlier arrives, perhaps again, perhaps its own.
-    Replay { back: u8, own: bool, network: bool, damage: Option<Damage> },
     /// The end starts anew, this far before its counter wraps.
     Restart { before_wrap: u8 },
     /// Its standby takes over.
@@ -44,7 +66,7 @@ enum Step {
 struct Damage {
     offset: u8,
     mask: u8,
-    cut: u8,
+    cut: Option<u8>,
     repair_crc16: bool,
 }
 
@@ -54,6 +76,7 @@ struct End {
     /// What the other end sent to this one.
     ledger: Ledger,
     datagrams_sent: Vec<Vec<u8>>,
+    delay_in_datagrams: usize,
 }
 
 struct World {
@@ -69,6 +92,7 @@ libfuzzer_sys::fuzz_target!(|input: Input| {
         world.step(usize::from(*end), step);
         world.ends.iter().for_each(|end| end.check_current(world.now));
     }
+    world.ends.iter_mut().for_each(|end| end.delay_in_datagrams = 0);
     let faults_ended = world.now;
     let [first, second] = world.ends.each_ref().map(|end| end.config.recovery_within_ms());
     world.run(first.max(second), [false; 2]);
@@ -99,7 +123,13 @@ impl World {
         let ends = [0, 1].map(|index| {
             let config = input.configs()[index];
             let link = Link::new(&config, start(index as u64), Instant::ZERO).unwrap();
-            End { config, link, ledger: Ledger::default(), datagrams_sent: Vec::new() }
+            End {
+                config,
+                link,
+                ledger: Ledger::default(),
+                datagrams_sent: Vec::new(),
+                delay_in_datagrams: 0,
+            }
         });
         Self { ends, now: Instant::ZERO, filler: input.filler.into(), runs: 1 }
     }
@@ -107,7 +137,8 @@ impl World {
     fn step(&mut self, index: usize, step: &Step) {
         match step {
             Step::Run { tens_of_ms, deaf } => self.run(u64::from(*tens_of_ms) * 10, *deaf),
-            Step::Freeze { tens_of_ms } => {
+            Step::Delay { datagrams } => self.ends[index].delay_in_datagrams = (*datagrams).into(),
+            Step::Host(HostFault::Freeze { tens_of_ms }) => {
                 self.now = self.now.plus_millis(u64::from(*tens_of_ms) * 10);
             }
             Step::Replay { back, own, network, damage } => {
@@ -117,11 +148,11 @@ impl World {
                     self.ends[index].receive(self.now, usize::from(*network), &sent, &arrived);
                 }
             }
-            Step::Restart { before_wrap } => {
+            Step::Host(HostFault::Restart { before_wrap }) => {
                 self.ends[index].link = self.new_link(index, *before_wrap);
                 self.ends[index].ledger.restarted();
             }
-            Step::SwitchOver => {
+            Step::Host(HostFault::SwitchOver) => {
                 let standby = self.new_link(index, 0);
                 self.ends[index].switch_over(self.now, standby);
             }
@@ -158,7 +189,8 @@ impl World {
         to.ledger.sent(now, payload);
         for datagram in output.datagrams() {
             from.datagrams_sent.push(datagram.to_vec());
-            if !lost {
+            let due = from.datagrams_sent.iter().nth_back(to.delay_in_datagrams);
+            if let Some(datagram) = due.filter(|_| !lost) {
                 to.receive(now, 0, datagram, datagram);
             }
         }
@@ -215,7 +247,7 @@ impl Damage {
     fn to(&self, sent: &[u8]) -> Vec<u8> {
         let mut bytes = sent.to_vec();
         rssp_fuzz::flip(&mut bytes, self.offset, self.mask);
-        bytes.truncate(sent.len().saturating_sub(self.cut.into()));
+        bytes.truncate(sent.len().saturating_sub(self.cut.map_or(0, usize::from)));
         if self.repair_crc16 {
             repair_crc16(&mut bytes);
         }

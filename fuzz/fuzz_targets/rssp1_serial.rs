@@ -6,23 +6,25 @@ use arbitrary::Arbitrary;
 use rssp_codec::rssp1::{
     Body, Deframer, Frame, MAX_FRAME, Pair, RSD_OVERHEAD, Rsd, SSR_LEN, Sequence, Sse, Ssr, Unit,
 };
+use rssp_fuzz::draw;
 
 #[derive(Arbitrary, Debug)]
 struct Input {
     max_payload: u8,
     read_len: u8,
+    #[arbitrary(with = draw::steps)]
     parts: Vec<Part>,
 }
 
 #[derive(Arbitrary, Debug)]
 enum Part {
-    Noise(Vec<u8>),
+    Noise(#[arbitrary(with = draw::bytes)] Vec<u8>),
     Frame { sequence: u32, kind: Kind, cut_to: Option<u8> },
 }
 
 #[derive(Arbitrary, Debug)]
 enum Kind {
-    Rsd(Vec<u8>),
+    Rsd(#[arbitrary(with = draw::bytes)] Vec<u8>),
     Sse,
     Ssr,
 }

@@ -1,6 +1,7 @@
 //! What the fuzz targets share: parameters, repairs of the untrusted codes, and the ledger.
 
 pub mod capture;
+pub mod draw;
 pub mod ledger;
 pub mod rssp1;
 

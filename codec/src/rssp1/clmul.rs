@@ -1,9 +1,10 @@
 //! The check codes by carry-less multiplication, through `crc-fast`.
 
+use crc::{Crc, NoTable};
 use crc_fast::{CrcAlgorithm, CrcKeysStorage, CrcParams, checksum_with_params};
 
 use super::Pair;
-use super::check_codes::{CRC16_POLYNOMIAL, portable};
+use super::check_codes::{CRC16_POLYNOMIAL, CRC32_POLYNOMIALS, division_by, portable};
 
 /// Below this many bytes the tables win.
 pub const FASTER_FROM: usize = 128;
@@ -44,18 +45,54 @@ const fn params(width: u8, poly: u64, reflected: bool, keys: [u64; 23]) -> CrcPa
     }
 }
 
+/// `crc-fast` takes whole aligned strides in one pass, and each ragged end in another.
+const STRIDE: usize = 128;
+
+#[repr(align(16))]
+struct Aligned([u8; 4 * STRIDE]);
+
+/// Pads a usual frame to whole strides, as leading zeros change nothing.
+#[inline(always)]
+fn divide(params: CrcParams, bytes: &[u8]) -> u64 {
+    let Aligned(padded) = &mut Aligned([0; _]);
+    let Some(start) = padded.len().checked_sub(bytes.len()) else {
+        return checksum_with_params(params, bytes);
+    };
+    padded[start..].copy_from_slice(bytes);
+    checksum_with_params(params, &padded[start - start % STRIDE..])
+}
+
 pub fn crc16(bytes: &[u8]) -> u16 {
-    checksum_with_params(CRC16, bytes) as u16
+    divide(CRC16, bytes) as u16
 }
 
 /// One pass divides by both polynomials at once, and leaves eight bytes that have the same two
 /// remainders as the whole payload.
 pub fn crc32(payload: &[u8]) -> Pair {
     let Some((head, tail)) = payload.split_last_chunk() else { return portable::crc32(payload) };
-    let folded = checksum_with_params(PRODUCT, head) ^ u64::from_be_bytes(*tail);
-    // Leading zeros change nothing, and the tables take sixteen bytes in one step.
-    portable::crc32(&u128::from(folded).to_be_bytes())
+    let folded = divide(PRODUCT, head) ^ u64::from_be_bytes(*tail);
+    let parts = BY_NIBBLE.iter().zip((0..64).step_by(4));
+    let both = parts.fold(0, |both, (codes, at)| both ^ codes[(folded >> at) as usize & 15]);
+    Pair([both as u32, (both >> 32) as u32])
 }
+
+/// What each half byte of eight bytes adds to the two CRC-32s, which lie side by side.
+static BY_NIBBLE: [[u64; 16]; 16] = {
+    const FIRST: Crc<u32, NoTable> =
+        Crc::<u32, NoTable>::new(&division_by(CRC32_POLYNOMIALS[0], true));
+    const SECOND: Crc<u32, NoTable> =
+        Crc::<u32, NoTable>::new(&division_by(CRC32_POLYNOMIALS[1], true));
+    let mut table = [[0; 16]; 16];
+    let mut entry = 0;
+    while entry < 16 * 16 {
+        let (place, nibble) = (entry / 16, entry % 16);
+        let bytes = ((nibble as u64) << (4 * place)).to_be_bytes();
+        table[place][nibble] =
+            FIRST.checksum(&bytes) as u64 | (SECOND.checksum(&bytes) as u64) << 32;
+        entry += 1;
+    }
+    table
+};
 
 #[cfg(test)]
 mod tests {

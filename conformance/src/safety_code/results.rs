@@ -9,6 +9,9 @@ use super::distance::Bounds;
 /// The tolerable hazard rates of SIL 4, per function and hour: from the first up to the second.
 pub const SIL4_BAND: [f64; 2] = [1e-9, 1e-8];
 
+/// Smaller probabilities are raised to this, as one that underflowed to 0 would be no bound.
+const LEAST_PROBABILITY: f64 = 1e-200;
+
 /// The result of [`analyze`](super::analyze).
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
@@ -129,7 +132,7 @@ pub struct MacGuessing {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Risk {
-    /// For each message.
+    /// For each message; never less than 1e-200.
     pub probability: f64,
     /// For each hour, at the message rate.
     pub hazard_per_hour: f64,
@@ -151,6 +154,7 @@ pub enum Standing {
 
 impl Risk {
     pub(super) fn new(probability: f64, messages_per_hour: f64) -> Self {
+        let probability = probability.max(LEAST_PROBABILITY);
         let hazard_per_hour = probability * messages_per_hour;
         let sil4 = match hazard_per_hour {
             rate if rate < SIL4_BAND[0] => Standing::Below,

@@ -4,6 +4,7 @@ use arbitrary::Arbitrary;
 use rssp_codec::rssp2::Encode;
 use rssp_codec::rssp2::ale::{Header, Packet};
 use rssp_codec::rssp2::masl::{Body, SaPdu};
+use rssp_fuzz::draw;
 
 use crate::end::End;
 
@@ -17,6 +18,7 @@ pub enum Fault {
     },
     /// It comes again under a later transport number, which gets the copy past ALE.
     Repeat {
+        #[arbitrary(with = draw::small)]
         tsn_step: u8,
     },
     /// One byte changes, and the ALE checksum is made right again.
@@ -26,6 +28,7 @@ pub enum Fault {
     },
     /// Its body gives way to that of an earlier packet, perhaps one of the receiver's own.
     Replay {
+        #[arbitrary(with = draw::small)]
         back: u8,
         reflected: bool,
     },

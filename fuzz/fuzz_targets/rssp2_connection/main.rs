@@ -11,7 +11,7 @@ mod fault;
 use std::collections::VecDeque;
 
 use arbitrary::Arbitrary;
-use rssp_fuzz::random_bytes;
+use rssp_fuzz::{draw, random_bytes};
 use rssp2::{Address, Class, Config, Defence, Instant, Request, Role};
 
 use end::End;
@@ -28,8 +28,11 @@ struct Input {
     sequence_window: u8,
     error_limit: u8,
     periodic: bool,
+    /// Forgeries switch some checks off, so not every run has them.
+    may_forge: bool,
     /// How far each end's counters and clock start before they wrap.
     before_wrap: [u8; 2],
+    #[arbitrary(with = draw::steps)]
     steps: Vec<(bool, Step)>,
 }
 
@@ -38,21 +41,29 @@ struct Input {
 enum Step {
     /// Time passes. The low four bits of `held` each hold up one direction of one link.
     Run {
+        #[arbitrary(with = draw::small)]
         fifties_of_ms: u8,
-        held: u8,
+        held: Option<u8>,
     },
+    /// It sends up to four payloads, 100 ms apart, while links are held up in the same way.
     Send {
         filler: u8,
+        count: u8,
+        held: Option<u8>,
     },
     /// A later packet that the end gets on a link suffers a fault.
     Arm {
         link: bool,
+        #[arbitrary(with = draw::small)]
         after: u8,
         fault: Fault,
     },
-    Reset {
-        link: bool,
-    },
+    Host(HostFault),
+}
+
+#[derive(Arbitrary, Debug)]
+enum HostFault {
+    Reset { link: bool },
     Disconnect,
     Restart,
 }
@@ -80,7 +91,9 @@ libfuzzer_sys::fuzz_target!(|input: Input| {
     let streams = (0..configs[0].links).map(|_| Default::default()).collect();
     let mut world = World { ends: configs.map(End::new), streams, now: Instant::ZERO, dials: 0 };
     for (end, step) in input.steps {
-        world.step(end.into(), step);
+        if input.may_forge || !matches!(step, Step::Arm { fault: Fault::Forge { .. }, .. }) {
+            world.step(end.into(), step);
+        }
     }
     world.check_recovery(configs[0].timings().reconnect_ms);
 });
@@ -118,15 +131,26 @@ impl World {
     fn step(&mut self, index: usize, step: Step) {
         let (now, links) = (self.now, self.streams.len());
         match step {
-            Step::Run { fifties_of_ms, held } => self.run(u64::from(fifties_of_ms) * 50, held),
-            Step::Send { filler } => self.send(index, usize::from(filler) * 3),
+            Step::Run { fifties_of_ms, held } => {
+                self.run(u64::from(fifties_of_ms) * 50, held.unwrap_or(0))
+            }
+            Step::Send { filler, count, held } => {
+                for _ in 0..=count % 4 {
+                    self.send(index, usize::from(filler) * 3);
+                    self.run(100, held.unwrap_or(0));
+                }
+            }
             Step::Arm { link, after, fault } => {
                 let faults = &mut self.streams[usize::from(link) % links][index].faults;
                 faults.extend((0..after % 8).map(|_| None).chain([Some(fault)]));
             }
-            Step::Reset { link } => self.close(index, usize::from(link) % links, true),
-            Step::Disconnect => self.ends[index].call(now, |end| end.disconnect(now, 0)),
-            Step::Restart => {
+            Step::Host(HostFault::Reset { link }) => {
+                self.close(index, usize::from(link) % links, true)
+            }
+            Step::Host(HostFault::Disconnect) => {
+                self.ends[index].call(now, |end| end.disconnect(now, 0))
+            }
+            Step::Host(HostFault::Restart) => {
                 self.ends[index].restart();
                 self.streams.iter_mut().for_each(|link| link[index].open = false);
             }
