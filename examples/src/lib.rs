@@ -13,3 +13,9 @@ pub fn cycle(link: &mut Link, now: Instant, payload: &[u8]) -> Vec<Vec<u8>> {
     let output = link.cycle(now, Some(payload), &mut buffer, |_| {}).expect("the payload fits");
     output.datagrams().map(<[u8]>::to_vec).collect()
 }
+
+/// Runs the programs in the READMEs as tests.
+#[cfg(doctest)]
+#[doc = include_str!("../../README.md")]
+#[doc = include_str!("../../README.zh-CN.md")]
+struct Readmes;
