@@ -4,6 +4,7 @@
 // number of the cycle. The program ends once it has seen its data come back a few times.
 #include "host.h"
 
+#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -52,15 +53,21 @@ static void start(const char *ip) {
     }
 }
 
-// The limit on reads keeps a flood from making the cycle late.
-static void read_network(uint64_t now, uint32_t network) {
+// The limit on reads keeps a flood from making the cycle late. What waited through a stall is of
+// unknown age, so it is discarded until the socket has been empty.
+static void read_network(uint64_t now, uint32_t network, bool stalled) {
+    static bool discarding[NETWORKS];
+    discarding[network] = discarding[network] || stalled;
     for (int reads = 0; reads < MAX_READS_PER_CYCLE; reads++) {
         uint8_t datagram[1500];
         ssize_t len = recv(sockets[network], datagram, sizeof datagram, 0);
         if (len < 0) {
+            discarding[network] = false;
             return;
         }
-        MUST(rssp1_receive(&tcc, now, network, datagram, (size_t)len, on_event, NULL));
+        if (!discarding[network]) {
+            MUST(rssp1_receive(&tcc, now, network, datagram, (size_t)len, on_event, NULL));
+        }
     }
 }
 
@@ -87,7 +94,7 @@ int main(int argc, char **argv) {
         uint64_t now = now_ms();
         MUST(rssp1_self_test_slice(cycle));
         for (uint32_t network = 0; network < NETWORKS; network++) {
-            read_network(now, network);
+            read_network(now, network, now >= due + CYCLE_MS);
         }
 
         const uint8_t ours[] = {'C', 'B', 'I', cycle};

@@ -276,6 +276,8 @@ typedef struct rssp1_config {
     uint32_t networks;
     // 1 to send the frames of a cycle as one datagram. Default: 0.
     uint32_t packed;
+    // 1 to send an unanswered SSE again in each cycle, for one cycle of the peer. Default: 0.
+    uint32_t repeat_sse;
 } rssp1_config;
 
 // The worst cases of a configuration.
@@ -741,6 +743,16 @@ rssp_status rssp1_init(struct rssp1_link *link,
                        const uint8_t *random,
                        size_t random_len);
 
+// As `rssp1_init`, but the first frame is numbered `sequence + 1`. It serves tests of the wrap.
+RSSP_MUST_USE
+rssp_status rssp1_init_numbered(struct rssp1_link *link,
+                                size_t size,
+                                const struct rssp1_config *config,
+                                uint64_t now_ms,
+                                const uint8_t *random,
+                                size_t random_len,
+                                uint32_t sequence);
+
 // Handles every frame in a datagram that came over `network`, 0 or 1.
 //
 // `RSSP_OK` says only that the call was well formed; each frame's verdict is an event.
@@ -927,6 +939,9 @@ rssp_status rssp2_poll_request(struct rssp2_connection *connection,
 //
 // `RSSP_OK`: call `rssp2_link_opened` and pass it the same bytes. `RSSP_AGAIN`: the first packet
 // is not complete. `RSSP_REFUSED`: `cause` says why.
+//
+// In class A, and with `attach_by_address`, a first packet need not name its caller. There you
+// must also check the source address, and never let such a socket replace a link that is up.
 RSSP_MUST_USE
 rssp_status rssp2_admit(const struct rssp2_connection *connection,
                         const uint8_t *bytes,

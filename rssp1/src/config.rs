@@ -76,6 +76,9 @@ pub struct Config {
     pub networks: usize,
     /// Whether the frames of a cycle go out as one datagram.
     pub packed: bool,
+    /// Whether an unanswered SSE goes out again in each cycle, for one cycle of the peer. That
+    /// serves a slower peer that forgets an SSE when another frame follows it.
+    pub repeat_sse: bool,
 }
 
 /// Why a configuration cannot work.
@@ -158,6 +161,7 @@ impl Config {
             max_lag_ms: None,
             networks: 1,
             packed: false,
+            repeat_sse: false,
         }
     }
 

@@ -42,6 +42,7 @@ pub struct Params {
     networks: u32,
     unit_b: Flag,
     pub packed: Flag,
+    pub repeat_sse: Flag,
     seal: u64,
 }
 
@@ -61,6 +62,7 @@ impl Params {
             networks: config.networks as u32,
             unit_b: Flag::new(config.unit == Unit::B),
             packed: Flag::new(config.packed),
+            repeat_sse: Flag::new(config.repeat_sse),
             seal: 0,
         };
         Self { seal: unsealed.fingerprint(), ..unsealed }

@@ -102,9 +102,9 @@ impl Sender {
     ) -> Result<Output<'b>, BufferTooSmall> {
         let local = &params.local;
         let mut len = 0;
-        let mut put = |class, body, sent: &mut u32| {
+        let mut put = |class, sequence, body, sent: &mut u32| {
             let (source, destination) = (local.address, params.peer.address);
-            let frame = Frame { class, source, destination, sequence: self.sequence, body };
+            let frame = Frame { class, source, destination, sequence, body };
             let written = frame.encode(buffer.get_mut(len..).unwrap_or_default())?;
             len = len.saturating_add(written.len());
             add(sent, 1);
@@ -113,18 +113,23 @@ impl Sender {
         for &(echo, challenge) in self.owed() {
             let seqini = seqini(challenge, local.sid, local.dataver, self.timestamp);
             let ssr = Ssr { echo, seqini, version: SSR_VERSION };
-            put(CLASS_MAIN, Body::Ssr(ssr), &mut counters.ssr_sent)?;
+            put(CLASS_MAIN, self.sequence, Body::Ssr(ssr), &mut counters.ssr_sent)?;
         }
         if let Some(payload) = payload.filter(|_| self.owed().is_empty()) {
             let class = if self.main.is_set() { CLASS_MAIN } else { CLASS_STANDBY };
             let rsd = Rsd::new(params.unit(), crcm(payload, local.sid, self.timestamp), payload);
-            put(class, Body::Rsd(rsd), &mut counters.rsd_sent)?;
+            put(class, self.sequence, Body::Rsd(rsd), &mut counters.rsd_sent)?;
         }
-        if request.due.is_set() {
-            let seqenq = seqenq(local.sid, self.timestamp);
-            put(CLASS_MAIN, Body::Sse(Sse { seqenq }), &mut counters.sse_sent)?;
-            let sequence = self.sequence;
+        let is_new = request.due.is_set();
+        if is_new {
+            let (sequence, seqenq) = (self.sequence, seqenq(local.sid, self.timestamp));
             *request = Request { due: Flag::CLEAR, pending: Flag::SET, sequence, seqenq, age: 0 };
+        }
+        let repeats = params.repeat_sse.is_set()
+            && request.age.saturating_mul(params.cycle_ms) <= params.peer_cycle_ms;
+        if is_new || repeats && request.pending.is_set() {
+            let sse = Body::Sse(Sse { seqenq: request.seqenq });
+            put(CLASS_MAIN, request.sequence, sse, &mut counters.sse_sent)?;
         }
         self.owed_count = 0;
         Ok(Output { bytes: buffer.get(..len).unwrap_or_default(), packed: params.packed.is_set() })

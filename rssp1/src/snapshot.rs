@@ -98,7 +98,7 @@ impl<const CAPACITY: usize> Link<CAPACITY> {
         }
         match self.open(now, snapshot) {
             Ok((state, payload)) => {
-                self.adopt(now, &state, payload, &mut on_event);
+                self.adopt(now, state, payload, &mut on_event);
                 Ok(())
             }
             Err(error) => {
@@ -113,8 +113,8 @@ impl<const CAPACITY: usize> Link<CAPACITY> {
     pub fn digest(&self) -> u64 {
         let mut digest = Digest::new();
         digest.number(self.params.fingerprint());
-        let own =
-            [self.role() as u32, self.params.unit() as u32, self.params.packed.is_set().into()];
+        let [packed, repeat] = [self.params.packed, self.params.repeat_sse].map(Flag::word);
+        let own = [self.role() as u32, self.params.unit() as u32, packed, repeat];
         let owed = self.sender.owed().iter().flat_map(|(echo, Pair([a, b]))| [echo.0, *a, *b]);
         own.into_iter()
             .chain(self.state().words())
@@ -164,10 +164,11 @@ impl<const CAPACITY: usize> Link<CAPACITY> {
         Ok((State::read(&mut words), payload))
     }
 
-    fn adopt(&mut self, now: Instant, main: &State, payload: &[u8], sink: Sink<'_, '_>) {
+    fn adopt(&mut self, now: Instant, mut main: State, payload: &[u8], sink: Sink<'_, '_>) {
         if !self.catch_up(now, sink) {
             return;
         }
+        self.move_to_own_cycle(&mut main);
         // Ages count in cycles, so moving to the main's rhythm must not make our data younger.
         let ahead = main.due.millis_since(self.due).div_ceil(self.cycles_ms(1).max(1));
         self.grow_older(u32::try_from(ahead).unwrap_or(u32::MAX));
@@ -189,10 +190,34 @@ impl<const CAPACITY: usize> Link<CAPACITY> {
         self.catch_up(now, sink);
     }
 
+    /// A unit that is in step may get a snapshot just before its own cycle, or some cycles late.
+    /// It must neither skip a cycle for that nor count one twice.
+    fn move_to_own_cycle(&self, main: &mut State) {
+        let own = &self.sender;
+        let late = own.sequence.since(main.sequence);
+        if late <= MAX_AGE_CYCLES && main.timestamp.advanced(late) == own.timestamp {
+            main.due = main.due.plus_millis(self.cycles_ms(late));
+            main.receiver.end_cycles(&self.params, late);
+            main.held_age = main.held_age.saturating_add(late);
+        } else if late == u32::MAX && own.timestamp.advanced(1) == main.timestamp {
+            main.due = Instant::from_millis(main.due.as_millis().saturating_sub(self.cycles_ms(1)));
+            for age in [&mut main.receiver.age, &mut main.receiver.request.age, &mut main.held_age]
+            {
+                *age = age.saturating_sub(1);
+            }
+        } else {
+            return;
+        }
+        (main.sequence, main.timestamp) = (own.sequence, own.timestamp);
+    }
+
     fn knows_more_than(&self, main: &Receiver) -> bool {
         let own = &self.receiver;
         let follows_peer = own.aligned.is_set() || self.held.present.is_set();
-        if main.aligned.is_set() {
+        if self.held.present.is_set() && !main.confirmed.is_set() {
+            // The main's number is that of an SSR, and says nothing about its payload.
+            true
+        } else if main.aligned.is_set() {
             follows_peer && own.sequence.is_after(main.sequence)
         } else {
             follows_peer || own.request.pending.is_set() || own.request.due.is_set()

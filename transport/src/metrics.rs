@@ -67,7 +67,7 @@ fn add_link(scope: &mut Scope<'_>, link: &Link) {
     scope.count("unread_payloads", "Payloads not read in time.", status.lost_payloads);
     scope.count("unread_events", "Other events not read in time.", status.lost_notices);
     match &status.detail {
-        Detail::Rssp1(status) => add_rssp1(scope, status),
+        Detail::Rssp1(detail) => add_rssp1(scope, detail, status.paths.len()),
         Detail::Rssp2(status) => add_rssp2(scope, status),
     }
 }
@@ -84,7 +84,7 @@ fn add_traffic<'a>(
     link.count_reasons("dropped", "Frames and packets dropped.", drops);
 }
 
-fn add_rssp1(link: &mut Scope<'_>, status: &Rssp1Status) {
+fn add_rssp1(link: &mut Scope<'_>, status: &Rssp1Status, paths: usize) {
     let counters = &status.counters;
     let drops = counters.drops().map(|(reason, count)| (reason.name(), count.into()));
     let drops = drops.chain([(crate::Reason::Stale.name(), status.stale_frames)]);
@@ -100,6 +100,7 @@ fn add_rssp1(link: &mut Scope<'_>, status: &Rssp1Status) {
     link.count("missed_cycles", "Cycles missed in a stall.", counters.missed_cycles);
     link.gauge("main", "Whether this unit is the main.", status.role == Role::Main);
     for (unit, name) in [(Unit::A, "A"), (Unit::B, "B")] {
+        let heard = (0..paths).map(move |path| (path + 1, status.health.hears(unit, path)));
         let (state, mut unit) = (status.health.peer_unit(unit), link.with("unit", name));
         unit.gauge(
             "peer_unit_up",
@@ -107,6 +108,10 @@ fn add_rssp1(link: &mut Scope<'_>, status: &Rssp1Status) {
             state != UnitState::Silent,
         );
         unit.gauge("peer_unit_main", "Whether it is heard as the main.", state == UnitState::Main);
+        for (path, heard) in heard {
+            let help = "Whether this unit of the peer is heard on this network.";
+            unit.with("path", path).gauge("peer_unit_path_up", help, heard);
+        }
     }
 }
 

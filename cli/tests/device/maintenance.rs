@@ -87,6 +87,8 @@ fn metrics_follow_the_links() {
         r#"rssp_link_up{link="tcc"} 1"#,
         r#"rssp_path_up{link="tcc",path="2"} 1"#,
         r#"rssp_peer_unit_main{link="tcc",unit="A"} 1"#,
+        r#"rssp_peer_unit_path_up{link="tcc",unit="A",path="2"} 1"#,
+        r#"rssp_peer_unit_path_up{link="tcc",unit="B",path="2"} 0"#,
         r#"rssp_delivered_total{link="rbc"} 2"#,
         r#"rssp_downs_total{link="rbc"} 0"#,
     ]);

@@ -75,9 +75,11 @@ pub struct rssp1_config {
     pub networks: u32,
     /// 1 to send the frames of a cycle as one datagram. Default: 0.
     pub packed: u32,
+    /// 1 to send an unanswered SSE again in each cycle, for one cycle of the peer. Default: 0.
+    pub repeat_sse: u32,
 }
 
-growable!(rssp1_config, packed: u32);
+growable!(rssp1_config, repeat_sse: u32);
 
 fields!(rssp1_config, Config {
     local_address => local.address,
@@ -103,6 +105,7 @@ fields!(rssp1_config, Config {
     max_lag_ms => max_lag_ms,
     networks => networks,
     packed => packed,
+    repeat_sse => repeat_sse,
 });
 
 /// The worst cases of a configuration.

@@ -70,10 +70,25 @@ pub unsafe extern "C" fn rssp1_init(
     random: *const u8,
     random_len: usize,
 ) -> rssp_status {
+    unsafe { rssp1_init_numbered(link, size, config, now_ms, random, random_len, 0) }
+}
+
+/// As `rssp1_init`, but the first frame is numbered `sequence + 1`. It serves tests of the wrap.
+#[unsafe(no_mangle)]
+#[must_use]
+pub unsafe extern "C" fn rssp1_init_numbered(
+    link: *mut rssp1_link,
+    size: usize,
+    config: *const rssp1_config,
+    now_ms: u64,
+    random: *const u8,
+    random_len: usize,
+    sequence: u32,
+) -> rssp_status {
     let make = || {
         let (config, random) = unsafe { (load(config)?, args::array(random, random_len)?) };
-        Link::new(&config, Start::from_random(random), Instant::from_millis(now_ms))
-            .map_err(|_| RSSP_ERR_CONFIG)
+        let start = Start { sequence: rssp1::Sequence(sequence), ..Start::from_random(random) };
+        Link::new(&config, start, Instant::from_millis(now_ms)).map_err(|_| RSSP_ERR_CONFIG)
     };
     status(|| unsafe { slot::init(link, size, make) })
 }

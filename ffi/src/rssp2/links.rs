@@ -44,6 +44,9 @@ pub unsafe extern "C" fn rssp2_poll_request(
 ///
 /// `RSSP_OK`: call `rssp2_link_opened` and pass it the same bytes. `RSSP_AGAIN`: the first packet
 /// is not complete. `RSSP_REFUSED`: `cause` says why.
+///
+/// In class A, and with `attach_by_address`, a first packet need not name its caller. There you
+/// must also check the source address, and never let such a socket replace a link that is up.
 #[unsafe(no_mangle)]
 #[must_use]
 pub unsafe extern "C" fn rssp2_admit(

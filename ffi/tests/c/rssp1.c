@@ -70,6 +70,13 @@ static void data_expires_and_leaves_nothing_behind(void) {
     EXPECT(RSSP_ERR_TOO_SMALL, rssp1_current(&tcc, now, bytes, 3, &len));
 }
 
+static void a_link_can_start_just_before_the_wrap(void) {
+    rssp1_config config = config_of(1, 2);
+    OK(rssp1_init_numbered(&cbi, sizeof cbi, &config, now, seed, sizeof seed, UINT32_MAX - 1));
+    end_cycle(&cbi, "route set");
+    CHECK(memcmp(output.datagram[0] + 6, "\xFF\xFF\xFF\xFF", 4) == 0);
+}
+
 static void keep_event(void *context, const rssp1_event *event) {
     *(rssp1_event *)context = *event;
     EXPECT(RSSP_ERR_REENTERED, rssp1_is_up(&tcc, now));
@@ -260,6 +267,7 @@ static void the_longest_payload_passes(void) {
 int main(void) {
     void (*const tests[])(void) = {
         data_expires_and_leaves_nothing_behind,
+        a_link_can_start_just_before_the_wrap,
         events_and_counters_name_the_reason,
         the_peer_does_not_notice_a_switch_over,
         bad_snapshots_are_refused,

@@ -98,3 +98,19 @@ fn alignment_works_across_our_own_wrap() {
     rig.give(&ssr(BASE, &request));
     assert_eq!(rig.give(&rsd(BASE + 1, DATA)), rssp1::Event::Data(DATA));
 }
+
+/// Verifies: I 5.3
+#[test]
+fn on_request_an_sse_stays_the_last_frame_for_one_cycle_of_the_peer() {
+    let mut config = rssp1::Config::with_cycles(LOCAL, PEER, 250, 500);
+    let cycles_after_asking = |config: &rssp1::Config| {
+        let mut rig = Rig::new(config);
+        assert_eq!(kinds(&rig.cycle()), ["RSD"]);
+        let request = rig.ask();
+        [(); 3].map(|()| rig.cycle()[1..] == [request.clone()])
+    };
+    assert_eq!(cycles_after_asking(&config), [false; 3]);
+    config.repeat_sse = true;
+    assert_eq!(cycles_after_asking(&config), [true, true, false]);
+    assert_eq!(kinds(&Rig::aligned_at(&config, BASE).cycle()), ["RSD"]);
+}

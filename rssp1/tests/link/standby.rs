@@ -165,12 +165,42 @@ fn a_snapshot_never_takes_a_standby_back_to_older_data() {
     assert_eq!((twin.link.current(twin.now), twin.saw(Up)), (Some(&b"newest"[..]), 0));
 }
 
+/// Verifies: 3027 7.3.1.5
+#[test]
+fn a_main_that_has_only_realigned_does_not_bring_back_its_old_payload() {
+    let (mut main, mut twin) = (Rig::up(&config()), listening_standby());
+    main.give(&rsd(BASE + 50, DATA));
+    let request = main.cycle().pop().unwrap();
+    twin.cycle();
+    twin.give(&rsd(BASE + 1, b"newer"));
+    main.give(&ssr(BASE + 2, &request));
+    restore(&mut twin, &snapshot(&main)).unwrap();
+    assert_eq!(twin.link.current(twin.now), Some(&b"newer"[..]));
+}
+
+/// Verifies: 3027 7.3.1.5
+#[test]
+fn an_early_or_late_snapshot_leaves_a_standby_each_of_its_cycles() {
+    for standby_cycles in 0..=3 {
+        let (mut main, mut twin) = (Rig::up(&config()), listening_standby());
+        main.give(&rsd(BASE + 1, b"newer"));
+        main.cycle();
+        twin.idle(standby_cycles);
+        let mut expected = twin.clone();
+        restore(&mut twin, &snapshot(&main)).unwrap();
+        assert_eq!(twin.link.current(twin.now), Some(&b"newer"[..]));
+        assert_eq!(twin.link.fresh_until(), main.link.fresh_until());
+        assert_eq!(twin.link.next_cycle(), expected.link.next_cycle());
+        assert_eq!((twin.cycle(), twin.events), (expected.cycle(), expected.events));
+    }
+}
+
 /// Verifies: 3027 9.3.5
 #[test]
 fn taking_the_main_s_rhythm_does_not_prolong_the_standby_s_data() {
     let mut twin = listening_standby();
     let deadline = twin.link.fresh_until();
-    let mut main = Rig::new(&config());
+    let mut main = standby(&config(), Instant::ZERO);
     main.now = Instant::from_millis(CYCLE_MS);
     main.cycle();
     restore(&mut twin, &snapshot(&main)).unwrap();

@@ -31,6 +31,7 @@ fn core(table: &mut Table<'_>) -> Result<rssp1::Config, Error> {
     table.set("max_payload", &mut core.max_payload)?;
     table.set("max_lag_ms", &mut core.max_lag_ms)?;
     table.set("packed", &mut core.packed)?;
+    table.set("repeat_sse", &mut core.repeat_sse)?;
     Ok(core)
 }
 
