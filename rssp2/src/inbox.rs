@@ -70,6 +70,10 @@ impl Inbox {
         self.stale.deadline()
     }
 
+    pub fn is_holding(&self) -> bool {
+        self.filled != 0
+    }
+
     pub fn is_ready(&self) -> bool {
         self.ready.is_set()
     }

@@ -138,8 +138,11 @@ impl Ec {
             return Ok(Verdict::Faulty(Cause::Stale));
         }
         // A late message is held: a later one of this cycle may still avert the alarm.
+        let rescues = lower.inbox.is_holding();
         lower.hold(payload)?;
         if let Some(cycles) = margin {
+            // What was held is at the end of its life, however early this message is.
+            let cycles = if rescues { 1 } else { cycles };
             lower.approve(cycles.saturating_mul(self.lag.peer_cycle_ms().into()));
         }
         match ack {

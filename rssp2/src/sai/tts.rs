@@ -206,10 +206,20 @@ impl Tts {
         if self.update_timer.expired(lower.now()) {
             if core::mem::replace(&mut self.pending, Flag::CLEAR).is_set() {
                 sequence.update_failed(lower, Cause::UpdateTimeout)?;
+                self.stop_echoing_a_request();
             }
             self.request(sequence, lower)?;
         }
         Ok(())
+    }
+
+    /// One known stack takes every echo of its last request for the answer, and so never answers.
+    /// Moving both stamps by a tick ends that, and leaves the offset that they give as it is.
+    fn stop_echoing_a_request(&mut self) {
+        if self.received == self.answer_stamp {
+            self.echoed = self.echoed.wrapping_sub(1);
+            self.received = self.received.wrapping_sub(1);
+        }
     }
 
     fn request(&mut self, sequence: &mut Sequence, lower: &mut Lower<'_>) -> Result<(), Failure> {

@@ -1,10 +1,11 @@
 //! The execution cycle counter, against a scripted peer.
 
+use rssp_codec::rssp2::ale::PacketType;
 use rssp_codec::rssp2::sai::{Ack, Body, Message};
 use rssp2::{Cause, Config, Defence, Event, Role, SendError};
 
 use crate::end::{ROLES, config};
-use crate::script::{Script, ec_data};
+use crate::script::{Script, ec_data, packet};
 
 fn ec(role: Role) -> Config {
     let mut config = config(role, Defence::Ec);
@@ -119,6 +120,15 @@ fn late_messages_are_held_and_go_with_their_cycle() {
         rescued.wait(500);
         assert_eq!(rescued.end.data[1..], [&b"three late"[..], b"also"]);
         assert_eq!((rescued.end.cause(), rescued.end.raised(Cause::Lagging)), (None, 1));
+
+        let mut overtaken = script.clone();
+        let on_time = overtaken.next_pdu(Default::default(), ec_data(103, Ack::None, &[]));
+        let on_time = packet(PacketType::DT, overtaken.tsn, &on_time);
+        let (now, connection) = (overtaken.end.instant(), &mut overtaken.end.connection);
+        assert_eq!(connection.receive(now, 0, &on_time), on_time.len());
+        assert_eq!(connection.poll_event(now), Some(Event::Data(b"three late")));
+        let too_late = connection.poll_event(now.plus_millis(501));
+        assert!(matches!(too_late, Some(Event::Down { cause: Cause::Uncollected, .. })));
 
         let mut flooded = script.clone();
         (0..4).for_each(|_| flooded.say(ec_data(100, Ack::None, &[0; 1000])));

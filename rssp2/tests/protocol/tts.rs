@@ -257,6 +257,26 @@ fn three_unanswered_updates_in_a_row_release() {
     script.assert_sai_released(Cause::UpdateTimeout);
 }
 
+/// Verifies: II 5.4.8.7.6
+#[test]
+fn a_repeated_request_no_longer_looks_like_the_answer_to_an_idle_peer() {
+    for idle in [true, false] {
+        let mut script = Script::up(tts(Role::Responder));
+        script.wait(2000);
+        script.stamped([script.clock(), 1, 0], EMPTY);
+        if !idle {
+            script.wait(10);
+            script.data(b"x");
+        }
+        let (theirs, arrival) = (script.clock(), script.their_clock());
+        script.sent();
+        await_request(&mut script);
+        script.wait(5000);
+        let [[_, echoed, received]] = script.sent_stamps()[..] else { panic!("not one request") };
+        assert_eq!([theirs - echoed, arrival - received], [u32::from(idle); 2]);
+    }
+}
+
 #[test]
 fn answering_our_answers_stops_after_three() {
     let mut config = tolerant(Role::Initiator);
