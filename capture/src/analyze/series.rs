@@ -4,6 +4,8 @@ use super::result::{Direction, rounded};
 use crate::{Place, Timestamp};
 
 const MAX_BUCKETS: usize = 256;
+/// Messages closer than this had queued, or share a coarse time.
+const SHORTEST_CYCLE_MS: f64 = 1.0;
 
 /// Successive measurements, merged.
 #[derive(Clone, Copy, Debug)]
@@ -79,14 +81,19 @@ pub(super) struct Rhythm {
     /// Count, mean and sum of squared deviations of the intervals of one cycle (Welford).
     single: (f64, f64, f64),
     intervals: Series,
+    has_fractions: bool,
 }
 
 impl Rhythm {
     /// Notes a message that the sender made `cycles` after the last; 0 if that is not known.
     pub fn push(&mut self, place: Place, cycles: u32) {
+        self.has_fractions |= place.time.is_some_and(|time| time.since_epoch().subsec_nanos() > 0);
         let interval = self.last.replace(place).and_then(|last| place.ms_since(last));
         let Some(interval) = interval.filter(|interval| *interval >= 0.0) else { return };
         self.intervals.push(place, interval);
+        if self.cycles == 0 && interval < SHORTEST_CYCLE_MS {
+            return;
+        }
         if cycles > 0 {
             self.elapsed_ms += interval;
             self.cycles += u64::from(cycles);
@@ -96,6 +103,11 @@ impl Rhythm {
             let moved = mean + (interval - mean) / (count + 1.0);
             self.single = (count + 1.0, moved, squares + (interval - mean) * (interval - moved));
         }
+    }
+
+    /// How much an interval may be overstated, as some logs give whole seconds only.
+    pub fn uncertainty_ms(&self) -> f64 {
+        if self.has_fractions { 0.0 } else { 1000.0 }
     }
 
     /// The mean cycle, once `at_least` cycles have been seen.

@@ -26,6 +26,8 @@ use crate::{Error, Frame, Input, Parameters, Place, Protocol, Route};
 
 /// How long, on a capture's clock, a frame may wait for the frames that would prove it.
 const MAX_WAIT_MS: f64 = 10_000.0;
+/// Files that continue each other overlap by no more than this.
+const MAX_OVERLAP_MS: f64 = 1000.0;
 /// The link type under which recordings keep the bytes of a serial line.
 const SERIAL: Linktype = Linktype(147);
 const MAX_SERIAL_LINES: usize = 256;
@@ -125,7 +127,14 @@ impl Decoder<'_, '_> {
     ) -> Result<Summary, Error> {
         for reader in files {
             let before = self.judge.queue.summary.packets;
+            let mut last_before = Place { number: before, time: self.judge.queue.summary.end };
             let ending = file::read(reader.map_err(Error::Read)?, before, |packet| {
+                if std::mem::take(&mut last_before).is_later_than(packet.place, MAX_OVERLAP_MS) {
+                    self.judge.queue.summary.warnings.push(format!(
+                        "the file after packet {before} begins before the one before it ends, so \
+                         gaps and silences may be false; join such files with mergecap"
+                    ));
+                }
                 self.packet(&packet);
                 self.judge.expire(|since| packet.place.is_later_than(since, MAX_WAIT_MS));
                 self.judge.seen(packet.place)

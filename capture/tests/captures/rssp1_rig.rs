@@ -84,10 +84,12 @@ fn constant_or_random_codes_are_never_ok() {
     let constant: Vec<_> = (1..13).map(|number| stopped.rsd(number, PAYLOAD)).collect();
     assert_eq!(verdicts(constant, &Parameters::default()), "?".repeat(12));
     let noisy =
-        |n: u32| Sender { sid: Pair([n.pow(5), n.pow(7)]), ..Sender::default() }.rsd(n, PAYLOAD);
+        |n: u32| Sender { sid: Pair([n.pow(5), n.wrapping_pow(7)]), ..Sender::default() }.rsd(n, PAYLOAD);
     let random: Vec<_> = (1..13).map(noisy).collect();
     assert_eq!(verdicts(random.clone(), &configured()), format!("?{}", "X".repeat(11)));
     assert_eq!(codes(&analysis(&cyclic(random), &Parameters::default())), "SAFETY-CODE");
+    let long: Vec<_> = (1..60).map(noisy).collect();
+    assert_eq!(verdicts(long, &configured()), format!("?{}", "X".repeat(58)));
 }
 
 #[test]
@@ -263,4 +265,44 @@ fn numbers_that_a_standby_skips_to_catch_up_are_not_the_networks_loss() {
     let analysis = analysis(&capture, &Parameters::default());
     let lost: Vec<_> = analysis.links[0].networks.iter().map(|network| network.lost).collect();
     assert_eq!(lost, [0, 0, 0, 1], "{analysis}");
+}
+
+#[test]
+fn a_burst_at_the_start_or_a_coarse_clock_is_no_time_out() {
+    let clocks: [fn(u64) -> u64; 3] =
+        [|n| n.saturating_sub(8) * 250, |n| n / 4 * 1000, |n| n / 20 * 1000];
+    for (clock, cycle_ms) in clocks.into_iter().zip([250.0, 250.0, 50.0]) {
+        let mut capture = Capture::new();
+        (0..).zip(run(1..=801)).for_each(|(n, frame)| capture.udp(clock(n), 1, 1, 2, &frame));
+        let analysis = analysis(&capture.finish(), &Parameters::default());
+        let measured = analysis.links[0].directions[0].cycle_ms.unwrap();
+        assert!(
+            (measured / cycle_ms - 1.0).abs() < 0.03 && codes(&analysis).is_empty(),
+            "{analysis}"
+        );
+    }
+}
+
+/// Verifies: 3027 9.2.6
+#[test]
+fn a_direction_that_is_missing_on_one_network_or_on_both_is_named() {
+    let back = Sender { addresses: (0xE9F8, 0x8A2A), sid: Pair([3, 4]), ..Sender::default() };
+    let mut capture = Capture::new();
+    for (number, frame) in (1..).zip(run(1..9)) {
+        let ms = 250 * u64::from(number);
+        (1..=2).for_each(|network| capture.udp(ms, network, 1, 2, &frame));
+        capture.udp(ms, 1, 2, 1, &back.rsd(number, PAYLOAD));
+    }
+    let analysis_of_both = analysis(&capture.finish(), &Parameters::default());
+    let expected = "network 2 carries RSDs from 0x8A2A, but no sound one from 0xE9F8";
+    assert_eq!(finding(&analysis_of_both, "network-absent").message, expected);
+    assert_eq!(codes(&analysis(&cyclic(run(1..9)), &configured())), "one-way");
+}
+
+#[test]
+fn files_that_overlap_in_time_get_a_warning() {
+    let file = cyclic(run(1..9));
+    let input = Input::captures([Ok(&file[..]), Ok(&file[..])].into_iter());
+    let warnings = frames(input, &Parameters::default()).1.warnings;
+    assert!(warnings.len() == 1 && warnings[0].contains("mergecap"), "{warnings:?}");
 }

@@ -85,6 +85,8 @@ pub(super) struct Alignment {
     cause: Option<(Cause, u32)>,
     /// The SSEs in a row that came soon after a good SSR, each with the good RSDs in between.
     refusals: Vec<(Place, u32)>,
+    /// Those beyond the list.
+    more_refusals: usize,
     unanswered: u32,
     realignments: u64,
 }
@@ -122,6 +124,7 @@ impl Alignment {
             }
             (Some(_), None) if self.rsds == 0 => {}
             (Some(_), None) if self.rsds <= SETTLED_RSDS => {
+                self.more_refusals += usize::from(self.refusals.len() == MAX_REQUESTS);
                 self.refusals.truncate(MAX_REQUESTS - 1);
                 self.refusals.push((place, self.rsds));
             }
@@ -217,7 +220,9 @@ impl Alignment {
         let goes_on = is_last && self.rsds <= most && (most <= 2 || refusals.len() > 2);
         let is_round = most - fewest <= 2 && (goes_on || refusals.len() == MAX_REQUESTS);
         let surely = if refusals.len() > 1 { "" } else { "probably " };
-        for (place, _) in refusals {
+        let unlisted =
+            refusals.last().into_iter().cycle().take(std::mem::take(&mut self.more_refusals));
+        for &(place, _) in refusals.iter().chain(unlisted) {
             if is_round {
                 notes.find(fault("parameters-differ"), place, |from, to| {
                     format!("{surely}SIDs or data versions differ: {to} asks again (SSE) after a sound SSR and RSD, so compare the SID and data version that it holds for {from} with those on the wire")

@@ -21,6 +21,7 @@ pub(super) struct Codes {
     /// SSRs with another data version than the configured one. If some SSR has the right one,
     /// they are damaged; if none has, the configuration is wrong.
     doubted: Vec<(Place, Verdict)>,
+    more_doubted: usize,
     has_right_dataver: bool,
     /// The latest RSD that lies on no run, and how many led up to it in succession.
     unexplained: Option<(Sequence, Pair, u32)>,
@@ -85,8 +86,11 @@ impl Codes {
     fn answer(&mut self, dataver: Pair, verdict: Verdict, place: Place, notes: &mut Notes) {
         match verdict {
             Verdict::DataVersion(difference) if difference.configured => {
-                self.doubted.truncate(MAX_DOUBTED - 1);
-                self.doubted.push((place, verdict));
+                if self.doubted.len() < MAX_DOUBTED {
+                    self.doubted.push((place, verdict));
+                } else {
+                    self.more_doubted += 1;
+                }
                 self.dataver = self.dataver.filter(|_| self.has_right_dataver).or(Some(dataver));
                 return;
             }
@@ -126,7 +130,8 @@ impl Codes {
     }
 
     pub fn finish(&self, notes: &mut Notes) {
-        for (place, verdict) in &self.doubted {
+        let unlisted = self.doubted.last().into_iter().cycle().take(self.more_doubted);
+        for (place, verdict) in self.doubted.iter().chain(unlisted) {
             if self.has_right_dataver {
                 notes.find(fault("ssr-damaged"), *place, |from, _| {
                     format!("SSR from {from}: its SEQINI is damaged, though the CRC-16 is right")

@@ -5,7 +5,7 @@ mod codes;
 mod paths;
 mod stream;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
 use rssp_codec::rssp1::{Body, CLASS_STANDBY};
@@ -278,18 +278,23 @@ impl<'p> State<'p> {
             self.directions.iter().flat_map(|direction| direction.paths.subnets()).collect();
         let lasts = self.directions.each_ref().map(|direction| direction.last);
         let (mut switch_overs, mut realignments) = (0, 0);
+        let mut used = [BTreeSet::new(), BTreeSet::new()];
         for (side, own) in self.directions.into_iter().enumerate() {
             let (from, to) = (self.ends[side], self.ends[1 - side]);
             let mut notes = Notes { log: &mut self.log, side, from, to };
             if own.frames == 0 {
                 let message = format!("the input holds no frame from {from} to {to}");
-                self.log.conclude((Severity::Note, "one-way"), side, None, message);
+                // A mirror port may show one direction, but a configured link is meant to work.
+                let severity = self.configured.map_or(Severity::Note, |_| Severity::Warning);
+                self.log.conclude((severity, "one-way"), side, None, message);
                 continue;
             }
             own.codes.finish(&mut notes);
             realignments += own.alignment.finish(&mut notes);
             own.stream.judge_end(own.last, lasts[1 - side], end, &mut notes);
-            networks.extend(own.paths.finish(self.configured, &subnets, &mut notes));
+            let own_networks = own.paths.finish(self.configured, &subnets, &mut notes);
+            used[side].extend(own_networks.iter().map(|network| network.network));
+            networks.extend(own_networks);
             switch_overs += own.stream.switch_overs;
             let (sid, dataver) = (own.codes.sid.map(channels), own.codes.dataver.map(channels));
             directions.push(super::Direction {
@@ -308,6 +313,18 @@ impl<'p> State<'p> {
             let message =
                 format!("network {number} carries no RSD: it is down, or was not captured");
             self.log.conclude(warning("network-absent"), number, None, message);
+        }
+        // Otherwise each sender's networks are numbered on their own, and cannot be compared.
+        let numbers_are_shared =
+            (configured > 1 && has_sockets) || subnets.iter().any(|each| *each != subnets[0]);
+        for side in (0..2).filter(|side| numbers_are_shared && !used[*side].is_empty()) {
+            let (from, to) = (self.ends[side], self.ends[1 - side]);
+            for &number in used[1 - side].difference(&used[side]) {
+                let message = format!(
+                    "network {number} carries RSDs from {to}, but no sound one from {from}"
+                );
+                self.log.conclude(warning("network-absent"), number, None, message);
+            }
         }
         let name = self.configured.map(|link| link.name.clone());
         let link =

@@ -208,7 +208,11 @@ impl Stream {
         let usual = || {
             self.rhythm.cycle_ms(3).map(|cycle| (USUAL_TIMEOUT.0 * cycle, USUAL_TIMEOUT.1 * cycle))
         };
-        configured.map(|ms| (ms, ms)).or_else(usual)
+        let slack = self.rhythm.uncertainty_ms();
+        configured
+            .map(|ms| (ms, ms))
+            .or_else(usual)
+            .map(|(short, long)| (short + slack, long + slack))
     }
 
     fn check_silence(&self, place: Place, alignment: &mut Alignment, notes: &mut Notes) -> bool {

@@ -51,9 +51,12 @@ impl Networks {
         for (index, carrier) in
             self.0.iter().enumerate().filter(|(_, carrier)| carrier.route.is_some())
         {
-            let listed = addresses
-                .iter()
-                .position(|address| carrier.route.is_some_and(|route| touches(route, *address)));
+            let listed = carrier.route.and_then(|route| {
+                let by_port = || addresses.iter().position(|each| each.port() == route.to.port());
+                let ports_differ = addresses.windows(2).all(|two| two[0].port() != two[1].port());
+                let by_socket = addresses.iter().position(|address| touches(route, *address));
+                by_socket.or_else(|| by_port().filter(|_| ports_differ))
+            });
             let number = listed
                 .map_or_else(|| rank(&order(carrier), self.0.iter().map(order)), |index| index + 1);
             let network = Network::new(number, carrier.route, carrier.tally, carrier.last);

@@ -18,6 +18,7 @@ const LEAST_AGE_MS: i64 = -50;
 struct Update {
     place: Place,
     stamp: u32,
+    echoed: u32,
     /// An earlier message had the same stamp, so an echo of it proves nothing.
     shares_stamp: bool,
     /// It echoes the stamp of the peer's last request, as an answer to that would.
@@ -77,10 +78,11 @@ impl Offsets {
                     let update = Update {
                         place,
                         stamp: stamps.sent,
+                        echoed: stamps.echoed,
                         shares_stamp,
                         looks_like_answer: false,
                     };
-                    self.update(update, stamps.echoed, bound, from, record);
+                    self.update(update, bound, from, record);
                 }
             }
             _ => {}
@@ -92,20 +94,19 @@ impl Offsets {
         record.figures[side].clock_offset_ms = Some(ms(minimum) + self.0[side].spread / 2);
     }
 
-    fn update(
-        &mut self,
-        mut update: Update,
-        echoed: u32,
-        bound: u32,
-        from: Role,
-        record: &mut Record,
-    ) {
+    fn update(&mut self, mut update: Update, bound: u32, from: Role, record: &mut Record) {
         let (own, peer, place) = (from as usize, from.peer() as usize, update.place);
-        let (by, other) = (role_name(from), role_name(from.peer()));
+        let (by, other, echoed) = (role_name(from), role_name(from.peer()), update.echoed);
         if let Some(request) = self.0[peer].pending.take_if(|request| request.stamp == echoed) {
             self.0[peer].answered = Some((request, update));
             self.set_minimum(peer, bound, record);
             return record.log.event(place, format!("the {other} updates its clock offset"));
+        }
+        // A link that was not captured brought this request sooner, so its answer came first.
+        let answers_it = |open: &mut Update| open.echoed == update.stamp && !update.shares_stamp;
+        if let Some(answer) = self.0[peer].pending.take_if(answers_it) {
+            self.0[own].answered = Some((update, answer));
+            return record.log.event(place, format!("the {by} updates its clock offset"));
         }
         if self.0[peer].superseded.take_if(|stamp| *stamp == echoed).is_some() {
             return;

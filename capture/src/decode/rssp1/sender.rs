@@ -16,7 +16,9 @@ use crate::verdict::{Difference, Verdict};
 
 /// Main and standby, before and after a restart.
 const MAX_RUNS: usize = 4;
-const MAX_WAITING: usize = 32;
+const MAX_WAITING: usize = 40;
+/// The oldest of them have their verdicts, and stay as predecessors: one cycle's copies at most.
+const PREDECESSORS: usize = 8;
 /// How many earlier frames are tried as the start of a new run.
 const MAX_PARTNERS: usize = 5;
 /// A derived SID gives way to another that this many frames in a row have carried.
@@ -90,7 +92,7 @@ impl Sender {
             self.settle(&sample, false, settled);
         } else {
             if self.waiting.len() == MAX_WAITING {
-                self.give_verdict(0, false, settled);
+                (0..=PREDECESSORS).for_each(|index| self.give_verdict(index, false, settled));
                 self.waiting.pop_front();
             }
             self.waiting.push_back(sample);

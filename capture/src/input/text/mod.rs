@@ -78,8 +78,9 @@ fn after_prose(line: &str) -> &str {
 }
 
 fn comment_start(line: &str) -> usize {
-    // `#12` numbers a line, and `udp://` is an address.
+    // `#12` numbers a line, `[time]#` is a terminal's prompt, and `udp://` is an address.
     let starts_comment = |&(at, _): &(usize, char)| match line.as_bytes()[at..] {
+        [b'#', ..] if line[..at].ends_with(']') => false,
         [b'#', b' ' | b'\t', ..] | [b'/', b'*', ..] => true,
         [b'/', b'/', ..] => !line[..at].ends_with(':'),
         [b'#', ..] => {
