@@ -13,7 +13,7 @@ use crate::{CaseInfo, CaseResult, LinkInfo, Payloads, Protocol, Run, Threat, Ver
 const ATTEMPTS: usize = 3;
 /// How long to wait for a device at first, and for each further link once one has not started.
 const START_PATIENCE_MS: u64 = 20_000;
-const SHORT_START_PATIENCE_MS: u64 = 4_000;
+const SHORT_START_PATIENCE_MS: u64 = 6_000;
 /// After this many cases in a row without a healthy link, the device counts as gone.
 const MAX_UNHEALTHY_CASES: usize = 2;
 const INTERRUPTED: &str = "the run was interrupted";
@@ -148,7 +148,7 @@ impl<'a> Runner<'a> {
                 let result = tester_for(index).and_then(|mut tester| {
                     tester.start(START_PATIENCE_MS).map_err(words)?;
                     let (result, _) = run_case(&mut tester, case, &link.name);
-                    link.measurements.append(&mut tester.session().measurements);
+                    link.add_measurements(std::mem::take(&mut tester.session().measurements));
                     Ok(result)
                 });
                 let result = result.unwrap_or_else(|why| without_link(case, &link.name, &why));
@@ -194,7 +194,7 @@ impl<'a> Runner<'a> {
                 },
                 Ok(running) => {
                     let (result, began_healthy) = run_case(running, case, &link.name);
-                    link.measurements.append(&mut running.session().measurements);
+                    link.add_measurements(std::mem::take(&mut running.session().measurements));
                     unhealthy = if began_healthy { 0 } else { unhealthy + 1 };
                     if self.is_interrupted() {
                         tester = Err(INTERRUPTED.into());

@@ -37,6 +37,11 @@ pub(crate) struct Session {
     /// Seeded anew for each case, so that a case repeats alone with the same faults.
     pub rng: ChaCha8Rng,
     pub ledger: Ledger,
+    first_echo: Option<Vec<u8>>,
+    /// Two different payloads of ours have come back.
+    echo_follows: bool,
+    /// An empty delivery can only be a message of the protocol itself.
+    pub empty_is_no_payload: bool,
     /// The device's name for our link, known once it reports one of our payloads.
     reported_link: Option<String>,
     /// When the device last reported the link down, and whether it has reported it up since.
@@ -69,6 +74,9 @@ impl Session {
             by_name: !options.case_ids.is_empty(),
             rng: ChaCha8Rng::seed_from_u64(options.seed),
             ledger: Ledger::default(),
+            first_echo: None,
+            echo_follows: false,
+            empty_is_no_payload: false,
             reported_link: None,
             down_at: None,
             reported_up: false,
@@ -198,7 +206,13 @@ impl Session {
     pub fn echoed(&mut self, payload: &[u8]) {
         // Zeros are what many applications send for want of data.
         let idle = payload.iter().all(|byte| *byte == 0) && !self.has_given_payloads();
-        if self.observe == Observe::Echo && !idle && self.ledger.knows(payload) {
+        if self.observe != Observe::Echo || idle || !self.ledger.knows(payload) {
+            return;
+        }
+        // One of the given payloads may also be what the device sends of its own accord.
+        let first = self.first_echo.get_or_insert_with(|| payload.to_vec());
+        self.echo_follows |= first != payload;
+        if self.echo_follows || !self.has_given_payloads() {
             self.delivered(self.now(), payload);
         }
     }
@@ -243,6 +257,9 @@ impl Session {
             _ => {}
         }
         match &report {
+            Report::Data(payload) if payload.is_empty() && self.empty_is_no_payload => {
+                return self.remark("the device hands SAI's empty messages to its application");
+            }
             Report::Data(payload) => return self.delivered(at, payload),
             Report::Up => self.reported_up = true,
             Report::Down => (self.reported_up, self.down_at) = (false, Some(at)),

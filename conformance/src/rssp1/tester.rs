@@ -48,6 +48,7 @@ pub struct Tester {
     calm_since: Ticket,
     calm_cycles: u32,
     last_verified: Option<Instant>,
+    last_echo: Vec<u8>,
     pub(super) last_good: Option<Data>,
     /// A payload that the device delivered before its first alignment with us.
     pub(super) early_delivery: Option<String>,
@@ -79,6 +80,7 @@ impl Tester {
             calm_since: Ticket::default(),
             calm_cycles: 0,
             last_verified: None,
+            last_echo: Vec::new(),
             last_good: None,
             early_delivery: None,
         })
@@ -246,7 +248,11 @@ impl Tester {
             self.heard.event(event);
             if let Event::Data(payload) = event {
                 self.last_verified = Some(at);
-                self.session.echoed(payload);
+                // An output that stands still must not count each time a given payload recurs.
+                if !self.session.has_given_payloads() || self.last_echo != payload {
+                    self.session.echoed(payload);
+                }
+                payload.clone_into(&mut self.last_echo);
             }
         });
     }
@@ -326,6 +332,7 @@ fn own_link(config: &Config, start: Start, due: Instant) -> Result<Box<Link<MAX_
     own.timeout_cycles *= 2;
     own.networks = config.networks;
     own.max_payload = config.max_payload;
+    own.repeat_sse = config.peer_cycle_ms > config.cycle_ms;
     Link::new(&own, start, due).map(Box::new).map_err(|error| error.to_string())
 }
 

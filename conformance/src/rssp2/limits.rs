@@ -11,6 +11,7 @@ const WIDEST_ANSWER_TIMEOUT_MS: u64 = 15_000;
 // And a device need not bear more than these.
 const NARROWEST_AGE_MS: u64 = 1_000;
 const NARROWEST_ALARM: u64 = 3;
+const NARROWEST_TRANSIT_MS: u64 = 500;
 /// How often the tester sends data with TTS, unless it has promised a shorter period.
 const TTS_PERIOD_MS: u64 = 500;
 
@@ -22,6 +23,8 @@ pub struct Limits {
     pub window: Option<u16>,
     pub error_limit: Option<u16>,
     pub max_age_ms: Option<u64>,
+    /// With TTS, by how much a periodic message may be overdue before a reception timer expires.
+    overdue_ms: Option<u64>,
     /// In the tester's cycles.
     pub alarm: Option<u64>,
     pub answer_timeout_ms: Option<u64>,
@@ -47,8 +50,14 @@ impl Limits {
             (Defence::Tts, promised) => (promised.min(TTS_PERIOD_MS), "tts.update_period_ms"),
         };
         let alarm_stated = states("ec.alarm") || states("max_age_ms");
+        let overdue_ms = match device.tts.reception_timeout_ms {
+            Some(0) => None,
+            Some(timeout_ms) => Some(u64::from(timeout_ms).saturating_sub(period_ms)),
+            None => (tester.tts.send_period_ms > 0).then_some(NARROWEST_TRANSIT_MS),
+        };
         Self {
             device,
+            overdue_ms,
             window: states("sequence_window").then_some(device.sequence_window),
             error_limit: states("error_limit").then_some(device.error_limit()),
             max_age_ms: states("max_age_ms").then_some(device.max_age_ms.into()),
@@ -91,9 +100,10 @@ impl Limits {
     pub fn harmless_ms(&self) -> u64 {
         match self.device.defence {
             Defence::Tts => {
-                self.max_age_ms.map_or(NARROWEST_AGE_MS, |max_age_ms| {
+                let fresh_ms = self.max_age_ms.map_or(NARROWEST_AGE_MS, |max_age_ms| {
                     max_age_ms.saturating_sub(self.device.tts.extra_delay_ms.into())
-                }) / 2
+                });
+                fresh_ms.min(self.overdue_ms.unwrap_or(u64::MAX)) / 2
             }
             Defence::Ec => (self.alarm.unwrap_or(NARROWEST_ALARM) - 1) * self.period_ms / 2,
         }
@@ -120,7 +130,8 @@ impl Limits {
 
     /// By then so many of those have failed that it has released the connection.
     pub fn updates_failed_ms(&self) -> u64 {
-        let try_ms = u64::from(self.device.answer_timeout_ms) + self.device_cycle_ms;
+        let try_ms =
+            self.answer_timeout_ms.unwrap_or(WIDEST_ANSWER_TIMEOUT_MS) + self.device_cycle_ms;
         self.update_due_ms() + u64::from(self.device.update_failure_limit) * try_ms
     }
 

@@ -57,11 +57,12 @@ pub struct Tester {
 
 impl Tester {
     pub(super) fn new(
-        session: Session,
+        mut session: Session,
         config: Config,
         key: Key,
         limits: Limits,
     ) -> Result<Self, String> {
+        session.empty_is_no_payload = true;
         let longest = limits.max_payload.unwrap_or(MAX_PAYLOAD);
         session.check_payloads(|len| match len {
             1.. if len <= longest => Ok(()),

@@ -189,9 +189,11 @@ fn byte_by_byte(tester: &mut Tester) -> Outcome {
 }
 
 fn joined_packets(tester: &mut Tester) -> Outcome {
-    let what = "five packets in one piece";
+    // The wire shows only a loss that goes beyond the window.
+    let count = if tester.session.sees_deliveries() { 4 } else { 4 + tester.limits.fatal_loss() };
+    let what = &format!("{} packets in one piece", count + 1);
     tester.must_flow(what, |tester| {
-        let packets = [(); 4].map(|()| tester.good_packet());
+        let packets: Vec<_> = (0..count).map(|_| tester.good_packet()).collect();
         let cut = packets.iter().map(|packet| packet.on(0).len()).sum::<usize>() + HEADER_LEN + 3;
         must_take_pieces(tester, &packets, &[cut], tester.brief_ms(), what)
     })

@@ -53,8 +53,23 @@ fn is_up(tester: &Tester, link: usize) -> bool {
 /// Whether every link comes up.
 fn links_come_up(tester: &mut Tester) -> Result<bool, Stop> {
     let all = |tester: &Tester| (0..tester.links.len()).all(|link| is_up(tester, link));
-    tester.wait_until(tester.limits.recovery_ms(), |tester| all(tester) || !tester.call.live)?;
+    let done = |tester: &Tester| all(tester) || !tester.call.live;
+    let all_open =
+        |it: &Tester| (0..it.links.len()).all(|link| is_up(it, link) || is_mute(it, link));
+    tester.wait_until(tester.limits.recovery_ms(), |tester| done(tester) || all_open(tester))?;
+    tester.wait_until(tester.limits.reaction_ms(), done)?;
+    for link in 0..tester.links.len() {
+        if tester.call.live && is_mute(tester, link) {
+            (tester.links[link].state, tester.links[link].heard) = (State::Joined, true);
+        }
+    }
     Ok(all(tester))
+}
+
+/// A class D caller may bring a link back without a CR, and have nothing to say on it.
+fn is_mute(tester: &Tester, link: usize) -> bool {
+    let link = &tester.links[link];
+    !tester.calls() && !tester.is_class_a() && link.state == State::Open && link.request.is_none()
 }
 
 /// Makes a new connection with all its links.

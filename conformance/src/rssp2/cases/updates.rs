@@ -166,6 +166,10 @@ fn episode(tester: &mut Tester, order: &[Move; 3], cycle_clock: bool) -> Result<
     let patience_ms = if owed { tester.limits.reaction_ms() } else { tester.brief_ms() };
     let reply = tester.reply(patience_ms, |tester| tester.sai.question.is_none())?;
     if reply == Reply::Silent && owed {
+        if !tester.answers_freely()? {
+            let why = "the device answers few requests at all, so its silence proves nothing";
+            return Err(Stop::Inconclusive(why.into()));
+        }
         let why =
             "the device did not answer a request that crossed its own: it took it for the answer";
         return Err(Stop::Slow(why.into()));

@@ -34,8 +34,14 @@ const FAULTS: &[(&str, Quirk, &str)] = &[
 
 const STACK_A: &[Quirk] =
     &[HighestNumberPerCycle, TakesBroadcast, HoldsLastPayload, StandbySetsAligned];
-const STACK_B: &[Quirk] =
-    &[AsksTwiceInsteadOfData, AsksOnOldFrames, TakesClassZero, IgnoresVersion, NumbersSsrApart];
+const STACK_B: &[Quirk] = &[
+    AsksTwiceInsteadOfData,
+    AsksOnOldFrames,
+    TakesClassZero,
+    IgnoresVersion,
+    NumbersSsrApart,
+    ForgetsSse,
+];
 
 /// The quirks, the device's cycle and the tester's.
 const PERMITTED: &[(&str, &[Quirk], u32, u32)] = &[
@@ -44,6 +50,7 @@ const PERMITTED: &[(&str, &[Quirk], u32, u32)] = &[
     ("has a faster cycle", &[], 200, 500),
     ("behaves like stack A", STACK_A, 250, 250),
     ("behaves like stack B, but checks both channels", STACK_B, 250, 250),
+    ("behaves like stack B, with a slower cycle", STACK_B, 500, 250),
 ];
 
 fn specimen(
@@ -108,5 +115,16 @@ fn a_full_run_measures_the_limits_and_takes_under_a_quarter_of_an_hour() {
             measured,
             ["250 ms", "5", "a repeat after 6 cycles (1500 ms)", "6 cycles (1500 ms)"]
         );
+    }
+}
+
+#[test]
+fn a_constant_output_is_no_echo_even_if_it_is_one_of_the_given_payloads() {
+    let (config, mut options) = (sample_config(250, 250), Options::default());
+    (options.observe, options.case_ids) = (Observe::Echo, vec!["rssp1.function.steady".into()]);
+    options.payloads = rssp_conformance::Payloads::new((1..=4).map(|byte| vec![byte; 4]).collect());
+    for (quirks, passes) in [(&[][..], 1), (&[NeverEchoes], 0)] {
+        let run = run_on_device(Model::new(config, quirks), &config, &options);
+        assert_eq!(run.count(Verdict::Pass), passes);
     }
 }

@@ -32,6 +32,7 @@ pub enum Quirk {
     AsksOnce,
     HangsAtWrap,
     FirstNetworkOnly,
+    NeverEchoes,
     // The rest are permitted.
     HighestNumberPerCycle,
     TakesBroadcast,
@@ -42,6 +43,7 @@ pub enum Quirk {
     TakesClassZero,
     IgnoresVersion,
     NumbersSsrApart,
+    ForgetsSse,
 }
 
 #[derive(Default)]
@@ -104,6 +106,9 @@ impl Model {
         inbox.sort_by_key(|(network, _)| *network);
         let mut highest = HashMap::new();
         for bytes in inbox.iter().flat_map(|(_, datagram)| frames(datagram)) {
+            if self.has(ForgetsSse) {
+                self.s.owed.clear();
+            }
             let Some(frame) = self.admit(bytes).filter(|_| !self.s.hung) else { continue };
             let highest = highest.entry(frame.body.name()).or_insert(0);
             if self.has(HighestNumberPerCycle) && frame.sequence.0 <= *highest {
@@ -207,7 +212,7 @@ impl Model {
         if !std::mem::replace(&mut self.s.up, true) {
             out.reports.push(Report::Up);
         }
-        self.s.echo = payload.to_vec();
+        self.s.echo = if self.has(NeverEchoes) { vec![1; 4] } else { payload.to_vec() };
         out.reports.push(Report::Data(payload.to_vec()));
     }
 

@@ -95,6 +95,8 @@ const PERMITTED: &[(&str, Kind)] = &[
     ("reads its clock once per cycle, and has a T_extra of 0", Kind { actual: |it| it.tts.extra_delay_ms = 0, ..with(strict(TTS), &[Cyclic]) }),
     ("calls, with EC and class A, once per cycle", Kind { role: Initiator, class: Class::A, ..with(strict(EC), &[Cyclic]) }),
     ("sends its latest payload in every cycle", with(TTS, &[Cyclic, EchoesLatest])),
+    ("brings a link back without a CR", set(CALLER, |it| it.ale.rejoin_without_cr = true)),
+    ("has a short reception timer", Kind { actual: |it| it.tts.reception_timeout_ms = Some(1_000), stated: |it| (it.tts.peer_period_ms, it.error_limit) = (Some(500), Some(1)), ..TTS }),
     ("has a single link", Kind { stated: |it| it.links = 1, ..EC }),
 ];
 
