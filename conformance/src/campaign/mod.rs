@@ -12,6 +12,9 @@ mod stamp;
 mod subjects;
 
 use std::collections::BTreeMap;
+use std::panic::resume_unwind;
+use std::sync::mpsc;
+use std::thread;
 
 use serde::Serialize;
 
@@ -59,7 +62,7 @@ pub struct Findings {
     pub oldest_delivery_ms: u64,
     /// The age beyond which a delivery counts as wrong.
     pub age_bound_ms: u64,
-    /// The longest that a link stayed up after its last delivery, on its own clock.
+    /// The longest that a link stayed up after the last good message, on its own clock.
     pub longest_to_safe_state_ms: u64,
     /// What the library computes as the bound for that.
     pub safe_state_bound_ms: u64,
@@ -81,7 +84,7 @@ impl Findings {
     }
 }
 
-/// Shares `plan` among the set-ups of `protocol`. `progress` gets the part done, from 0 to 1.
+/// Shares `plan` among the set-ups of `protocol`, one thread each. `progress` gets the part done, from 0 to 1.
 pub fn run(protocol: Protocol, plan: &Plan, progress: &mut dyn FnMut(f64)) -> Vec<Findings> {
     match protocol {
         Protocol::Rssp1 => run_each(subjects::rssp1::set_ups(plan.seed), plan, progress),
@@ -89,7 +92,7 @@ pub fn run(protocol: Protocol, plan: &Plan, progress: &mut dyn FnMut(f64)) -> Ve
     }
 }
 
-fn run_each<S: subjects::Subject>(
+fn run_each<S: subjects::Subject + Send>(
     set_ups: Vec<subjects::SetUp<S>>,
     plan: &Plan,
     progress: &mut dyn FnMut(f64),
@@ -100,8 +103,24 @@ fn run_each<S: subjects::Subject>(
         faulty_frames: plan.faulty_frames.div_ceil(set_ups.len() as u64),
         seed: plan.seed,
     };
-    let run = |(done, set_up): (usize, _)| {
-        episodes::run(set_up, &share, &mut |part| progress((done as f64 + part) / count))
-    };
-    set_ups.into_iter().enumerate().map(run).collect()
+    let mut parts = vec![0.0; set_ups.len()];
+    let (sender, receiver) = mpsc::channel();
+    thread::scope(|scope| {
+        let start = |(index, set_up): (usize, _)| {
+            let (share, sender) = (&share, sender.clone());
+            scope.spawn(move || {
+                episodes::run(set_up, share, &mut |part| _ = sender.send((index, part)))
+            })
+        };
+        let threads: Vec<_> = set_ups.into_iter().enumerate().map(start).collect();
+        drop(sender);
+        for (index, part) in receiver {
+            parts[index] = part;
+            progress(parts.iter().sum::<f64>() / count);
+        }
+        threads
+            .into_iter()
+            .map(|each| each.join().unwrap_or_else(|why| resume_unwind(why)))
+            .collect()
+    })
 }

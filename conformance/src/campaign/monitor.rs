@@ -7,7 +7,7 @@ use crate::sim::Drifting;
 #[derive(Clone, Copy)]
 struct End {
     clock: Drifting<()>,
-    /// While the link is up: the last delivery, on the end's own clock.
+    /// While the link is up: the last good message, on the end's own clock.
     fresh_since: Option<Instant>,
     /// The true time of the first delivery of a payload sent since the last episode.
     recovered_at: Option<Instant>,
@@ -29,7 +29,10 @@ impl Monitor {
     pub fn report(&mut self, now: Instant, index: usize, report: &Report) {
         let local = self.ends[index].clock.local(now);
         match report {
-            Report::Up => self.ends[index].fresh_since = Some(local),
+            Report::Up => {
+                self.check_freshness(now);
+                self.ends[index].fresh_since = Some(local);
+            }
             Report::Down => {
                 self.check_freshness(now);
                 self.ends[index].fresh_since = None;
@@ -76,7 +79,7 @@ impl Monitor {
         }
     }
 
-    /// Notes how long each end that is up has gone without data.
+    /// Notes how long each end that is up has gone without a good message.
     fn check_freshness(&mut self, now: Instant) {
         for end in self.ends {
             let starved_ms =

@@ -3,16 +3,19 @@
 use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
+use rssp_codec::rssp2::ale::HEADER_LEN;
+use rssp_codec::rssp2::masl::DT_OVERHEAD;
 use rssp2::{Class, Config, Defence, Key, Role};
 
 use super::{SetUp, Subject};
-use crate::bench::{Instant, Signal};
+use crate::bench::{Instant, Report, Signal};
 use crate::campaign::Findings;
 use crate::fault::Fault;
 use crate::rssp2::{Field, Library, Repair, corrupt, sample_config};
 use crate::sim::{Device, Outbox};
 
 const CYCLE_MS: u16 = 500;
+const EMPTY_TTS_LEN: usize = HEADER_LEN + DT_OVERHEAD + Defence::Tts.header_len();
 /// Shorter than the default, as every calm must outlast a set-up that an episode left hanging.
 const SETUP_TIMEOUT_MS: u32 = 5_000;
 
@@ -25,7 +28,20 @@ pub struct Cyclic {
 
 impl Device for Cyclic {
     fn handle(&mut self, now: Instant, signal: Signal, out: &mut Outbox) {
+        let (updates, sent) = (self.library.connection.counters().updates, out.signals.len());
         self.library.handle(now, signal, out);
+        // The bound counts from the peer's last good message, which may belong to an offset update.
+        let connection = &self.library.connection;
+        let is_empty =
+            |signal| matches!(signal, &Signal::Bytes(_, ref it) if it.len() == EMPTY_TTS_LEN);
+        let answered = out.signals[sent..].iter().any(is_empty);
+        let updated = connection.counters().updates > updates;
+        if connection.config().defence == Defence::Tts
+            && connection.is_up()
+            && (answered || updated)
+        {
+            out.reports.push(Report::Up);
+        }
     }
 
     fn deadline(&self) -> Instant {
