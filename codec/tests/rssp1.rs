@@ -5,7 +5,7 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 use rssp_codec::rssp1::{
     Body, BufferTooSmall, Deframer, Frame, MAX_FRAME, MAX_PAYLOAD, Pair, ParseError, Rsd, Sequence,
-    Sse, Ssr, Timestamp, Unit, crc16, crc32, frames, portable,
+    Sse, Ssr, Timestamp, Unit, crc16, crc32, frames, portable, seqenq, seqini, timestamp_in_seqini,
 };
 
 fn frame(kind: u8, words: [u32; 5], payload: &[u8]) -> Frame<'_> {
@@ -168,4 +168,16 @@ fn sequence_numbers_compare_across_the_wrap() {
         [first.is_after(last), last.is_after(first), first.is_after(first)],
         [true, false, false]
     );
+}
+
+/// Verifies: I 3, I 4
+#[test]
+fn an_ssr_gives_its_sender_s_time_stamp_and_a_new_rsd_states_its_length() {
+    let (sid, dataver) = (Pair([0xEA0A_C9A3, 0xCB1B_1605]), Pair([0x0164_A0CE, 0x850A_C3F2]));
+    let (challenge, answer) = (Pair([0x3ECA_99DA, 0xCE19_5D2E]), Pair([0xF932_7F5A, 0x0854_9183]));
+    let timestamp = Timestamp(Pair([0x2C96_8FED, 0x885C_195A]));
+    assert_eq!(seqini(challenge, sid, dataver, timestamp), answer);
+    assert_eq!(timestamp_in_seqini(answer, challenge, sid, dataver), timestamp);
+    assert_eq!(seqenq(sid, timestamp), Pair([0xC69C_464E, 0x4347_0F5F]));
+    assert!(Rsd::new(Unit::A, sid, b"data").length_is_right());
 }

@@ -83,8 +83,9 @@ fn constant_or_random_codes_are_never_ok() {
     let stopped = Sender { first: Timestamp::default(), sid: Pair([5, 6]), ..Sender::default() };
     let constant: Vec<_> = (1..13).map(|number| stopped.rsd(number, PAYLOAD)).collect();
     assert_eq!(verdicts(constant, &Parameters::default()), "?".repeat(12));
-    let noisy =
-        |n: u32| Sender { sid: Pair([n.pow(5), n.wrapping_pow(7)]), ..Sender::default() }.rsd(n, PAYLOAD);
+    let noisy = |n: u32| {
+        Sender { sid: Pair([n.pow(5), n.wrapping_pow(7)]), ..Sender::default() }.rsd(n, PAYLOAD)
+    };
     let random: Vec<_> = (1..13).map(noisy).collect();
     assert_eq!(verdicts(random.clone(), &configured()), format!("?{}", "X".repeat(11)));
     assert_eq!(codes(&analysis(&cyclic(random), &Parameters::default())), "SAFETY-CODE");

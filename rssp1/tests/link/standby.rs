@@ -195,6 +195,20 @@ fn an_early_or_late_snapshot_leaves_a_standby_each_of_its_cycles() {
     }
 }
 
+/// Verifies: 3027 7.3.1.5
+#[test]
+fn a_standby_with_a_time_stamp_of_its_own_takes_the_main_s() {
+    for standby_cycles in 0..=3 {
+        let (mut main, mut twin) = (Rig::new(&config()), standby(&config(), Instant::ZERO));
+        main.cycle();
+        twin.idle(standby_cycles);
+        twin.now = main.now;
+        restore(&mut twin, &snapshot(&main)).unwrap();
+        twin.link.set_role(Role::Main);
+        assert_eq!(twin.cycle(), main.cycle());
+    }
+}
+
 /// Verifies: 3027 9.3.5
 #[test]
 fn taking_the_main_s_rhythm_does_not_prolong_the_standby_s_data() {

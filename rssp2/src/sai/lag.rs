@@ -153,6 +153,7 @@ mod tests {
         assert_eq!(finding([101, 102, 0, 103]), Finding::Steady, "0 0 1 1");
         assert_eq!(finding([0, 101, 0, 104]), Finding::Steady, "1 1 2 0");
         assert_eq!(finding([101, 0, 102, 0]), Finding::NearAlarm, "0 1 1 2");
+        assert_eq!(finding([101, 0, 0, 102]), Finding::Steady, "0 1 2 2");
     }
 
     /// Verifies: II 5.4.9.5.2

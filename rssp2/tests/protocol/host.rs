@@ -2,10 +2,11 @@
 
 use std::collections::HashSet;
 
-use rssp_codec::rssp2::ale::PacketType;
+use rssp_codec::rssp2::ale::{Packet, PacketType};
+use rssp_codec::rssp2::sai::{Body, Stamps};
 use rssp2::{
-    Blame, Cause, ConfigError, Connection, Defence, Event, Instant, Key, Mac, MacError, MacSuite,
-    Reason, Request, Role, SendError, Session, SoftwareMac, State, Suite, capacity,
+    Admission, Blame, Cause, ConfigError, Connection, Defence, Event, Instant, Key, Mac, MacError,
+    MacSuite, Reason, Request, Role, SendError, Session, SoftwareMac, State, Suite, capacity,
 };
 
 use crate::end::{DEFENCES, End, config, key};
@@ -70,7 +71,7 @@ fn a_full_queue_keeps_room_for_answers_and_the_di() {
     let mut script = up(Defence::Tts);
     while script.end.send(b"x").is_ok() {}
     for echoed in 1..20 {
-        script.stamped([script.clock(), echoed, 0], rssp_codec::rssp2::sai::Body::TtsData(&[]));
+        script.stamped([script.clock(), echoed, 0], Body::TtsData(&[]));
     }
     let sent = script.clone().sent();
     assert!((4..19).contains(&sent.iter().filter(|message| message.len() == 15).count()));
@@ -100,10 +101,67 @@ fn a_payload_is_handed_over_only_while_fresh() {
             script.end.now = life_ms + u64::from(late);
             script.end.poll();
             assert_eq!(script.end.data.len(), usize::from(!late));
+            assert!(late || script.end.connection.fresh_until().as_millis() == life_ms + 1);
             assert_eq!(script.end.cause(), late.then_some(Cause::Uncollected));
             assert_eq!(script.end.dropped(Cause::Uncollected), u64::from(late));
         }
     }
+}
+
+/// Verifies: 3027 9.3.5
+#[test]
+fn a_payload_that_waited_for_its_turn_does_not_prolong_the_one_before() {
+    let mut script = up(Defence::Tts);
+    script.wait(2000);
+    let old = Stamps { sent: script.clock() - 200, echoed: 0, received: 0 };
+    let first = packet(PacketType::DT, script.tsn, &script.next_pdu(old, Body::TtsData(b"old")));
+    let second = packet(PacketType::DT, script.tsn + 1, &script.data_pdu(b"new"));
+    script.end.feed(1, &second);
+    let (now, connection) = (script.end.instant(), &mut script.end.connection);
+    assert_eq!(connection.receive(now, 0, &first), first.len());
+    for (payload, stale_at) in [(b"old", 2951), (b"new", 4951)] {
+        assert_eq!(connection.poll_event(now), Some(Event::Data(payload)));
+        assert_eq!(connection.fresh_until().as_millis(), stale_at);
+    }
+}
+
+#[test]
+fn a_gap_is_told_before_the_payload_that_shows_it() {
+    let mut config = config(Role::Initiator, Defence::Tts);
+    (config.sequence_window, config.error_limit) = (3, Some(3));
+    let mut script = Script::up(config);
+    script.sn += 1;
+    receive_unpolled(&mut script);
+    let (now, connection) = (script.end.instant(), &mut script.end.connection);
+    assert_eq!(connection.poll_event(now), Some(Event::Warning { cause: Cause::SequenceGap }));
+    assert_eq!(connection.poll_event(now), Some(Event::Data(b"x")));
+}
+
+#[test]
+fn the_first_sequence_number_is_the_configured_one() {
+    let mut config = config(Role::Initiator, Defence::Tts);
+    config.start.sn = 0x3DC2;
+    assert_eq!(Script::authenticated(config).sent()[0][1..3], [0x3D, 0xC2]);
+}
+
+#[test]
+fn a_di_on_a_link_that_has_not_joined_ends_nothing() {
+    let mut config = config(Role::Initiator, Defence::Tts);
+    config.class = rssp2::Class::A;
+    let mut end = Script::opened(config).end;
+    end.feed(1, &packet(PacketType::DI, 0, &[]));
+    assert!(end.saw(Event::Rejected { link: 1, cause: Cause::PacketType }));
+    assert_eq!(end.endings(), []);
+}
+
+#[test]
+fn the_cr_of_a_released_connection_begins_a_new_one() {
+    let mut script = Script::up(config(Role::Responder, Defence::Tts));
+    let request = script.greeting(&script.sign(script.challenge()));
+    let admit = |script: &Script| script.end.connection.admit(&Packet::parse(&request).unwrap());
+    assert_eq!(admit(&script), Admission::Join);
+    script.end.connection.disconnect(Instant::ZERO, 0);
+    assert_eq!(admit(&script), Admission::New);
 }
 
 #[test]
