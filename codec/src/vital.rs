@@ -67,6 +67,7 @@ mod tests {
     fn a_damaged_flag_reads_as_clear() {
         assert!(Flag::new(true).is_set());
         assert!(!Flag::new(false).is_set());
+        assert_eq!([Flag::CLEAR, Flag::SET].map(Flag::word), [0x1E88_D24B, 0x4BDD_871E]);
         for bit in 0..32 {
             assert!(!Flag(Flag::SET.0 ^ (1 << bit)).is_set());
             assert!(!Flag(Flag::CLEAR.0 ^ (1 << bit)).is_set());

@@ -181,3 +181,17 @@ fn an_ssr_gives_its_sender_s_time_stamp_and_a_new_rsd_states_its_length() {
     assert_eq!(seqenq(sid, timestamp), Pair([0xC69C_464E, 0x4347_0F5F]));
     assert!(Rsd::new(Unit::A, sid, b"data").length_is_right());
 }
+
+/// Verifies: I 3
+#[test]
+fn a_time_stamp_is_stuck_if_either_channel_is_zero() {
+    let stuck = [[0, 0], [0, 1], [1, 0], [1, 1]].map(|words| Timestamp(Pair(words)).is_stuck());
+    assert_eq!(stuck, [true, true, true, false]);
+}
+
+/// Verifies: I 1
+#[test]
+fn frames_have_their_names_and_the_longest_fills_its_buffer() {
+    assert_eq!([0, 2, 3].map(|kind| frame(kind, [1; 5], b"x").body.name()), ["RSD", "SSE", "SSR"]);
+    assert_eq!(encode(&frame(0, [1; 5], &[0; MAX_PAYLOAD])).len(), MAX_FRAME);
+}

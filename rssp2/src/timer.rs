@@ -15,7 +15,7 @@ impl Timer {
 
     const fn at(deadline: Instant) -> Self {
         let millis = deadline.as_millis();
-        Self { millis, check: !((millis >> 32) as u32 ^ millis as u32) }
+        Self { millis, check: (millis >> 32) as u32 ^ millis as u32 }
     }
 
     pub fn after(start: Instant, millis: impl Into<u64>) -> Self {
@@ -49,6 +49,7 @@ mod tests {
     /// Verifies: 3027 9.3.5
     #[test]
     fn a_damaged_timer_has_expired() {
+        assert!(Timer { millis: u64::MAX, check: u32::MAX }.expired(Instant::ZERO));
         for timer in [Timer::OFF, Timer::after(Instant::ZERO, 5000u32)] {
             assert!(!timer.expired(Instant::ZERO));
             let millis = (0..64).map(|bit| Timer { millis: timer.millis ^ (1 << bit), ..timer });

@@ -80,6 +80,16 @@ fn a_full_queue_keeps_room_for_answers_and_the_di() {
 }
 
 #[test]
+fn a_queue_that_is_never_empty_reuses_its_room() {
+    let mut end = up(Defence::Tts).end;
+    end.send(&[1; 1000]).unwrap();
+    for _ in 0..50 {
+        end.send(&[1; 1000]).unwrap();
+        assert!((0..2).all(|link| end.packet(link).is_some()));
+    }
+}
+
+#[test]
 fn one_call_reads_one_packet_and_none_while_events_wait() {
     let mut script = up(Defence::Tts);
     let bytes = receive_unpolled(&mut script);
