@@ -24,7 +24,8 @@ pub(crate) struct Inbox {
     /// cannot make one come out twice or out of turn.
     put_count: u32,
     take_count: u32,
-    ready: Flag,
+    /// The word of a [`Flag`].
+    ready: u32,
     stale: Timer,
 }
 
@@ -41,7 +42,7 @@ impl Inbox {
         taken: 0,
         put_count: 0,
         take_count: 0,
-        ready: Flag::CLEAR,
+        ready: Flag::CLEAR.word(),
         stale: Timer::AT_ONCE,
     };
 
@@ -63,7 +64,8 @@ impl Inbox {
 
     /// Lets the application have what is held, until it goes stale.
     pub fn approve(&mut self, fresh_until: Instant) {
-        (self.ready, self.stale) = (Flag::new(self.filled != 0), Timer::after(fresh_until, 1u8));
+        (self.ready, self.stale) =
+            (Flag::new(self.filled != 0).word(), Timer::after(fresh_until, 1u8));
     }
 
     pub fn stale_at(&self) -> Instant {
@@ -75,12 +77,12 @@ impl Inbox {
     }
 
     pub fn is_ready(&self) -> bool {
-        self.ready.is_set()
+        self.ready == Flag::SET.word()
     }
 
     /// Whether the flag is intact. Approved payloads behind a damaged one would look held.
     pub fn is_intact(&self) -> bool {
-        self.ready == Flag::SET || self.ready == Flag::CLEAR
+        self.is_ready() || self.ready == Flag::CLEAR.word()
     }
 
     /// Where in the buffer the next approved payload lies.
@@ -99,7 +101,7 @@ impl Inbox {
         let end = start.saturating_add(payload.len());
         (self.taken, self.take_count) = (end, self.take_count.wrapping_add(1));
         if self.taken == self.filled {
-            (self.filled, self.taken, self.ready) = (0, 0, Flag::CLEAR);
+            (self.filled, self.taken, self.ready) = (0, 0, Flag::CLEAR.word());
         }
         Ok(start..end)
     }
@@ -113,14 +115,25 @@ impl Inbox {
 
     pub fn digest(&self, buffer: &[u8], digest: &mut Digest) {
         digest.bytes(buffer.get(self.taken..self.filled).unwrap_or_default());
-        digest_numbers!(digest; self.put_count, self.take_count, self.ready.word(), self.stale);
+        digest_numbers!(digest; self.put_count, self.take_count, self.ready, self.stale);
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::damage::NOW;
+    use crate::damage::{NOW, approve_payload, assert_noticed};
+
+    /// Verifies: 3027 8.3.3
+    #[test]
+    fn a_damaged_approval_releases() {
+        for bit in 0..32 {
+            assert_noticed(|connection| {
+                approve_payload(connection);
+                connection.at(NOW).0.lower.inbox.ready ^= 1 << bit;
+            });
+        }
+    }
 
     #[test]
     fn a_record_comes_out_once_and_in_turn() {
