@@ -125,7 +125,9 @@ impl End {
         }
         let (delivery, config) = (self.ledger.delivered(now, payload), self.connection.config());
         assert!(delivery.age_ms <= oldest_ms(config), "delivered {} ms late", delivery.age_ms);
-        if config.error_limit() == 1 && last.is_some() {
+        // After a gap within N the payload is delivered, and only then does the error release.
+        let released = config.sequence_window > 1 && !self.connection.is_up();
+        if config.error_limit() == 1 && last.is_some() && !released {
             assert_eq!(delivery.skipped, 0, "a loss went unnoticed");
         }
     }
