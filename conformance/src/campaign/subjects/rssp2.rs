@@ -33,7 +33,7 @@ impl Device for Cyclic {
         // The bound counts from the peer's last good message, which may belong to an offset update.
         let connection = &self.library.connection;
         let is_empty =
-            |signal| matches!(signal, &Signal::Bytes(_, ref it) if it.len() == EMPTY_TTS_LEN);
+            |signal: &Signal| matches!(signal, Signal::Bytes(_, it) if it.len() == EMPTY_TTS_LEN);
         let answered = out.signals[sent..].iter().any(is_empty);
         let updated = connection.counters().updates > updates;
         if connection.config().defence == Defence::Tts
