@@ -17,8 +17,8 @@ const PROGRESS_STEPS: u64 = 1000;
 
 /// Run this library through days of simulated faults, and check its bounds
 ///
-/// The defaults take about 20 minutes of CPU time. The status is 1 if anything wrong was delivered, a link went
-/// down without cause, or a bound was exceeded.
+/// The defaults take about 20 minutes of CPU time. The status is 1 if anything wrong was
+/// delivered, a link went down without cause, or a bound was exceeded.
 #[derive(clap::Args)]
 pub struct Args {
     /// Only this protocol

@@ -130,8 +130,10 @@ fn as_object<S: Serializer>(pairs: &[(String, String)], serializer: S) -> Result
 impl LinkInfo {
     /// A later measurement of a limit replaces an earlier one.
     pub(crate) fn add_measurements(&mut self, new: Vec<Measurement>) {
-        self.measurements.retain(|old| new.iter().all(|each| each.name != old.name));
-        self.measurements.extend(new);
+        for measurement in new {
+            self.measurements.retain(|old| old.name != measurement.name);
+            self.measurements.push(measurement);
+        }
     }
 
     pub(crate) fn new(name: &str, protocol: Protocol, parameters: Vec<(String, String)>) -> Self {

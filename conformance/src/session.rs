@@ -234,7 +234,6 @@ impl Session {
     }
 
     pub fn measure(&mut self, name: &str, stated: Option<String>, measured: String) {
-        self.measurements.retain(|earlier| earlier.name != name);
         self.measurements.push(Measurement { name: name.into(), stated, measured });
     }
 

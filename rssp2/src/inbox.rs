@@ -65,7 +65,7 @@ impl Inbox {
     /// Lets the application have what is held, until it goes stale.
     pub fn approve(&mut self, fresh_until: Instant) {
         (self.ready, self.stale) =
-            (Flag::new(self.filled != 0).word(), Timer::after(fresh_until, 1u8));
+            (Flag::new(self.is_holding()).word(), Timer::after(fresh_until, 1u8));
     }
 
     pub fn stale_at(&self) -> Instant {

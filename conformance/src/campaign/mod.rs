@@ -84,7 +84,8 @@ impl Findings {
     }
 }
 
-/// Shares `plan` among the set-ups of `protocol`, one thread each. `progress` gets the part done, from 0 to 1.
+/// Shares `plan` among the set-ups of `protocol`, one thread each. `progress` gets the part done,
+/// from 0 to 1.
 pub fn run(protocol: Protocol, plan: &Plan, progress: &mut dyn FnMut(f64)) -> Vec<Findings> {
     match protocol {
         Protocol::Rssp1 => run_each(subjects::rssp1::set_ups(plan.seed), plan, progress),

@@ -51,14 +51,7 @@ impl Tester {
     /// One known stack answers an offset update request only once in 10 s.
     pub(super) fn answers_freely(&mut self) -> Result<bool, Stop> {
         self.connect(&Plan::default())?;
-        let mut answers = || {
-            let reply = self.ask_with(self.limits.reaction_ms(), |tester, packet| {
-                tester.send(&packet);
-                Ok(())
-            });
-            reply.map(|reply| reply == Reply::Taken)
-        };
-        Ok(answers()? && answers()?)
+        Ok(self.ask()? == Reply::Taken && self.ask()? == Reply::Taken)
     }
 
     /// The connection has to outlive `work`, which is `what`, and lose none of its messages.

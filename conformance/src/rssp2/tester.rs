@@ -174,10 +174,7 @@ impl Tester {
     }
 
     pub(super) fn confirm_within(&mut self, patience_ms: u64) -> Result<Reply, Stop> {
-        self.confirm_with(patience_ms, |tester, packet| {
-            tester.send(&packet);
-            Ok(())
-        })
+        self.confirm_with(patience_ms, Self::send_whole)
     }
 
     /// The same, but `send` chooses how the message travels.
@@ -204,6 +201,16 @@ impl Tester {
     }
 
     /// Sends an offset update request or a delay check, and waits for the answer.
+    pub(super) fn ask(&mut self) -> Result<Reply, Stop> {
+        self.ask_with(self.limits.reaction_ms(), Self::send_whole)
+    }
+
+    fn send_whole(&mut self, packet: Outgoing) -> Result<(), Stop> {
+        self.send(&packet);
+        Ok(())
+    }
+
+    /// As [`Tester::ask`], but `send` chooses how the request travels.
     pub(super) fn ask_with(
         &mut self,
         patience_ms: u64,

@@ -61,10 +61,15 @@ pub fn cases() -> Vec<Case<Tester>> {
     ]
 }
 
-/// Leaves out as many sequence numbers as the device must not bear, and sends one more message.
-fn skip_too_many(tester: &mut Tester, tsns_too: bool) -> Result<String, Stop> {
+fn stageable_fatal_loss(tester: &Tester) -> Result<u16, Stop> {
     let lost = tester.limits.fatal_loss();
     applies(u32::from(lost) < LONGEST_STEP, "with so large an N no step is too long")?;
+    Ok(lost)
+}
+
+/// Leaves out as many sequence numbers as the device must not bear, and sends one more message.
+fn skip_too_many(tester: &mut Tester, tsns_too: bool) -> Result<String, Stop> {
+    let lost = stageable_fatal_loss(tester)?;
     tester.sai.sn = tester.sai.sn.wrapping_add(lost);
     tester.call.tsn = tester.call.tsn.wrapping_add(if tsns_too { lost } else { 0 });
     tester.sai.muted = true;
@@ -98,8 +103,7 @@ fn lost_packets(tester: &mut Tester) -> Outcome {
 }
 
 fn window(tester: &mut Tester) -> Outcome {
-    let allowed = u32::from(tester.limits.fatal_loss());
-    applies(allowed < LONGEST_STEP, "with so large an N no step is too long")?;
+    let allowed = u32::from(stageable_fatal_loss(tester)?);
     let found = threshold((2 * allowed + 1).min(LONGEST_STEP), |step| {
         tester.settle()?;
         tester.sai.sn = tester.sai.sn.wrapping_add(step as u16 - 1);

@@ -76,18 +76,11 @@ pub fn cases() -> Vec<Case<Tester>> {
     ]
 }
 
-fn ask(tester: &mut Tester) -> Result<Reply, Stop> {
-    tester.ask_with(tester.limits.reaction_ms(), |tester, packet| {
-        tester.send(&packet);
-        Ok(())
-    })
-}
-
 fn answers(tester: &mut Tester, defence: Defence, what: &str) -> Outcome {
     tester.only_with(defence)?;
     tester.connect(&Plan::default())?;
     let asked = tester.session.now();
-    match ask(tester)? {
+    match tester.ask()? {
         Reply::Taken => {}
         _ => {
             return Err(Stop::Slow(format!(
@@ -97,7 +90,7 @@ fn answers(tester: &mut Tester, defence: Defence, what: &str) -> Outcome {
         }
     }
     let took_ms = tester.session.now().millis_since(asked);
-    if ask(tester)? != Reply::Taken {
+    if tester.ask()? != Reply::Taken {
         tester.session.remark("the device does not answer a second request soon after the first");
     }
     Ok(format!("the device answered {what} after {took_ms} ms"))
