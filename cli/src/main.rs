@@ -8,6 +8,7 @@ mod decode;
 mod guard;
 mod init;
 mod keygen;
+mod language;
 mod peer;
 mod proxy;
 mod safety_code;
@@ -27,6 +28,9 @@ struct Cli {
     /// Log more detail to stderr (twice for all)
     #[arg(short, long, global = true, action = clap::ArgAction::Count)]
     verbose: u8,
+    /// The language of text for people [default: that of the system]
+    #[arg(long, global = true, value_name = "LANGUAGE", ignore_case = true)]
+    lang: Option<language::Choice>,
     #[command(subcommand)]
     command: Command,
 }
@@ -64,6 +68,7 @@ enum Status {
 
 fn main() -> ExitCode {
     let cli = Cli::parse();
+    language::choose(cli.lang, cli.json);
     let level = match cli.verbose {
         0 => tracing::Level::WARN,
         1 => tracing::Level::DEBUG,

@@ -36,10 +36,8 @@
 //! bounded, and no link waits for another. The links run as tasks of the caller's runtime, so do
 //! not block its threads.
 
-pub mod config;
 pub mod metrics;
 pub mod record;
-pub mod text;
 
 mod clock;
 mod cyclic;
@@ -60,6 +58,7 @@ pub use device::{Device, Monitor, Options, StartError};
 pub use event::{Data, Event, EventKind, Reason};
 pub use link::{Closed, Link, Protocol, SendError};
 pub use mailbox::Events;
+pub use rssp_config::{self as config, text};
 pub use status::{Detail, DeviceStatus, Lateness, PathStatus, Rssp1Status, Rssp2Status, Status};
 pub use tcp::Rssp2;
 pub use {rssp1, rssp2};

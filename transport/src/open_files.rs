@@ -23,6 +23,7 @@ fn count(config: &Config) -> usize {
     let networks = networks.filter(|network| match network {
         Network::Udp { bind, .. } => bind.port() == 0 || sockets.insert(*bind),
         Network::Serial(line) => ports.insert(line.port.clone()),
+        _ => true,
     });
     let responders = config.rssp2.iter().filter(|it| it.core.role == rssp2::Role::Responder);
     listeners.extend(responders.flat_map(|it| &it.links).map(|link| link.address));

@@ -86,6 +86,7 @@ impl Media {
                 }
                 Ok(Outlet::Serial(self.lines[&settings.port].0.sender()))
             }
+            _ => Err(place("").error("this build cannot drive such a network").into()),
         }
     }
 
@@ -93,6 +94,7 @@ impl Media {
         match network {
             Network::Udp { .. } => self.sockets.get_mut(&outlet.local()?).map(|it| &mut it.1),
             Network::Serial(line) => self.lines.get_mut(&line.port).map(|it| &mut it.1),
+            _ => None,
         }
     }
 }

@@ -14,35 +14,13 @@ use tokio::time::sleep;
 use tokio_serial::{ClearBuffer, SerialPort, SerialStream};
 
 use super::Routes;
-use crate::config::{Parity, SerialLine, StopBits};
+use crate::config::SerialLine;
 use crate::device::Common;
 use crate::record::{Direction, Packet};
 
 /// The cycles' outputs that may wait for the line, from all of its links.
 const QUEUE_LEN: usize = 256;
 const REOPEN_PAUSE: Duration = Duration::from_millis(500);
-
-impl SerialLine {
-    /// Opens the port with these settings, and discards what it holds from before.
-    ///
-    /// # Panics
-    /// Outside a tokio runtime.
-    pub fn open(&self) -> io::Result<SerialStream> {
-        let parity = match self.parity {
-            Parity::None => tokio_serial::Parity::None,
-            Parity::Odd => tokio_serial::Parity::Odd,
-            Parity::Even => tokio_serial::Parity::Even,
-        };
-        let stop_bits = match self.stop_bits {
-            StopBits::One => tokio_serial::StopBits::One,
-            StopBits::Two => tokio_serial::StopBits::Two,
-        };
-        let settings = tokio_serial::new(&self.port, self.baud).parity(parity).stop_bits(stop_bits);
-        let port = SerialStream::open(&settings)?;
-        port.clear(ClearBuffer::Input)?;
-        Ok(port)
-    }
-}
 
 /// The frames of one cycle, and the time by which they must be on their way.
 struct Outgoing {

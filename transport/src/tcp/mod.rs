@@ -4,7 +4,6 @@ mod driver;
 mod listener;
 mod paths;
 mod session;
-mod socket;
 mod wire;
 
 use std::collections::HashMap;

@@ -1,6 +1,6 @@
 //! The places of a table's keys, kept after its text is gone.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
 use ::toml::Spanned;
@@ -38,6 +38,10 @@ impl Outline {
             self.add(source, format!("{path}[{index}]"), value);
         }
         self.lines.insert(path, source.line(value.span().start));
+    }
+
+    pub(crate) fn paths(&self) -> BTreeSet<String> {
+        self.lines.keys().cloned().collect()
     }
 
     /// Whether the file gives a value at `path`.

@@ -11,7 +11,8 @@ impl FromValue for Rssp1Link {
             let name: String = table.required("name")?;
             let core = core(table)?;
             let link = Self::new(name, core, table.required("networks")?);
-            Ok(Self { outline: table.outline(), ..link })
+            let outline = table.outline();
+            Ok(Self { stated: outline.paths(), outline, ..link })
         })
     }
 }

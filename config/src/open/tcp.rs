@@ -2,12 +2,12 @@
 
 use std::io;
 use std::net::SocketAddr;
+use std::time::Duration;
 
 use socket2::{SockRef, TcpKeepalive};
 use tokio::net::{TcpListener, TcpSocket, TcpStream};
 
-use crate::clock::millis;
-use crate::config::TcpOptions;
+use crate::TcpOptions;
 
 /// Each socket buffer. Left to itself the system grows them to megabytes, in which data goes stale
 /// before the sender feels any back-pressure, and a stalled link goes unnoticed.
@@ -29,7 +29,7 @@ impl TcpOptions {
         let stream = socket.connect(address).await?;
         // Dialling a local port where nobody listens can, rarely, connect a socket to itself.
         if stream.local_addr()? == address {
-            SockRef::from(&stream).set_linger(Some(std::time::Duration::ZERO))?;
+            SockRef::from(&stream).set_linger(Some(Duration::ZERO))?;
             return Err(io::ErrorKind::ConnectionRefused.into());
         }
         self.apply(&stream).map(|()| stream)
@@ -61,6 +61,10 @@ impl TcpOptions {
         socket.set_tcp_user_timeout(Some(millis(self.unacknowledged_ms)))?;
         Ok(())
     }
+}
+
+fn millis(count: u32) -> Duration {
+    Duration::from_millis(count.into())
 }
 
 fn socket_for(address: SocketAddr) -> io::Result<TcpSocket> {

@@ -1,5 +1,6 @@
 //! An RSSP-II connection and the TCP links that carry it.
 
+use std::collections::BTreeSet;
 use std::net::{IpAddr, SocketAddr};
 use std::path::PathBuf;
 
@@ -23,8 +24,9 @@ pub struct Rssp2Link {
     pub links: Vec<TcpLink>,
     /// The options of their sockets.
     pub tcp: TcpOptions,
-    pub(super) key_file: Option<PathBuf>,
-    pub(super) outline: Outline,
+    pub(crate) key_file: Option<PathBuf>,
+    pub(crate) stated: BTreeSet<String>,
+    pub(crate) outline: Outline,
 }
 
 /// One TCP link of a connection.
@@ -88,13 +90,16 @@ impl Rssp2Link {
         let name = name.into();
         core.links = links.len();
         let outline = Outline::in_code(&name);
-        Self { name, core, key, links, tcp: TcpOptions::default(), key_file: None, outline }
-    }
-
-    /// Whether the file gives `key`, such as `max_age_ms` or `ec.alarm`, instead of leaving it to
-    /// its default.
-    pub fn states(&self, key: &str) -> bool {
-        self.outline.contains(key)
+        Self {
+            name,
+            core,
+            key,
+            links,
+            tcp: TcpOptions::default(),
+            key_file: None,
+            stated: BTreeSet::new(),
+            outline,
+        }
     }
 
     /// Where the file gives `key`, or would give it.

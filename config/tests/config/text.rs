@@ -2,8 +2,8 @@
 
 use std::net::SocketAddr;
 
-use rssp_transport::text::toml::{self, FromValue, Hex};
-use rssp_transport::text::{self, Lines};
+use rssp_config::text::toml::{self, FromValue, Hex};
+use rssp_config::text::{self, Lines};
 
 const CLEAN: &str = "# 列控中心\nname = \"北京南\"\n";
 

@@ -1,5 +1,6 @@
 //! An RSSP-I link and the networks that carry it.
 
+use std::collections::BTreeSet;
 use std::net::SocketAddr;
 
 use super::contact::reachable;
@@ -16,7 +17,8 @@ pub struct Rssp1Link {
     pub core: rssp1::Config,
     /// Every frame goes out on each of these.
     pub networks: Vec<Network>,
-    pub(super) outline: Outline,
+    pub(crate) stated: BTreeSet<String>,
+    pub(crate) outline: Outline,
 }
 
 /// One way to reach the peer.
@@ -75,7 +77,7 @@ impl SerialLine {
     }
 
     /// How long `bytes` take on the line, in milliseconds.
-    pub(crate) fn transmission_ms(&self, bytes: usize) -> u64 {
+    pub fn transmission_ms(&self, bytes: usize) -> u64 {
         let extra_bits =
             u64::from(self.parity != Parity::None) + u64::from(self.stop_bits == StopBits::Two);
         (bytes as u64 * (10 + extra_bits) * 1000).div_ceil(self.baud.max(1).into())
@@ -87,12 +89,7 @@ impl Rssp1Link {
     pub fn new(name: impl Into<String>, mut core: rssp1::Config, networks: Vec<Network>) -> Self {
         let name = name.into();
         core.networks = networks.len();
-        Self { outline: Outline::in_code(&name), name, core, networks }
-    }
-
-    /// Whether the file gives `key`, such as `window`, instead of leaving it to its default.
-    pub fn states(&self, key: &str) -> bool {
-        self.outline.contains(key)
+        Self { outline: Outline::in_code(&name), name, core, networks, stated: BTreeSet::new() }
     }
 
     /// Where the file gives `key`, or would give it.

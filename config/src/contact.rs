@@ -75,7 +75,7 @@ impl Config {
 }
 
 /// An address at which a socket bound to `bind` can be reached from the same machine.
-pub(super) fn reachable(mut bind: SocketAddr) -> SocketAddr {
+pub(crate) fn reachable(mut bind: SocketAddr) -> SocketAddr {
     if bind.ip().is_unspecified() {
         bind.set_ip(match bind {
             SocketAddr::V4(_) => Ipv4Addr::LOCALHOST.into(),
@@ -86,7 +86,7 @@ pub(super) fn reachable(mut bind: SocketAddr) -> SocketAddr {
 }
 
 /// Whether a socket bound to `bind` receives what is sent to `target`.
-pub(super) fn receives(bind: SocketAddr, target: SocketAddr) -> bool {
+pub(crate) fn receives(bind: SocketAddr, target: SocketAddr) -> bool {
     let any_host = bind.ip().is_unspecified() && (bind.is_ipv6() || target.is_ipv4());
     bind.port() == target.port() && (any_host || bind.ip() == target.ip())
 }

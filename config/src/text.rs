@@ -31,14 +31,14 @@ pub fn escape(text: &str) -> String {
     escaped
 }
 
-/// Whether [`escape`] changes `character`.
-pub(crate) fn is_unprintable(character: char) -> bool {
+/// Whether `character` cannot be shown as it is, on a terminal, on a page or in XML.
+pub fn is_unprintable(character: char) -> bool {
     character.is_control()
         || matches!(
             character,
             '\u{61C}' | '\u{200B}' | '\u{200E}' | '\u{200F}' | '\u{2028}'..='\u{202E}'
         )
-        || matches!(character, '\u{2060}'..='\u{2069}' | '\u{FEFF}')
+        || matches!(character, '\u{2060}'..='\u{2069}' | '\u{FEFF}' | '\u{FFFE}' | '\u{FFFF}')
 }
 
 /// `text` in quotes for a message, cut short if it is long.

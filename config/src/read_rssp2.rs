@@ -21,7 +21,8 @@ impl FromValue for Rssp2Link {
             section(table, "tcp", &mut tcp, tcp_options)?;
             let (key, key_file) = shared_key(table)?;
             let link = Self::new(name, core, key, links);
-            Ok(Self { tcp, key_file, outline: table.outline(), ..link })
+            let outline = table.outline();
+            Ok(Self { tcp, key_file, stated: outline.paths(), outline, ..link })
         })
     }
 }

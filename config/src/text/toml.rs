@@ -3,7 +3,7 @@
 //! A closure takes the keys it knows from a [`Table`]. Any key that it did not ask for is an error.
 //!
 //! ```
-//! use rssp_transport::text::toml::{self, Hex};
+//! use rssp_config::text::toml::{self, Hex};
 //!
 //! let read = |text| {
 //!     toml::parse("link.toml", text, |table| {

@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use rssp_transport::config::{Config, Error, Network, Parity, StopBits, key};
+use rssp_config::{Config, Error, Network, Parity, StopBits, key};
 use rssp2::{Class, Defence, Key, Role, TsnMode};
 
 const DEVICE: &str = include_str!("data/device.toml");

@@ -48,7 +48,7 @@ pub fn read_file(path: impl AsRef<Path>) -> Result<Key, Error> {
 }
 
 /// The error is a cause, with its line if it has one.
-pub(super) fn parse(text: &str) -> Result<Key, (Option<usize>, String)> {
+pub(crate) fn parse(text: &str) -> Result<Key, (Option<usize>, String)> {
     let mut bytes = Zeroizing::new(Vec::with_capacity(text.len()));
     for (index, line) in text.lines().enumerate() {
         let digits = line.split('#').next().unwrap_or_default().trim().trim_matches(['"', '\'']);
@@ -61,7 +61,7 @@ pub(super) fn parse(text: &str) -> Result<Key, (Option<usize>, String)> {
 }
 
 /// Whether users other than its owner can read the file.
-pub(super) fn is_exposed(path: &Path) -> bool {
+pub(crate) fn is_exposed(path: &Path) -> bool {
     fs::metadata(path).is_ok_and(|_metadata| {
         #[cfg(unix)]
         return std::os::unix::fs::MetadataExt::mode(&_metadata) & 0o044 != 0;

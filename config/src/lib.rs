@@ -1,7 +1,7 @@
 //! What a device runs: its links, read from a TOML file or put together in code.
 //!
 //! ```
-//! use rssp_transport::config::Config;
+//! use rssp_config::Config;
 //!
 //! let config = Config::parse("cbi.toml", r#"
 //!     [[rssp1]]
@@ -14,18 +14,22 @@
 //! assert_eq!(config.rssp1[0].core.window, 5);
 //! assert!(config.contacts().iter().all(|contact| contact.is_loopback()));
 //! assert!(config.compare(&config.mirrored()).fits());
-//! # Ok::<(), rssp_transport::config::Error>(())
+//! # Ok::<(), rssp_config::Error>(())
 //! ```
 
 mod check;
 mod contact;
 mod fit;
 pub mod key;
+pub mod language;
+mod open;
 mod read_rssp1;
 mod read_rssp2;
 mod rssp1_link;
 mod rssp2_link;
 mod starter;
+mod stated;
+pub mod text;
 
 use std::path::Path;
 

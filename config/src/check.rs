@@ -267,7 +267,7 @@ impl Rssp2Link {
         warnings
     }
 
-    pub(super) fn key_place(&self) -> Place {
+    pub(crate) fn key_place(&self) -> Place {
         let stated = ["key_file", "key_env"].into_iter().find(|key| self.states(key));
         self.place_of(stated.unwrap_or("key"))
     }
