@@ -1,5 +1,6 @@
 //! What a case is, and the ways in which it can end.
 
+use rssp_config::language::Text;
 use serde::Serialize;
 
 /// Declares an enum whose variants each have a fixed name in JSON and on the command line.
@@ -103,25 +104,38 @@ pub struct CaseInfo {
     pub expectation: String,
     /// True where the protocol itself cannot detect the fault. Such a case is listed, not run.
     pub limit: bool,
+    #[serde(skip)]
+    pub(crate) wording: Text,
+}
+
+/// A defect of the device. The failures that it explains become one finding.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Cause {
+    /// Its stable name in JSON, such as `channel-not-checked`.
+    pub code: &'static str,
+    /// What is wrong, in a clause.
+    pub title: Text,
 }
 
 /// Why a case ended without a pass.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Stop {
     /// The device did wrong, whatever the timing.
-    Fail(String),
+    Fail(Text),
     /// The device missed a deadline or did not react. It fails if that happens twice.
-    Slow(String),
+    Slow(Text),
     /// The case proves nothing, for this reason.
-    Inconclusive(String),
+    Inconclusive(Text),
+    /// The way in which the device is observed can never decide the case.
+    Unobservable(Text),
     /// The case does not apply to this link.
-    NotApplicable(String),
+    NotApplicable(Text),
     /// The user ended the run.
     Interrupted,
 }
 
 /// The evidence for a pass, in words, or why there is none.
-pub(crate) type Outcome = Result<String, Stop>;
+pub(crate) type Outcome = Result<Text, Stop>;
 
 type Script<T> = Box<dyn Fn(&mut T) -> Outcome>;
 
@@ -152,20 +166,21 @@ impl Group {
     pub fn case<T>(
         self,
         name: &str,
-        expectation: &str,
+        expectation: impl Into<Text>,
         script: impl Fn(&mut T) -> Outcome + 'static,
     ) -> Case<T> {
-        Case { info: self.info(name, expectation, false), script: Some(Box::new(script)) }
+        Case { info: self.info(name, expectation.into(), false), script: Some(Box::new(script)) }
     }
 
     /// A fault that no device can detect, because the protocol cannot.
-    pub fn limit<T>(self, name: &str, weakness: &str) -> Case<T> {
-        Case { info: self.defences(&[]).info(name, weakness, true), script: None }
+    pub fn limit<T>(self, name: &str, weakness: impl Into<Text>) -> Case<T> {
+        Case { info: self.defences(&[]).info(name, weakness.into(), true), script: None }
     }
 
-    fn info(self, name: &str, expectation: &str, limit: bool) -> CaseInfo {
+    fn info(self, name: &str, wording: Text, limit: bool) -> CaseInfo {
         let Self { protocol, threat, defences, clause } = self;
         let id = format!("{protocol}.{threat}.{name}");
-        CaseInfo { id, protocol, threat, defences, clause, expectation: expectation.into(), limit }
+        let expectation = wording.english().into();
+        CaseInfo { id, protocol, threat, defences, clause, expectation, limit, wording }
     }
 }

@@ -23,6 +23,7 @@ pub mod fault;
 mod ledger;
 mod live;
 mod payloads;
+mod phrases;
 pub mod proxy;
 pub mod report;
 mod result;

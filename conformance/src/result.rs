@@ -3,9 +3,11 @@
 use std::net::SocketAddr;
 use std::time::SystemTime;
 
+use rssp_config::language::Text;
 use serde::{Serialize, Serializer};
 
-use crate::case::named;
+use crate::case::{Cause, named};
+use crate::phrases::Phrases;
 use crate::trace::Entry;
 use crate::{CaseInfo, Observe, Protocol};
 
@@ -45,20 +47,30 @@ pub struct CaseResult {
     /// Everything that was sent and seen, repeated attempts included.
     #[serde(skip)]
     pub trace: Vec<Entry>,
+    /// Whether it is inconclusive only because the way of observing can never decide it.
+    pub unobservable: bool,
+    #[serde(skip)]
+    pub(crate) cause: Option<Cause>,
+    #[serde(skip)]
+    pub(crate) phrases: Phrases,
 }
 
 impl CaseResult {
     /// A result reached without running anything.
-    pub(crate) fn unrun(info: &CaseInfo, link: &str, verdict: Verdict, why: &str) -> Self {
+    pub(crate) fn unrun(info: &CaseInfo, link: &str, verdict: Verdict, why: &Text) -> Self {
+        let mut phrases = Phrases::default();
         Self {
             info: info.clone(),
             link: link.into(),
             ran_on: Vec::new(),
             verdict,
-            observation: why.into(),
+            observation: phrases.keep(why.clone()),
             remarks: Vec::new(),
             duration_ms: 0,
             trace: Vec::new(),
+            unobservable: false,
+            cause: None,
+            phrases,
         }
     }
 }
@@ -73,6 +85,20 @@ pub struct Measurement {
     pub stated: Option<String>,
     /// What the device did, with its unit.
     pub measured: String,
+    #[serde(skip)]
+    pub(crate) phrases: Phrases,
+}
+
+impl Measurement {
+    pub(crate) fn new(name: Text, stated: Option<Text>, measured: Text) -> Self {
+        let mut phrases = Phrases::default();
+        Self {
+            name: phrases.keep(name),
+            stated: stated.map(|stated| phrases.keep(stated)),
+            measured: phrases.keep(measured),
+            phrases,
+        }
+    }
 }
 
 /// Where one channel runs.
@@ -121,6 +147,10 @@ pub struct LinkInfo {
     /// The wall-clock time at which the bench's clock read 0.
     #[serde(skip)]
     pub origin: SystemTime,
+    /// What the run needed and the configuration lacks, or what else the user should change.
+    pub advice: Vec<String>,
+    #[serde(skip)]
+    pub(crate) phrases: Phrases,
 }
 
 fn as_object<S: Serializer>(pairs: &[(String, String)], serializer: S) -> Result<S::Ok, S::Error> {
@@ -136,7 +166,10 @@ impl LinkInfo {
         }
     }
 
-    pub(crate) fn new(name: &str, protocol: Protocol, parameters: Vec<(String, String)>) -> Self {
+    pub(crate) fn new(name: &str, protocol: Protocol, parameters: Vec<(Text, Text)>) -> Self {
+        let mut phrases = Phrases::default();
+        let english = |(name, value)| (phrases.keep(name), phrases.keep(value));
+        let parameters = parameters.into_iter().map(english).collect();
         Self {
             name: name.into(),
             protocol,
@@ -145,6 +178,8 @@ impl LinkInfo {
             measurements: Vec::new(),
             start_problem: None,
             origin: SystemTime::now(),
+            advice: Vec::new(),
+            phrases,
         }
     }
 }

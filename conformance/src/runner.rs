@@ -5,6 +5,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::SystemTime;
 
+use rssp_config::language::Text;
+
 use crate::case::{Case, Outcome, Stop, named};
 use crate::session::Session;
 use crate::{CaseInfo, CaseResult, LinkInfo, Payloads, Protocol, Run, Threat, Verdict};
@@ -134,10 +136,10 @@ impl<'a> Runner<'a> {
     }
 
     /// Runs each case on a new tester for every one of `links`, and keeps the gravest verdict.
-    pub fn run_simulated<T: Tester>(
+    pub fn run_simulated<T: Tester, E: Into<Text>>(
         &mut self,
         mut links: Vec<LinkInfo>,
-        tester_for: impl Fn(usize) -> Result<T, String>,
+        tester_for: impl Fn(usize) -> Result<T, E>,
     ) {
         let cases = self.selected::<T>();
         for case in &cases {
@@ -145,7 +147,7 @@ impl<'a> Runner<'a> {
             let mut gravest: Option<CaseResult> = None;
             let mut ran_on = Vec::new();
             for (index, link) in links.iter_mut().enumerate() {
-                let result = tester_for(index).and_then(|mut tester| {
+                let result = tester_for(index).map_err(Into::into).and_then(|mut tester| {
                     tester.start(START_PATIENCE_MS).map_err(words)?;
                     let (result, _) = run_case(&mut tester, case, &link.name);
                     link.add_measurements(std::mem::take(&mut tester.session().measurements));
@@ -165,10 +167,10 @@ impl<'a> Runner<'a> {
     }
 
     /// Runs the cases one after another on one link to a device that keeps running.
-    pub fn run_link<T: Tester>(
+    pub fn run_link<T: Tester, E: Into<Text>>(
         &mut self,
         mut link: LinkInfo,
-        open: impl FnOnce(&mut LinkInfo) -> Result<T, String>,
+        open: impl FnOnce(&mut LinkInfo) -> Result<T, E>,
     ) {
         let cases = self.selected::<T>();
         if cases.is_empty() {
@@ -178,12 +180,12 @@ impl<'a> Runner<'a> {
         let one_failed = self.run.links.iter().any(|link| link.start_problem.is_some());
         let patience_ms = if one_failed { SHORT_START_PATIENCE_MS } else { START_PATIENCE_MS };
         let mut trace = Vec::new();
-        let mut tester = open(&mut link).and_then(|mut tester| {
+        let mut tester = open(&mut link).map_err(Into::into).and_then(|mut tester| {
             let started = tester.start(patience_ms).map_err(words);
             started.inspect_err(|_| trace = std::mem::take(&mut tester.session().trace))?;
             Ok(tester)
         });
-        link.start_problem = tester.as_ref().err().cloned();
+        link.start_problem = tester.as_ref().err().map(|why| link.phrases.keep(why.clone()));
         let mut unhealthy = 0;
         for case in &cases {
             (self.progress)(Progress::Started(&case.info));
@@ -199,7 +201,7 @@ impl<'a> Runner<'a> {
                     if self.is_interrupted() {
                         tester = Err(INTERRUPTED.into());
                     } else if unhealthy == MAX_UNHEALTHY_CASES {
-                        tester = Err(result.observation.clone());
+                        tester = Err(result.phrases.text(&result.observation));
                     }
                     result
                 }
@@ -236,25 +238,31 @@ fn graver(earlier: Option<CaseResult>, later: CaseResult) -> CaseResult {
     kept
 }
 
-fn without_link<T>(case: &Case<T>, link: &str, why: &str) -> CaseResult {
+fn without_link<T>(case: &Case<T>, link: &str, why: &Text) -> CaseResult {
     match case.script {
         Some(_) => CaseResult::unrun(&case.info, link, Verdict::Inconclusive, why),
-        None => {
-            CaseResult::unrun(&case.info, link, Verdict::NotApplicable, "a limit of the protocol")
-        }
+        None => CaseResult::unrun(
+            &case.info,
+            link,
+            Verdict::NotApplicable,
+            &"a limit of the protocol".into(),
+        ),
     }
 }
 
 /// Gives the result, and whether the case found a healthy link to start from.
 fn run_case<T: Tester>(tester: &mut T, case: &Case<T>, link: &str) -> (CaseResult, bool) {
-    let Some(script) = &case.script else { return (without_link(case, link, ""), true) };
+    let Some(script) = &case.script else {
+        return (without_link(case, link, &Text::default()), true);
+    };
     let began = tester.session().now();
     let (mut slow_before, mut began_healthy) = (None, true);
     let mut outcome = Err(Stop::Interrupted);
     for _ in 0..ATTEMPTS {
         if let Err(stop) = tester.recover() {
             began_healthy = false;
-            let unhealthy = format!("no healthy link to start from: {}", words(stop.clone()));
+            let unhealthy =
+                format!("no healthy link to start from: {}", words(stop.clone())).into();
             // A device that never came back from the first attempt has failed it for good.
             outcome = Err(match (stop, slow_before) {
                 (Stop::Interrupted, _) => Stop::Interrupted,
@@ -283,17 +291,25 @@ fn run_case<T: Tester>(tester: &mut T, case: &Case<T>, link: &str) -> (CaseResul
         }
         session.note("the case is repeated");
     }
+    let unobservable = matches!(outcome, Err(Stop::Unobservable(_)));
     let (verdict, observation) = match outcome {
         Ok(evidence) => (Verdict::Pass, evidence),
         Err(Stop::Fail(why)) => (Verdict::Fail, why),
         Err(Stop::NotApplicable(why)) => (Verdict::NotApplicable, why),
-        Err(Stop::Slow(why)) => (Verdict::Inconclusive, format!("tried {ATTEMPTS} times: {why}")),
+        Err(Stop::Slow(why)) => {
+            (Verdict::Inconclusive, format!("tried {ATTEMPTS} times: {why}").into())
+        }
         Err(stop) => (Verdict::Inconclusive, words(stop)),
     };
     let session = tester.session();
+    let mut phrases = std::mem::take(&mut session.phrases);
     let result = CaseResult {
         ran_on: (verdict != Verdict::NotApplicable).then(|| link.into()).into_iter().collect(),
-        remarks: std::mem::take(&mut session.remarks),
+        remarks: session.remarks.drain(..).map(|remark| phrases.keep(remark)).collect(),
+        observation: phrases.keep(observation.clone()),
+        phrases,
+        unobservable,
+        cause: session.cause.take(),
         duration_ms: session.now().millis_since(began),
         trace: std::mem::take(&mut session.trace),
         ..CaseResult::unrun(&case.info, link, verdict, &observation)
@@ -306,6 +322,7 @@ fn attempt<T: Tester>(tester: &mut T, id: &str, script: &dyn Fn(&mut T) -> Outco
     let session = tester.session();
     session.reseed(id);
     session.remarks.clear();
+    session.cause = None;
     // Whatever happened until now belongs to the case before.
     (session.trouble, session.violation) = (None, None);
     let outcome = script(tester);
@@ -315,19 +332,21 @@ fn attempt<T: Tester>(tester: &mut T, id: &str, script: &dyn Fn(&mut T) -> Outco
     let recovery = tester.recover();
     tester.session().check_deliveries()?;
     match (outcome, recovery) {
-        (Ok(_) | Err(Stop::Inconclusive(_)), Err(Stop::Slow(why))) => {
-            Err(Stop::Slow(format!("the link did not recover: {why}")))
+        (Ok(_) | Err(Stop::Inconclusive(_) | Stop::Unobservable(_)), Err(Stop::Slow(why))) => {
+            Err(Stop::Slow(format!("the link did not recover: {why}").into()))
         }
         (Ok(_), Err(stop)) => Err(stop),
         (outcome, _) => outcome,
     }
 }
 
-fn words(stop: Stop) -> String {
+fn words(stop: Stop) -> Text {
     match stop {
-        Stop::Fail(why) | Stop::Slow(why) | Stop::Inconclusive(why) | Stop::NotApplicable(why) => {
-            why
-        }
+        Stop::Fail(why)
+        | Stop::Slow(why)
+        | Stop::Inconclusive(why)
+        | Stop::Unobservable(why)
+        | Stop::NotApplicable(why) => why,
         Stop::Interrupted => INTERRUPTED.into(),
     }
 }

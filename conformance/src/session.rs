@@ -7,11 +7,13 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 use rssp_codec::digest::Digest;
+use rssp_config::language::Text;
 
 use crate::bench::{Bench, Input, Instant, Report, Signal};
-use crate::case::Stop;
+use crate::case::{Cause, Stop};
 use crate::ledger::{Finding, Ledger, Ticket, shown};
 use crate::payloads::DISTINCT_NEEDED;
+use crate::phrases::Phrases;
 use crate::sim::{Device, SimBench};
 use crate::trace::{Entry, Step};
 use crate::{Measurement, Observe, Options, Payloads};
@@ -50,10 +52,14 @@ pub(crate) struct Session {
     /// Reports of any kind so far.
     pub reports: u64,
     /// The first wrong delivery not yet charged to a case.
-    pub violation: Option<String>,
+    pub violation: Option<Text>,
     /// Why the tester's own work since this was last taken cannot be relied on.
-    pub trouble: Option<String>,
-    pub remarks: Vec<String>,
+    pub trouble: Option<Text>,
+    pub remarks: Vec<Text>,
+    pub advice: Vec<Text>,
+    /// What explains the failure of the case in progress, if it fails.
+    pub cause: Option<Cause>,
+    pub phrases: Phrases,
     pub measurements: Vec<Measurement>,
     pub trace: Vec<Entry>,
     /// Off while a case sends more than anyone would read.
@@ -84,6 +90,9 @@ impl Session {
             violation: None,
             trouble: None,
             remarks: Vec::new(),
+            advice: Vec::new(),
+            cause: None,
+            phrases: Phrases::default(),
             measurements: Vec::new(),
             trace: Vec::new(),
             recording: true,
@@ -135,17 +144,16 @@ impl Session {
     }
 
     /// Ends a case whose evidence, `what`, takes a mode that sees deliveries.
-    pub fn unseen(&self, what: &str) -> Stop {
-        let remedy = match self.observe {
-            Observe::Wire => "`--observe echo` or `--observe udp:ADDR`".into(),
-            _ => format!("a file of at least {DISTINCT_NEEDED} different payloads"),
-        };
-        Stop::Inconclusive(format!("cannot see {what}; {remedy} would decide it"))
+    pub fn unseen(&self, what: impl Display) -> Stop {
+        Stop::Unobservable(match self.observe {
+            Observe::Wire => messages::needs_deliveries(what),
+            _ => messages::needs_payloads(what, DISTINCT_NEEDED),
+        })
     }
 
     /// Ends a case whose evidence, `what`, takes the device's own reports.
-    pub fn unreported(&self, what: &str) -> Stop {
-        Stop::Inconclusive(format!("cannot see {what}; `--observe udp:ADDR` would decide it"))
+    pub fn unreported(&self, what: impl Display) -> Stop {
+        Stop::Unobservable(messages::needs_reports(what))
     }
 
     /// A payload not sent before, of `len` bytes unless the user gave the payloads.
@@ -165,9 +173,12 @@ impl Session {
     }
 
     /// Sends a fault. `original` is the bytes before alteration, if they were altered.
-    pub fn inject(&mut self, signal: Signal, original: &[u8], fault: &str) {
-        let (original, fault) = (original.to_vec(), fault.into());
-        self.record(Step::Injected { signal: signal.clone(), original, fault });
+    pub fn inject(&mut self, signal: Signal, original: &[u8], fault: impl Display) {
+        let step =
+            |fault| Step::Injected { signal: signal.clone(), original: original.to_vec(), fault };
+        if self.is_recording() {
+            self.record_words(self.now(), Text::of(fault), step);
+        }
         self.bench.send(signal);
     }
 
@@ -185,7 +196,7 @@ impl Session {
             }
             let late_ms = self.now().millis_since(until);
             if late_ms > tolerance_ms {
-                self.had_trouble(format!("the tester missed a deadline by {late_ms} ms"));
+                self.had_trouble(messages::missed_deadline(late_ms));
             }
             match self.bench.receive(until.min(self.now().plus_millis(POLL_MS))) {
                 Some((at, Input::Signal(signal))) => {
@@ -193,7 +204,7 @@ impl Session {
                     return Ok(Some((at, signal)));
                 }
                 Some((at, Input::Report(link, report))) => self.take_report(at, link, report),
-                Some((_, Input::Trouble(why))) => self.had_trouble(why),
+                Some((_, Input::Trouble(why))) => self.had_trouble(why.into()),
                 None if self.now() < until => {}
                 None if self.now().millis_since(until) > tolerance_ms && self.trouble.is_none() => {
                 }
@@ -222,24 +233,44 @@ impl Session {
         self.violation.take().map_or(Ok(()), |why| Err(Stop::Fail(why)))
     }
 
-    pub fn note(&mut self, text: impl Into<String>) {
-        self.record(Step::Note(text.into()));
+    pub fn note(&mut self, text: impl Into<Text>) {
+        self.record_words(self.now(), text.into(), Step::Note);
     }
 
-    pub fn remark(&mut self, text: impl Into<String>) {
+    pub fn remark(&mut self, text: impl Into<Text>) {
         let text = text.into();
         if !self.remarks.contains(&text) {
             self.remarks.push(text);
         }
     }
 
-    pub fn measure(&mut self, name: &str, stated: Option<String>, measured: String) {
-        self.measurements.push(Measurement { name: name.into(), stated, measured });
+    /// Tells the user, once for the link, what to change in the configuration.
+    #[allow(dead_code)]
+    pub fn advise(&mut self, text: Text) {
+        if !self.advice.contains(&text) {
+            self.advice.push(text);
+        }
     }
 
-    fn had_trouble(&mut self, why: String) {
+    /// Names the defect that explains the failure of the case in progress. Failures with the same
+    /// code and title become one finding.
+    #[allow(dead_code)]
+    pub fn blame(&mut self, code: &'static str, title: Text) {
+        self.cause = Some(Cause { code, title });
+    }
+
+    pub fn measure(
+        &mut self,
+        name: impl Into<Text>,
+        stated: Option<Text>,
+        measured: impl Into<Text>,
+    ) {
+        self.measurements.push(Measurement::new(name.into(), stated, measured.into()));
+    }
+
+    fn had_trouble(&mut self, why: Text) {
         if self.trouble.is_none() {
-            self.note(&why);
+            self.note(why.clone());
             self.trouble = Some(why);
         }
     }
@@ -257,7 +288,7 @@ impl Session {
         }
         match &report {
             Report::Data(payload) if payload.is_empty() && self.empty_is_no_payload => {
-                return self.remark("the device hands SAI's empty messages to its application");
+                return self.remark(messages::delivers_empty());
             }
             Report::Data(payload) => return self.delivered(at, payload),
             Report::Up => self.reported_up = true,
@@ -273,13 +304,11 @@ impl Session {
             self.record_at(at, Step::Observed(Report::Data(payload.to_vec())));
         }
         let why = match finding {
-            Finding::Wrong(why) if self.sees_deliveries() => why,
-            Finding::Unknown => {
-                format!("the device delivered a payload never sent: {}", shown(payload))
-            }
+            Finding::Wrong(why) if self.sees_deliveries() => Text::of(why),
+            Finding::Unknown => messages::never_sent(shown(payload)),
             _ => return,
         };
-        self.record_at(at, Step::Violation(why.clone()));
+        self.record_words(at, why.clone(), Step::Violation);
         self.violation.get_or_insert(why);
     }
 
@@ -287,9 +316,49 @@ impl Session {
         self.record_at(self.now(), step);
     }
 
+    fn record_words(&mut self, at: Instant, text: Text, step: impl FnOnce(String) -> Step) {
+        if self.is_recording() {
+            let step = step(self.phrases.keep(text));
+            self.record_at(at, step);
+        }
+    }
+
+    fn is_recording(&self) -> bool {
+        self.recording && self.trace.len() < MAX_TRACE_ENTRIES
+    }
+
     fn record_at(&mut self, at: Instant, step: Step) {
-        if self.recording && self.trace.len() < MAX_TRACE_ENTRIES {
+        if self.is_recording() {
             self.trace.push(Entry { at, step });
+        }
+    }
+}
+
+mod messages {
+    rssp_config::catalogue! {
+        needs_deliveries(what) {
+            en: "cannot see {what}; `--observe echo` or `--observe udp:ADDR` would decide it",
+            zh: "无法观察到{what}；使用 `--observe echo` 或 `--observe udp:ADDR` 即可判定",
+        }
+        needs_payloads(what, count) {
+            en: "cannot see {what}; a file of at least {count} different payloads would decide it",
+            zh: "无法观察到{what}；提供至少含 {count} 条不同应用数据的文件即可判定",
+        }
+        needs_reports(what) {
+            en: "cannot see {what}; `--observe udp:ADDR` would decide it",
+            zh: "无法观察到{what}；使用 `--observe udp:ADDR` 即可判定",
+        }
+        missed_deadline(millis) {
+            en: "the tester missed a deadline by {millis} ms",
+            zh: "测试器比预定时刻晚了 {millis} ms",
+        }
+        delivers_empty() {
+            en: "the device hands SAI's empty messages to its application",
+            zh: "被测设备把 SAI 的空消息交给了应用",
+        }
+        never_sent(payload) {
+            en: "the device delivered a payload never sent: {payload}",
+            zh: "被测设备交付了从未发送过的应用数据：{payload}",
         }
     }
 }

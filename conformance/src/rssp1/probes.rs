@@ -109,9 +109,11 @@ impl Tester {
         if injected == 0 {
             Err(Stop::NotApplicable("the pattern makes no detectable fault in these fields".into()))
         } else if self.session.sees_deliveries() {
-            Ok(format!("faulty frames sent: {injected}, delivered: 0; realignments: {realigned}"))
+            Ok(format!("faulty frames sent: {injected}, delivered: 0; realignments: {realigned}")
+                .into())
         } else if silent == 0 {
-            Ok(format!("faulty frames sent: {injected}; the device asked for alignment each time"))
+            Ok(format!("faulty frames sent: {injected}; the device asked for alignment each time")
+                .into())
         } else {
             Err(self.session.unseen("whether frames that draw no answer are delivered"))
         }
@@ -125,14 +127,14 @@ impl Tester {
         make: impl Fn(&mut Self, &Data) -> Option<Injection>,
     ) -> Outcome {
         let outcome = self.conclude(tally);
-        if matches!(outcome, Err(Stop::Inconclusive(_)))
+        if matches!(outcome, Err(Stop::Inconclusive(_) | Stop::Unobservable(_)))
             && let (true, Some(what)) = self.stays_aligned_on(make)?
             && let (false, _) = self.stays_aligned_on(|_, _| None)?
         {
             return Err(Stop::Slow(format!(
                 "the device stayed aligned past its time-out on nothing but frames like {what}, \
                  though silence as long makes it realign: it accepts them"
-            )));
+            ).into()));
         }
         outcome
     }
@@ -177,18 +179,20 @@ impl Tester {
         let timed_out = self.heard.requests > requests;
         self.settles_by_realigning(requests)?;
         match down_ms {
-            None if self.session.has_reports() => Err(Stop::Slow(format!(
-                "the device did not report the link down within {starved_ms} ms"
-            ))),
-            _ if !timed_out => Err(Stop::Slow(format!(
-                "after {starved_ms} ms without good data the device was still aligned"
-            ))),
+            None if self.session.has_reports() => Err(Stop::Slow(
+                format!("the device did not report the link down within {starved_ms} ms").into(),
+            )),
+            _ if !timed_out => Err(Stop::Slow(
+                format!("after {starved_ms} ms without good data the device was still aligned")
+                    .into(),
+            )),
             Some(down_ms) => {
-                Ok(format!("the link was reported down after {down_ms} ms, and realigned"))
+                Ok(format!("the link was reported down after {down_ms} ms, and realigned").into())
             }
             None => Ok(format!(
                 "after {starved_ms} ms without good data the device asked for alignment"
-            )),
+            )
+            .into()),
         }
     }
 

@@ -99,7 +99,7 @@ impl Tester {
         }
         let mut buffer = [0; output_len(0)];
         let output = self.link.cycle(self.session.now(), None, &mut buffer, |_| {});
-        let output = output.map_err(|error| Stop::Inconclusive(error.to_string()))?;
+        let output = output.map_err(|error| Stop::Inconclusive(error.to_string().into()))?;
         self.position = self.ahead(self.link.sequence().since(self.position.sequence) - 1);
         self.answers.clear();
         for bytes in output.datagrams() {
@@ -155,7 +155,7 @@ impl Tester {
     /// Goes on from `position`, as if the cycle just sent had been that one.
     pub(super) fn continue_from(&mut self, position: Start) -> Result<(), Stop> {
         let link = own_link(&self.config, position, self.link.next_cycle());
-        self.link = link.map_err(Stop::Inconclusive)?;
+        self.link = link.map_err(|why| Stop::Inconclusive(why.into()))?;
         (self.position, self.last_verified, self.request) = (position, None, None);
         self.disturb();
         Ok(())
@@ -264,7 +264,7 @@ impl Tester {
                 let why = self.why_unhealthy(self.heard.requests - requests);
                 // The next attempt must not wait for an SSE that will never come.
                 (self.must_realign, self.answered) = (false, self.heard.requests);
-                return Err(Stop::Slow(why));
+                return Err(Stop::Slow(why.into()));
             }
             self.tick()?;
         }
@@ -318,7 +318,7 @@ impl Tester {
             if self.heard.anything() {
                 cycles_left -= 1;
             } else if self.session.now().millis_since(began) > patience_ms {
-                return Err(Stop::Slow(self.heard.why_no_data(&self.config)));
+                return Err(Stop::Slow(self.heard.why_no_data(&self.config).into()));
             }
         }
         Ok(())
@@ -353,7 +353,7 @@ impl runner::Tester for Tester {
         let left_ms = patience_ms.saturating_sub(self.session.now().millis_since(began));
         let needed_ms = quiet_ms + 4 * self.limits.reaction_ms();
         self.settle_within(left_ms.min(self.limits.recovery_ms()).max(needed_ms), quiet_ms)?;
-        self.early_delivery = self.session.violation.take();
+        self.early_delivery = self.session.violation.take().map(String::from);
         Ok(())
     }
 

@@ -143,7 +143,7 @@ impl Tester {
             _ => "; the key is right, so check defence",
         };
         let how = self.call.ending.as_ref().map_or("did not answer", |ending| &ending.how);
-        Err(Stop::Slow(format!("after {ours} the device {how}{hint}")))
+        Err(Stop::Slow(format!("after {ours} the device {how}{hint}").into()))
     }
 
     fn await_proof(&mut self, plan: &Plan, kind: Kind, ours: &str) -> Result<(), Stop> {
@@ -156,9 +156,9 @@ impl Tester {
         let pdu = parse(kind, bytes)?;
         if plan.fault.is_none() && !self.keys.verifies(&pdu, self.config.role) {
             let name = kind.name();
-            return Err(Stop::Slow(format!(
-                "the MAC of the device's {name} is wrong: the keys differ"
-            )));
+            return Err(Stop::Slow(
+                format!("the MAC of the device's {name} is wrong: the keys differ").into(),
+            ));
         }
         Ok(pdu)
     }
@@ -182,7 +182,7 @@ impl Tester {
                     kind.name(),
                     theirs.id,
                     theirs.safety_feature
-                )));
+                ).into()));
             }
             let session = &mut self.keys.session;
             let random = if kind == Kind::Au1 { &mut session.rb } else { &mut session.ra };
@@ -190,7 +190,7 @@ impl Tester {
                 *random = theirs.random;
             }
         }
-        self.keys.derive().map_err(|error| Stop::Inconclusive(error.to_string()))
+        self.keys.derive().map_err(|error| Stop::Inconclusive(error.to_string().into()))
     }
 
     /// Sends our CR or CC on `ready` links, or in class A on the first of them.
@@ -213,9 +213,9 @@ impl Tester {
         self.dialling = false;
         let open = self.links_in(State::Open);
         if open.is_empty() {
-            return Err(Stop::Slow(format!(
-                "{NO_TCP}: nothing accepts one at the addresses in links"
-            )));
+            return Err(Stop::Slow(
+                format!("{NO_TCP}: nothing accepts one at the addresses in links").into(),
+            ));
         }
         let request = ConnectRequest {
             caller: self.keys.session.initiator,
@@ -244,7 +244,7 @@ impl Tester {
         let mut ready = calling(self);
         let Some(body) = ready.first().and_then(|link| self.links[*link].request.clone()) else {
             return Err(Stop::Slow(match self.links_in(State::Open)[..] {
-                [] => format!("{NO_TCP}: no call came to the addresses in links"),
+                [] => format!("{NO_TCP}: no call came to the addresses in links").into(),
                 _ => "a TCP connection stands, but no CR came on it".into(),
             }));
         };
@@ -277,12 +277,12 @@ impl Tester {
             }
             Ok(request) => return Ok(request.pdu),
         };
-        Err(Stop::Slow(why))
+        Err(Stop::Slow(why.into()))
     }
 }
 
 fn parse(kind: Kind, bytes: &[u8]) -> Result<SaPdu<'_>, Stop> {
     SaPdu::parse(bytes).ok().filter(|pdu| pdu.body.kind() == kind).ok_or_else(|| {
-        Stop::Slow(format!("the device sent something else in place of {}", kind.name()))
+        Stop::Slow(format!("the device sent something else in place of {}", kind.name()).into())
     })
 }

@@ -101,12 +101,13 @@ impl Tester {
         } else if self.session.sees_deliveries() {
             Ok(format!(
                 "faulty packets sent: {sent}, wrong deliveries: 0; links closed after {closed}"
-            ))
+            )
+            .into())
         } else if silent == 0 && closed + ignored > 0 {
             Ok(format!(
                 "faulty packets sent: {sent}; the device closed its links after {closed}, and after \
                  {ignored} still awaited the same sequence number"
-            ))
+            ).into())
         } else {
             Err(self.session.unseen("whether packets that draw no answer are delivered"))
         }
@@ -116,7 +117,7 @@ impl Tester {
     /// `forge` can stand in for lost messages. That can prove a failure, though not a pass.
     pub(super) fn conclude_or_probe(&mut self, tally: &Tally, forge: Forge<'_>) -> Outcome {
         let outcome = self.conclude(tally);
-        if matches!(outcome, Err(Stop::Inconclusive(_)))
+        if matches!(outcome, Err(Stop::Inconclusive(_) | Stop::Unobservable(_)))
             && self.bridges_gap(Some(forge))?
             && !self.bridges_gap(None)?
         {

@@ -45,7 +45,7 @@ impl Tester {
                 return Err(self.session.unseen("what a device takes that answers few requests"));
             }
         };
-        Err(Stop::Slow(why))
+        Err(Stop::Slow(why.into()))
     }
 
     /// One known stack answers an offset update request only once in 10 s.
@@ -65,12 +65,16 @@ impl Tester {
         let reply = self.confirm()?;
         self.expect_taken(reply, what)?;
         match (self.session.sees_deliveries(), self.session.ledger.passed_over_since(first)) {
-            (false, _) => Ok(format!("after {what} the device was still in step, and answered")),
-            (true, 0) => Ok(format!("with {what} every payload was delivered, in order")),
+            (false, _) => {
+                Ok(format!("after {what} the device was still in step, and answered").into())
+            }
+            (true, 0) => Ok(format!("with {what} every payload was delivered, in order").into()),
             (true, _) if !self.session.has_reports() && !self.echoes_every_payload()? => {
                 Err(self.session.unreported("lost payloads in an echo that leaves some out"))
             }
-            (true, lost) => Err(Stop::Slow(format!("with {what} the device lost {lost} payloads"))),
+            (true, lost) => {
+                Err(Stop::Slow(format!("with {what} the device lost {lost} payloads").into()))
+            }
         }
     }
 
@@ -92,9 +96,12 @@ impl Tester {
         let released = self.releases_within(left_ms)?;
         self.check_deliveries()?;
         if !released {
-            return Err(Stop::Slow(format!("{millis} ms after {what} the connection still stood")));
+            return Err(Stop::Slow(
+                format!("{millis} ms after {what} the connection still stood").into(),
+            ));
         }
-        Ok(format!("{} ms after {what} the device {}", self.ended_after(began), self.ending()))
+        Ok(format!("{} ms after {what} the device {}", self.ended_after(began), self.ending())
+            .into())
     }
 
     /// With EC, the device has to release because no message has come since `began`.
@@ -157,15 +164,15 @@ impl Tester {
             let ending = self.ending().to_owned();
             self.settle()?;
             self.check_deliveries()?;
-            return Ok(format!("the device did not deliver {what}, and {ending}"));
+            return Ok(format!("the device did not deliver {what}, and {ending}").into());
         }
         if self.releases_within(self.limits.reaction_ms())? {
-            return Ok(format!("after {what} the device {}", self.ending()));
+            return Ok(format!("after {what} the device {}", self.ending()).into());
         }
         Err(match self.limits.error_limit {
             Some(limit) => Stop::Slow(format!(
                 "the device saw no error in {what}: {limit} in a row did not release the connection"
-            )),
+            ).into()),
             None => self.session.unseen(&format!("whether {what} is delivered")),
         })
     }
@@ -191,10 +198,12 @@ impl Tester {
         let last = if self.calls() { step.max(PROOF) } else { step };
         let plan = Plan { fault: Some((step, what.into())), stop_before: Some(last + 1), ..plan };
         if self.goes_along_with(&plan)? {
-            return Err(Stop::Fail(format!("the device went on with the set-up after {what}")));
+            return Err(Stop::Fail(
+                format!("the device went on with the set-up after {what}").into(),
+            ));
         }
         let how = self.call.ending.as_ref().map_or("did not answer", |ending| &ending.how);
-        Ok(format!("after {what} the device {how}"))
+        Ok(format!("after {what} the device {how}").into())
     }
 }
 

@@ -144,6 +144,6 @@ fn info(name: &str, tester: &Config, limits: &Limits) -> LinkInfo {
     LinkInfo::new(
         name,
         Protocol::Rssp2,
-        parameters.map(|(name, value)| (name.into(), value)).into(),
+        parameters.map(|(name, value)| (name.into(), value.into())).into(),
     )
 }

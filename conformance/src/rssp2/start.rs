@@ -47,10 +47,12 @@ impl Tester {
         let ours = if self.sai.messages == 0 && !self.calls() { "our AR" } else { "our SAI start" };
         let bytes = self.await_pdu(ours)?;
         let message = self.open(self.session.now(), &bytes);
-        let message = message.map_err(|why| Stop::Slow(format!("the device {why}")))?;
+        let message = message.map_err(|why| Stop::Slow(format!("the device {why}").into()))?;
         if message.body.name() != name {
             let found = message.body.name();
-            return Err(Stop::Slow(format!("the device sent {found} for {name}; check defence")));
+            return Err(Stop::Slow(
+                format!("the device sent {found} for {name}; check defence").into(),
+            ));
         }
         if self.is_tts() && name != "OffsetStart" && message.stamps.echoed != self.sai.last_stamp {
             self.flaw(format!("did not echo our time stamp in {name}"));

@@ -265,7 +265,8 @@ impl Tester {
             let left_ms = deadline.millis_since(self.session.now());
             match self.attempt(plan, left_ms).and_then(|()| self.check_new_connection()) {
                 // The last attempt may well run out of time before the device calls.
-                Err(Stop::Slow(why)) if furthest.is_some() && why.starts_with(NO_TCP) => {}
+                Err(Stop::Slow(why)) if furthest.is_some() && why.english().starts_with(NO_TCP) => {
+                }
                 Err(Stop::Slow(why)) => furthest = Some(why),
                 result => return result,
             }
@@ -302,7 +303,7 @@ impl Tester {
             _ if self.session.reports == 0 => "sends no report to the observer address".into(),
             _ => "reports no delivery of our data".into(),
         };
-        Err(Stop::Slow(format!("the connection is set up, but then the device {why}")))
+        Err(Stop::Slow(format!("the connection is set up, but then the device {why}").into()))
     }
 
     /// An echo may repeat its latest payload, but a report stands for one delivery.

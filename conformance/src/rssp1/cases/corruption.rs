@@ -44,14 +44,14 @@ pub fn cases() -> Vec<Case<Tester>> {
         cases.extend([
             GROUP.clause("3027 9.4.7 c, I 5.1").case(
                 &format!("{pattern}.raw"),
-                &expectation("a whole RSD and each of its fields"),
+                expectation("a whole RSD and each of its fields"),
                 move |tester| raw(tester, pattern),
             ),
             GROUP
                 .defences(&[Defence::SafetyCode, Defence::Identifiers, Defence::SequenceNumber])
                 .case(
                     &format!("{pattern}.header"),
-                    &expectation("a whole RSD and each header field, and the CRC-16 is made right"),
+                    expectation("a whole RSD and each header field, and the CRC-16 is made right"),
                     move |tester| {
                         repaired(tester, pattern, &HEADER, Repair::Crc16)
                             .and_then(|t| tester.conclude(&t))
@@ -59,7 +59,7 @@ pub fn cases() -> Vec<Case<Tester>> {
                 ),
             GROUP.case(
                 &format!("{pattern}.body"),
-                &expectation(
+                expectation(
                     "each CRCM and the payload, and the CRC-16 and the length are made right",
                 ),
                 move |tester| body(tester, pattern),
@@ -69,7 +69,7 @@ pub fn cases() -> Vec<Case<Tester>> {
     for channel in [0, 1] {
         cases.push(GROUP.case(
             &format!("channel-{}-only", channel + 1),
-            &format!(
+            format!(
                 "Errors that only channel {} can see, under a right CRC-16, are not delivered.",
                 channel + 1
             ),
@@ -296,5 +296,5 @@ fn sse(tester: &mut Tester) -> Outcome {
         return Err(Stop::Slow("the device answered a damaged SSE".into()));
     }
     super::function::answers_sse(tester)?;
-    Ok(format!("damaged SSEs sent: {sent}, answered: 0; a good one was answered"))
+    Ok(format!("damaged SSEs sent: {sent}, answered: 0; a good one was answered").into())
 }

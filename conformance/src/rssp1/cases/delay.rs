@@ -61,14 +61,17 @@ fn timeout(tester: &mut Tester) -> Outcome {
         None => format!("over {} ms", u64::from(4 * most) * cycle_ms),
     };
     let stated = tester.limits.timeout_cycles.map(|cycles| format!("{cycles} cycles"));
-    tester.session.measure("time-out", stated, measured.clone());
+    tester.session.measure("time-out", stated.map(Into::into), measured.clone());
     if found.is_none_or(|cycles| cycles > most) {
-        return Err(Stop::Slow(format!(
-            "the time-out is {measured}; at most {} ms is allowed",
-            tester.limits.timeout_ms()
-        )));
+        return Err(Stop::Slow(
+            format!(
+                "the time-out is {measured}; at most {} ms is allowed",
+                tester.limits.timeout_ms()
+            )
+            .into(),
+        ));
     }
-    Ok(format!("the shortest gap that makes the device realign is {measured}"))
+    Ok(format!("the shortest gap that makes the device realign is {measured}").into())
 }
 
 fn late_ssr(tester: &mut Tester) -> Outcome {
@@ -104,7 +107,8 @@ fn lag_bound(tester: &mut Tester) -> Outcome {
                 return Ok(format!(
                     "the device realigned before the lag passed {} cycles",
                     queue.len()
-                ));
+                )
+                .into());
             }
         }
         let Some(late) = queue.pop_front() else { break };
@@ -116,5 +120,5 @@ fn lag_bound(tester: &mut Tester) -> Outcome {
         }
     }
     tester.session.check_deliveries()?;
-    Err(Stop::Slow(format!("the device followed a lag beyond {max_lag_ms} ms")))
+    Err(Stop::Slow(format!("the device followed a lag beyond {max_lag_ms} ms").into()))
 }

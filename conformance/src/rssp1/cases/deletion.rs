@@ -70,9 +70,9 @@ fn beyond_window(tester: &mut Tester) -> Outcome {
     let what = format!("an RSD after {} lost ones", window - 1);
     tester.refuse_stream(tester.limits.echo_hold_ms(), &what, Some)?;
     if tester.settles_by_realigning(requests)? {
-        Ok(format!("the device realigned after a jump of {window}"))
+        Ok(format!("the device realigned after a jump of {window}").into())
     } else {
-        Err(Stop::Slow(format!("the device accepted a jump of {window} without realigning")))
+        Err(Stop::Slow(format!("the device accepted a jump of {window} without realigning").into()))
     }
 }
 
@@ -81,13 +81,19 @@ fn window(tester: &mut Tester) -> Outcome {
         .threshold(WIDEST_WINDOW, |tester, jump| tester.continue_from(tester.ahead(jump - 1)))?;
     let stated = tester.limits.window;
     let measured = found.map_or(format!("over {WIDEST_WINDOW}"), |window| window.to_string());
-    tester.session.measure("window", stated.map(|window| window.to_string()), measured.clone());
+    tester.session.measure(
+        "window",
+        stated.map(|window| window.to_string().into()),
+        measured.clone(),
+    );
     match (found, stated) {
         (None, _) => {
-            return Err(Stop::Slow(format!("the device accepts jumps of {WIDEST_WINDOW}")));
+            return Err(Stop::Slow(format!("the device accepts jumps of {WIDEST_WINDOW}").into()));
         }
         (Some(found), Some(stated)) if found > stated => {
-            return Err(Stop::Slow(format!("the window is {found}, but {stated} is stated")));
+            return Err(Stop::Slow(
+                format!("the window is {found}, but {stated} is stated").into(),
+            ));
         }
         (Some(found), Some(stated)) if found < stated => {
             tester
@@ -96,7 +102,7 @@ fn window(tester: &mut Tester) -> Outcome {
         }
         _ => {}
     }
-    Ok(format!("the least jump that makes the device realign is {measured}"))
+    Ok(format!("the least jump that makes the device realign is {measured}").into())
 }
 
 fn link_down(tester: &mut Tester) -> Outcome {
@@ -131,11 +137,15 @@ fn lost_ssr(tester: &mut Tester) -> Outcome {
                 .limits
                 .sse_life_cycles
                 .map(|life| format!("{life} cycles, so a repeat after {}", life + 1));
-            tester.session.measure("SSE life", stated, format!("a repeat after {measured}"));
-            return Ok(format!("the device asked again after {measured}"));
+            tester.session.measure(
+                "SSE life",
+                stated.map(Into::into),
+                format!("a repeat after {measured}"),
+            );
+            return Ok(format!("the device asked again after {measured}").into());
         }
         tester.inject_forbidden(&data, "an RSD sent while the SSR was missing");
     }
     tester.session.check_deliveries()?;
-    Err(Stop::Slow(format!("the device did not ask again within {limit_ms} ms")))
+    Err(Stop::Slow(format!("the device did not ask again within {limit_ms} ms").into()))
 }

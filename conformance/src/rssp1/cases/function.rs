@@ -81,7 +81,7 @@ fn device_frames(tester: &mut Tester) -> Outcome {
         tester.tick()?;
     }
     if let Some(flaw) = tester.heard.flaw {
-        return Err(Stop::Slow(format!("in a frame from the device, {flaw}")));
+        return Err(Stop::Slow(format!("in a frame from the device, {flaw}").into()));
     }
     let verified = tester.heard.verified - verified;
     let cycle_ms = tester.heard.main_rsds.and_then(|[(began, first), (ended, last)]| {
@@ -91,19 +91,23 @@ fn device_frames(tester: &mut Tester) -> Outcome {
     let Some(cycle_ms) = cycle_ms.filter(|_| verified > 0) else {
         return Err(Stop::Slow("the device's data has stopped".into()));
     };
-    tester.session.measure("cycle", Some(format!("{stated_ms} ms")), format!("{cycle_ms} ms"));
+    tester.session.measure(
+        "cycle",
+        Some(format!("{stated_ms} ms").into()),
+        format!("{cycle_ms} ms"),
+    );
     if cycle_ms.abs_diff(stated_ms) > 1 + stated_ms / 20 {
         tester.session.remark(format!("the device's cycle is {cycle_ms} ms, not {stated_ms} ms"));
     }
     if let Some(silent) =
         (0..tester.config.networks).find(|each| !tester.heard.networks.contains(each))
     {
-        return Err(Stop::Inconclusive(format!(
-            "nothing arrives on network {}; check its cable and address",
-            silent + 1
-        )));
+        return Err(Stop::Inconclusive(
+            format!("nothing arrives on network {}; check its cable and address", silent + 1)
+                .into(),
+        ));
     }
-    Ok(format!("RSDs verified: {verified}, one every {cycle_ms} ms"))
+    Ok(format!("RSDs verified: {verified}, one every {cycle_ms} ms").into())
 }
 
 pub fn answers_sse(tester: &mut Tester) -> Outcome {
@@ -114,7 +118,8 @@ pub fn answers_sse(tester: &mut Tester) -> Outcome {
     Ok(format!(
         "the device's data verified again within {} ms",
         tester.session.now().millis_since(began)
-    ))
+    )
+    .into())
 }
 
 fn payload_lengths(tester: &mut Tester) -> Outcome {
@@ -136,13 +141,15 @@ fn payload_lengths(tester: &mut Tester) -> Outcome {
         match outcome {
             Err(Stop::Slow(_)) if len > usual && !tester.limits.max_payload_stated => {
                 let why = format!("the device refuses {len} bytes; state its limit as max_payload");
-                return Err(Stop::Inconclusive(why));
+                return Err(Stop::Inconclusive(why.into()));
             }
-            Err(Stop::Slow(why)) => return Err(Stop::Slow(format!("with {len} bytes, {why}"))),
+            Err(Stop::Slow(why)) => {
+                return Err(Stop::Slow(format!("with {len} bytes, {why}").into()));
+            }
             other => other?,
         };
     }
-    Ok(format!("payloads of {lengths:?} bytes were accepted"))
+    Ok(format!("payloads of {lengths:?} bytes were accepted").into())
 }
 
 fn packed(tester: &mut Tester) -> Outcome {
@@ -170,7 +177,8 @@ fn restart(tester: &mut Tester, sequence: Sequence) -> Outcome {
     tester.continue_from(Start { sequence, ..Start::from_random(random) })?;
     tester.must_realign = true;
     tester.settle()?;
-    Ok(format!("the link was healthy again after {} ms", tester.session.now().millis_since(began)))
+    Ok(format!("the link was healthy again after {} ms", tester.session.now().millis_since(began))
+        .into())
 }
 
 fn counter_wrap(tester: &mut Tester) -> Outcome {

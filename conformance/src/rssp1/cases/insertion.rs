@@ -114,7 +114,7 @@ fn non_safety(tester: &mut Tester) -> Outcome {
 
 fn before_alignment(tester: &mut Tester) -> Outcome {
     if let Some(delivery) = tester.early_delivery.clone() {
-        return Err(Stop::Fail(delivery));
+        return Err(Stop::Fail(delivery.into()));
     }
     tester.provoke()?;
     let sent =
@@ -126,7 +126,8 @@ fn before_alignment(tester: &mut Tester) -> Outcome {
     }
     Ok(format!(
         "nothing was delivered at the start, nor any of {sent} RSDs while an SSE was unanswered"
-    ))
+    )
+    .into())
 }
 
 fn wrong_data_version(tester: &mut Tester) -> Outcome {

@@ -113,9 +113,12 @@ fn switch_over(tester: &mut Tester) -> Outcome {
     tester.config.unit = twin(tester.config.unit);
     tester.disturb();
     match outcome {
-        Err(Stop::Slow(why)) => Err(Stop::Inconclusive(format!(
-            "{why}; it may tie each unit to its own IP address, which takes a second tester"
-        ))),
+        Err(Stop::Slow(why)) => Err(Stop::Inconclusive(
+            format!(
+                "{why}; it may tie each unit to its own IP address, which takes a second tester"
+            )
+            .into(),
+        )),
         outcome => outcome,
     }
 }

@@ -67,14 +67,14 @@ fn duplicate(tester: &mut Tester) -> Outcome {
     let (copies, repeats) = (FRAMES * 2 * per_cycle, tester.session.ledger.repeats - repeats);
     let seen = format!("duplicates sent: {copies}, payloads delivered again: {repeats}");
     if repeats >= copies.into() {
-        return Err(Stop::Fail(seen));
+        return Err(Stop::Fail(seen.into()));
     }
     if repeats > 0 {
         tester
             .session
             .remark("the device hands over its last payload again in cycles without new data");
     }
-    Ok(seen)
+    Ok(seen.into())
 }
 
 /// Runs `cycles` good cycles and gives their RSDs.

@@ -58,7 +58,7 @@ fn swapped(tester: &mut Tester) -> Outcome {
         tester.inject(&first.bytes, &[], "an RSD behind its successor");
         tester.disturb();
     }
-    Ok(format!("pairs swapped: {PAIRS}; nothing was delivered out of order"))
+    Ok(format!("pairs swapped: {PAIRS}; nothing was delivered out of order").into())
 }
 
 fn bad_network(tester: &mut Tester) -> Outcome {
@@ -92,5 +92,5 @@ fn bad_network(tester: &mut Tester) -> Outcome {
     }
     tester.disturb();
     let delivered = tester.session.ledger.delivered - delivered;
-    Ok(format!("cycles: {cycles}; payloads seen delivered, all in order: {delivered}"))
+    Ok(format!("cycles: {cycles}; payloads seen delivered, all in order: {delivered}").into())
 }

@@ -73,7 +73,7 @@ pub fn cases() -> Vec<Case<Tester>> {
         cases.extend(kinds.map(|(name, targets, repair, place)| {
             GROUP.case(
                 &format!("{pattern}.{name}"),
-                &format!("The pattern `{pattern}` hits {place}. No altered message is delivered."),
+                format!("The pattern `{pattern}` hits {place}. No altered message is delivered."),
                 move |tester| apply(tester, pattern, targets, repair),
             )
         }));
@@ -184,13 +184,13 @@ fn checksum_only(tester: &mut Tester) -> Outcome {
     let closed = tester.wait_until(tester.limits.harmless_ms().max(tester.watch_ms()), reacts)?;
     tester.drop_call();
     if closed {
-        return Ok(format!("after {what} the device closed the link"));
+        return Ok(format!("after {what} the device closed the link").into());
     }
     tester.session.remark("the device keeps a link after a wrong checksum; the standard closes it");
     if !tester.session.sees_deliveries() {
         return Err(tester.session.unseen("whether the packet was dropped"));
     }
-    Ok(format!("the device did not deliver {what}"))
+    Ok(format!("the device did not deliver {what}").into())
 }
 
 fn set_up(tester: &mut Tester) -> Outcome {
@@ -204,5 +204,5 @@ fn set_up(tester: &mut Tester) -> Outcome {
         let plan = Plan { damage: Some((field, fault)), ..Plan::default() };
         evidence.push(tester.must_refuse_set_up(step, &what, plan)?);
     }
-    Ok(evidence.join("; "))
+    Ok(rssp_config::language::Text::join(evidence))
 }

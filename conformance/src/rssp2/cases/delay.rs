@@ -159,9 +159,9 @@ fn max_age(tester: &mut Tester) -> Outcome {
         None => return Err(tester.session.unseen("whether old messages are delivered")),
     };
     let stated = tester.limits.max_age_ms.map(|millis| format!("{millis} ms"));
-    tester.session.measure("greatest age (T_max)", stated, measured.clone());
+    tester.session.measure("greatest age (T_max)", stated.map(Into::into), measured.clone());
     let words = format!("the greatest age that the device accepts is {measured}");
-    if found.is_some() { Ok(words) } else { Err(Stop::Slow(words)) }
+    if found.is_some() { Ok(words.into()) } else { Err(Stop::Slow(words.into())) }
 }
 
 /// Sends a message in each period, all with the same clock or counter, until the device releases
@@ -206,9 +206,9 @@ fn ec_alarm(tester: &mut Tester) -> Outcome {
         }
     };
     let stated = tester.limits.alarm.map(|alarm| format!("{alarm} cycles"));
-    tester.session.measure("EC alarm", stated, measured.clone());
+    tester.session.measure("EC alarm", stated.map(Into::into), measured.clone());
     let words = format!("at a lag of {measured} the device {}", tester.ending());
-    if tester.call.live { Err(Stop::Slow(words)) } else { Ok(words) }
+    if tester.call.live { Err(Stop::Slow(words.into())) } else { Ok(words.into()) }
 }
 
 fn offset_check(tester: &mut Tester) -> Outcome {
@@ -220,7 +220,7 @@ fn offset_check(tester: &mut Tester) -> Outcome {
     let plan = Plan { bad_offsets: true, fault: Some((step, what.into())), ..Plan::default() };
     if tester.goes_along_with(&plan)? {
         if !tester.calls() {
-            return Err(Stop::Fail(format!("the device found {what} valid")));
+            return Err(Stop::Fail(format!("the device found {what} valid").into()));
         }
         let data = tester.data();
         tester.inject_pdu(data.pdu, &format!("a message after {what}"));
@@ -236,7 +236,7 @@ fn time_out(tester: &mut Tester, step: usize, name: &str, limits: (Option<u64>, 
     tester.session.note("our next message is held back");
     let evidence = tester.must_release(began, limit_ms, "its last message")?;
     let measured = format!("{} ms", tester.ended_after(began));
-    tester.session.measure(name, stated_ms.map(|millis| format!("{millis} ms")), measured);
+    tester.session.measure(name, stated_ms.map(|millis| format!("{millis} ms").into()), measured);
     Ok(evidence)
 }
 

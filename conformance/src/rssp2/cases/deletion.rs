@@ -96,8 +96,8 @@ fn lost_packets(tester: &mut Tester) -> Outcome {
     tester.drop_call();
     // In mode b a device may wait for the missing packet for ever.
     match (released, tester.session.sees_deliveries()) {
-        (true, _) => Ok(evidence),
-        (false, true) => Ok(format!("{evidence}, but delivered nothing")),
+        (true, _) => Ok(evidence.into()),
+        (false, true) => Ok(format!("{evidence}, but delivered nothing").into()),
         (false, false) => Err(tester.session.unseen("whether it waits for the missing packet")),
     }
 }
@@ -113,16 +113,18 @@ fn window(tester: &mut Tester) -> Outcome {
     let found = found.map(|step| step - 1);
     let measured = found.map_or(format!("over {}", 2 * allowed), |window| window.to_string());
     let stated = tester.limits.window.map(|window| window.to_string());
-    tester.session.measure("window (N)", stated, measured.clone());
+    tester.session.measure("window (N)", stated.map(Into::into), measured.clone());
     // With an error limit of 1 any gap releases, whatever N is.
     let tolerant = tester.limits.error_limit.is_some_and(|limit| limit > 1);
     let least = tester.limits.window.filter(|_| tolerant).map_or(1, u32::from);
     let words =
         format!("the longest step of the sequence number that the connection bears is {measured}");
     match found {
-        Some(window) if window < least => Err(Stop::Slow(format!("{words}; {least} is stated"))),
-        Some(window) if window <= allowed => Ok(words),
-        _ => Err(Stop::Slow(format!("{words}; at most {allowed} is allowed"))),
+        Some(window) if window < least => {
+            Err(Stop::Slow(format!("{words}; {least} is stated").into()))
+        }
+        Some(window) if window <= allowed => Ok(words.into()),
+        _ => Err(Stop::Slow(format!("{words}; at most {allowed} is allowed").into())),
     }
 }
 
@@ -132,9 +134,9 @@ pub fn must_miss_answers(tester: &mut Tester, what: &str) -> Outcome {
     match tester.must_release(tester.session.now(), limits.updates_failed_ms(), what) {
         Err(Stop::Slow(why)) if !(limits.update_period_stated && limits.update_failures_stated) => {
             let period = if tester.is_tts() { "tts.update_period_ms" } else { "ec.delay_check_ms" };
-            Err(Stop::Inconclusive(format!(
-                "{why}; state {period} and update_failure_limit to decide it"
-            )))
+            Err(Stop::Inconclusive(
+                format!("{why}; state {period} and update_failure_limit to decide it").into(),
+            ))
         }
         outcome => outcome,
     }
@@ -186,5 +188,6 @@ fn broken_line(tester: &mut Tester) -> Outcome {
     tester.connect(&Plan::default())?;
     let took_ms = tester.session.now().millis_since(began);
     tester.session.measure("time to reconnect", None, format!("{took_ms} ms"));
-    Ok(format!("the device gave up the old connection, and a new one stood after {took_ms} ms"))
+    Ok(format!("the device gave up the old connection, and a new one stood after {took_ms} ms")
+        .into())
 }

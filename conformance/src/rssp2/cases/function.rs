@@ -82,7 +82,7 @@ fn steady(tester: &mut Tester) -> Outcome {
     let (first, messages) = (tester.sai.latest, tester.sai.messages);
     let evidence = tester.must_flow("steady traffic", |tester| tester.run_for(STEADY_MS))?;
     if let Some(flaw) = &tester.call.flaw {
-        return Err(Stop::Slow(format!("the device {flaw}")));
+        return Err(Stop::Slow(format!("the device {flaw}").into()));
     }
     if tester.call.wrong_link_flag {
         tester.session.remark("the device's N/R flag does not follow the link");
@@ -93,11 +93,15 @@ fn steady(tester: &mut Tester) -> Outcome {
     let counted_ms = u64::from(steps) * if tester.is_tts() { TICK } else { cycle_ms };
     if counted_ms.abs_diff(took_ms) > took_ms / 4 + 2 * cycle_ms {
         let why = format!("the device's messages show {counted_ms} ms where {took_ms} ms passed");
-        return Err(Stop::Slow(why));
+        return Err(Stop::Slow(why.into()));
     }
     if !tester.is_tts() && steps > 0 {
         let stated = tester.config.ec.peer_cycle_ms.map(|cycle_ms| format!("{cycle_ms} ms"));
-        tester.session.measure("cycle", stated, format!("{cycle_ms} ms, as announced"));
+        tester.session.measure(
+            "cycle",
+            stated.map(Into::into),
+            format!("{cycle_ms} ms, as announced"),
+        );
         if tester.sai.messages - messages < u64::from(steps) {
             tester.session.remark("the device does not send a message in every cycle");
         }
@@ -178,7 +182,7 @@ fn split_stream(tester: &mut Tester) -> Outcome {
             must_take_pieces(tester, &[], &[cut], tester.brief_ms(), &what)
         })?;
     }
-    Ok(format!("packets cut at {} places were each taken", cuts.len()))
+    Ok(format!("packets cut at {} places were each taken", cuts.len()).into())
 }
 
 fn byte_by_byte(tester: &mut Tester) -> Outcome {
@@ -234,15 +238,15 @@ fn lengths(tester: &mut Tester, mut lengths: Vec<usize>) -> Outcome {
         });
         let own_flaw = tester.call.flaw.take().filter(|flaw| flaw.contains(SHORT_LENGTH));
         match (outcome, own_flaw) {
-            (_, Some(flaw)) => return Err(Stop::Fail(format!("the device {flaw}"))),
+            (_, Some(flaw)) => return Err(Stop::Fail(format!("the device {flaw}").into())),
             (Err(Stop::Slow(why)), _) if takes_short_length(tester, len)? => {
                 let why = format!("{why}, but it takes the MAC that comes of {SHORT_LENGTH}");
-                return Err(Stop::Fail(why));
+                return Err(Stop::Fail(why.into()));
             }
             (outcome, _) => outcome?,
         };
     }
-    Ok(format!("payloads of {lengths:?} bytes were each taken"))
+    Ok(format!("payloads of {lengths:?} bytes were each taken").into())
 }
 
 fn takes_short_length(tester: &mut Tester, len: usize) -> Result<bool, Stop> {

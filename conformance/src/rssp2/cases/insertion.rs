@@ -98,8 +98,8 @@ fn too_early(tester: &mut Tester, step: usize, what: &str) -> Outcome {
     let evidence = format!("after {what} the device {}", tester.ending());
     // An echo would need a connection to come back on.
     match (released, tester.session.has_reports() && tester.session.sees_deliveries()) {
-        (true, _) => Ok(evidence),
-        (false, true) => Ok(format!("{evidence}, but delivered nothing")),
+        (true, _) => Ok(evidence.into()),
+        (false, true) => Ok(format!("{evidence}, but delivered nothing").into()),
         (false, false) => Err(tester.session.unreported("whether ignored data is delivered")),
     }
 }

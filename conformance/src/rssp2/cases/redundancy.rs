@@ -18,7 +18,7 @@ pub fn cases() -> Vec<Case<Tester>> {
     for (name, link) in [("normal", 0), ("redundant", 1)] {
         cases.push(function("3027 9.2.4, II 6.5.4.8.3, II 6.6.1.4, II 6.6.2.3").case(
             &format!("{name}-link-lost"),
-            &format!(
+            format!(
                 "The {name} link closes, and no data is lost. It comes back, and then carries the \
                  connection alone."
             ),
@@ -96,7 +96,9 @@ fn lose(tester: &mut Tester, lost: impl Fn(usize) -> bool, what: &str) -> Outcom
         tester
             .muted(|tester| tester.wait_until(patience_ms, |it| switched(it) || !it.call.live))?;
         if tester.call.live && !switched(tester) {
-            return Err(Stop::Slow(format!("after {what} the device sent no switch packet")));
+            return Err(Stop::Slow(
+                format!("after {what} the device sent no switch packet").into(),
+            ));
         }
         tester.run_for(2 * tester.limits.period_ms)
     })
@@ -115,10 +117,9 @@ fn link_lost(tester: &mut Tester, link: usize) -> Outcome {
                 .remark("the device does not take a lost link back in the way we offer it");
             Ok(evidence)
         }
-        (false, false) => Err(Stop::Slow(format!(
-            "the lost link did not come back; the device {}",
-            tester.ending()
-        ))),
+        (false, false) => Err(Stop::Slow(
+            format!("the lost link did not come back; the device {}", tester.ending()).into(),
+        )),
     }
 }
 
@@ -178,6 +179,6 @@ fn keep_alive(tester: &mut Tester) -> Outcome {
     }
     let measured = format!("{} ms", tester.session.now().millis_since(first));
     let stated = tester.limits.keep_alive_ms.map(|millis| format!("{millis} ms"));
-    tester.session.measure("keep-alive period", stated, measured.clone());
-    Ok(format!("two keep-alives came {measured} apart"))
+    tester.session.measure("keep-alive period", stated.map(Into::into), measured.clone());
+    Ok(format!("two keep-alives came {measured} apart").into())
 }

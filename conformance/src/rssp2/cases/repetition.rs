@@ -108,11 +108,17 @@ fn error_limit(tester: &mut Tester) -> Outcome {
     let found = found.map(|count| count - 1);
     let measured = found.map_or(format!("over {}", 2 * most), |count| count.to_string());
     let stated = tester.limits.error_limit.map(|limit| limit.to_string());
-    tester.session.measure("error limit (T_succ_er)", stated.clone(), measured.clone());
+    tester.session.measure(
+        "error limit (T_succ_er)",
+        stated.clone().map(Into::into),
+        measured.clone(),
+    );
     let found_words = format!("it takes {measured} message errors in a row to release");
     match (found, stated) {
-        (Some(count), stated) if count <= most || stated.is_none() => Ok(found_words),
-        (_, Some(stated)) => Err(Stop::Slow(format!("{found_words}; {stated} is stated"))),
-        _ => Err(Stop::Inconclusive(format!("{found_words}; state error_limit to decide it"))),
+        (Some(count), stated) if count <= most || stated.is_none() => Ok(found_words.into()),
+        (_, Some(stated)) => Err(Stop::Slow(format!("{found_words}; {stated} is stated").into())),
+        _ => {
+            Err(Stop::Inconclusive(format!("{found_words}; state error_limit to decide it").into()))
+        }
     }
 }

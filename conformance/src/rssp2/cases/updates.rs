@@ -83,17 +83,16 @@ fn answers(tester: &mut Tester, defence: Defence, what: &str) -> Outcome {
     match tester.ask()? {
         Reply::Taken => {}
         _ => {
-            return Err(Stop::Slow(format!(
-                "the device did not answer {what}, and {}",
-                tester.ending()
-            )));
+            return Err(Stop::Slow(
+                format!("the device did not answer {what}, and {}", tester.ending()).into(),
+            ));
         }
     }
     let took_ms = tester.session.now().millis_since(asked);
     if tester.ask()? != Reply::Taken {
         tester.session.remark("the device does not answer a second request soon after the first");
     }
-    Ok(format!("the device answered {what} after {took_ms} ms"))
+    Ok(format!("the device answered {what} after {took_ms} ms").into())
 }
 
 fn interleavings(tester: &mut Tester, cycle_clock: bool) -> Outcome {
@@ -112,7 +111,7 @@ fn interleavings(tester: &mut Tester, cycle_clock: bool) -> Outcome {
         }
     }
     let (count, all) = (tried.len(), CROSSING.len() + FOLLOWING.len());
-    Ok(format!("the connection outlived {count} of {all} orders: {}", tried.join(" ")))
+    Ok(format!("the connection outlived {count} of {all} orders: {}", tried.join(" ")).into())
 }
 
 /// Waits for the device's own request, and leaves it unanswered. Also gives the message before it.
@@ -127,14 +126,21 @@ fn await_request(tester: &mut Tester) -> Result<(Reading, Reading), Stop> {
             let period_ms = request.at.millis_since(tester.sai.started.max(tester.sai.answer.at));
             let stated =
                 stated.then(|| format!("{} ms", tester.limits.device.tts.update_period_ms));
-            tester.session.measure("offset update period", stated, format!("{period_ms} ms"));
+            tester.session.measure(
+                "offset update period",
+                stated.map(Into::into),
+                format!("{period_ms} ms"),
+            );
             Ok((request, tester.sai.before_request))
         }
-        _ if !tester.call.live => Err(Stop::Slow(format!("the device {}", tester.ending()))),
-        (None, true) => Err(Stop::Slow(why)),
-        (None, false) => Err(Stop::Inconclusive(format!(
-            "{why}; with its period in tts.update_period_ms the tester would wait long enough"
-        ))),
+        _ if !tester.call.live => Err(Stop::Slow(format!("the device {}", tester.ending()).into())),
+        (None, true) => Err(Stop::Slow(why.into())),
+        (None, false) => Err(Stop::Inconclusive(
+            format!(
+                "{why}; with its period in tts.update_period_ms the tester would wait long enough"
+            )
+            .into(),
+        )),
     }
 }
 

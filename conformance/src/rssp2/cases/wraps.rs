@@ -119,7 +119,7 @@ fn flood(tester: &mut Tester) -> Result<(), Stop> {
             return Err(Stop::Inconclusive(format!(
                 "the device follows no leap of the TSN, and took only {done} of the 65536 packets \
                  to the wrap, in {spent_ms} ms"
-            )));
+            ).into()));
         }
         let allowed_ms = tester.limits.harmless_ms() / 4 + tester.answer_cycle_ms();
         let quick = now.millis_since(batch_began) <= allowed_ms;
