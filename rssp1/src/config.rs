@@ -243,11 +243,21 @@ impl Config {
     }
 
     /// The greatest age of a payload at its delivery, if [`Config::max_lag_ms`] bounds it: the
-    /// SSR may take the whole life of its SSE, and each RSD the lag on top. It assumes that the
-    /// peer's clock is not fast.
+    /// SSR may take the whole life of its SSE, and each RSD the lag on top.
     pub fn max_age_ms(&self) -> Option<u64> {
         let alignment_ms = self.cycles_ms(self.sse_life_cycles.saturating_add(1));
         self.max_lag_ms.map(|lag_ms| alignment_ms.saturating_add(lag_ms.into()))
+    }
+
+    /// The greatest age of any payload that [`Link::current`](crate::Link::current) gives, counted
+    /// from when the peer sent it. `None` only if [`Config::max_lag_ms`] is turned off.
+    ///
+    /// It is the age at delivery, plus one cycle for a peer that steps its counter for an SSR,
+    /// plus the time for which a payload stays valid. It holds whatever the networks do, provided
+    /// that the peer's cycle is at most 0.1 % shorter than [`Config::peer_cycle_ms`] by our clock.
+    pub fn greatest_age_ms(&self) -> Option<u64> {
+        let after_delivery_ms = self.down_within_ms().saturating_add(self.peer_cycle_ms.into());
+        self.max_age_ms().map(|at_delivery_ms| at_delivery_ms.saturating_add(after_delivery_ms))
     }
 
     /// The longest time from the end of a fault until data is delivered again, on a network
