@@ -18,6 +18,7 @@ impl Config {
         self.check_names()?;
         self.rssp1.iter().try_for_each(Rssp1Link::check)?;
         self.rssp2.iter().try_for_each(Rssp2Link::check)?;
+        self.check_path_options()?;
         self.check_shared_networks()?;
         self.check_shared_listeners()
     }

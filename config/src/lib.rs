@@ -22,7 +22,9 @@ mod contact;
 mod fit;
 pub mod key;
 pub mod language;
-mod open;
+#[doc(hidden)]
+pub mod open;
+mod path_options;
 mod read_rssp1;
 mod read_rssp2;
 mod rssp1_link;
@@ -41,6 +43,11 @@ pub use fit::Fit;
 pub use rssp1_link::{Network, Parity, Rssp1Link, SerialLine, StopBits};
 pub use rssp2_link::{Rssp2Link, TcpLink, TcpOptions};
 pub use starter::Starter;
+
+/// The IP protocol number of the packets in which a recording keeps its events. RFC 3692 reserves
+/// it for experiments, so no reader takes an event for traffic.
+#[doc(hidden)]
+pub const EVENT_PROTOCOL: u8 = 253;
 
 /// The links of one device.
 #[derive(Clone, Debug, Default)]

@@ -10,7 +10,12 @@ impl FromValue for Rssp1Link {
         value.table(|table| {
             let name: String = table.required("name")?;
             let core = core(table)?;
-            let link = Self::new(name, core, table.required("networks")?);
+            let tied: Vec<TiedNetwork> = table.required("networks")?;
+            let mut link =
+                Self::new(name, core, tied.iter().map(|it| it.network.clone()).collect());
+            let interfaces = tied.into_iter().map(|it| it.interface).enumerate();
+            link.interfaces = interfaces.filter_map(|(index, name)| Some((index, name?))).collect();
+            table.set("frame_gap_ms", &mut link.frame_gap_ms)?;
             let outline = table.outline();
             Ok(Self { stated: outline.paths(), outline, ..link })
         })
@@ -47,15 +52,34 @@ fn endpoint(table: &mut Table<'_>) -> Result<Endpoint, Error> {
     Ok(endpoint)
 }
 
+/// A network of a link, with the interface that it is tied to.
+struct TiedNetwork {
+    network: Network,
+    interface: Option<String>,
+}
+
+impl FromValue for TiedNetwork {
+    fn from_value(value: &Value<'_>) -> Result<Self, Error> {
+        value.table(|table| {
+            let interface = table.optional("interface")?;
+            Ok(Self { network: network(value, table)?, interface })
+        })
+    }
+}
+
 impl FromValue for Network {
     fn from_value(value: &Value<'_>) -> Result<Self, Error> {
-        value.table(|table| match table.optional::<String>("serial")? {
-            Some(port) => serial_line(table, port).map(Self::Serial),
-            None if table.value("bind").is_none() && table.value("to").is_none() => {
-                Err(value.error("a network needs bind and to, or serial and baud"))
-            }
-            None => Ok(Self::Udp { bind: table.required("bind")?, to: table.required("to")? }),
-        })
+        value.table(|table| network(value, table))
+    }
+}
+
+fn network(value: &Value<'_>, table: &mut Table<'_>) -> Result<Network, Error> {
+    match table.optional::<String>("serial")? {
+        Some(port) => serial_line(table, port).map(Network::Serial),
+        None if table.value("bind").is_none() && table.value("to").is_none() => {
+            Err(value.error("a network needs bind and to, or serial and baud"))
+        }
+        None => Ok(Network::Udp { bind: table.required("bind")?, to: table.required("to")? }),
     }
 }
 

@@ -135,6 +135,7 @@ impl FromValue for TcpLink {
         value.table(|table| {
             let mut link = Self::new(table.required("address")?);
             link.bind = table.value("bind").map(source).transpose()?;
+            link.interface = table.optional("interface")?;
             if let Some(allow) = table.value("allow") {
                 link.allow = allow.get()?;
                 if link.allow.is_empty() {

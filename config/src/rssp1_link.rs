@@ -1,6 +1,6 @@
 //! An RSSP-I link and the networks that carry it.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::net::SocketAddr;
 
 use super::contact::reachable;
@@ -17,6 +17,10 @@ pub struct Rssp1Link {
     pub core: rssp1::Config,
     /// Every frame goes out on each of these.
     pub networks: Vec<Network>,
+    /// The network interface, such as `eth0`, that a UDP network is tied to, by the network's index.
+    pub interfaces: BTreeMap<usize, String>,
+    /// The least silence between two frames. By default 5 on a serial line, and 0 with UDP.
+    pub frame_gap_ms: Option<u32>,
     pub(crate) stated: BTreeSet<String>,
     pub(crate) outline: Outline,
 }
@@ -89,7 +93,15 @@ impl Rssp1Link {
     pub fn new(name: impl Into<String>, mut core: rssp1::Config, networks: Vec<Network>) -> Self {
         let name = name.into();
         core.networks = networks.len();
-        Self { outline: Outline::in_code(&name), name, core, networks, stated: BTreeSet::new() }
+        Self {
+            outline: Outline::in_code(&name),
+            name,
+            core,
+            networks,
+            interfaces: BTreeMap::new(),
+            frame_gap_ms: None,
+            stated: BTreeSet::new(),
+        }
     }
 
     /// Where the file gives `key`, or would give it.
@@ -107,6 +119,10 @@ impl Rssp1Link {
             }
             serial => serial.clone(),
         };
-        Self::new(&self.name, self.core.mirrored(), self.networks.iter().map(mirror).collect())
+        let networks = self.networks.iter().map(mirror).collect();
+        Self {
+            frame_gap_ms: self.frame_gap_ms,
+            ..Self::new(&self.name, self.core.mirrored(), networks)
+        }
     }
 }

@@ -39,6 +39,8 @@ pub struct TcpLink {
     pub bind: Option<SocketAddr>,
     /// The hosts that a responder takes this link from. If empty, any.
     pub allow: Vec<IpAddr>,
+    /// The network interface, such as `eth0`, that the link is tied to.
+    pub interface: Option<String>,
 }
 
 /// How TCP notices a dead link.
@@ -69,7 +71,7 @@ impl Default for TcpOptions {
 impl TcpLink {
     /// A link to or at `address`, from any host.
     pub fn new(address: SocketAddr) -> Self {
-        Self { address, bind: None, allow: Vec::new() }
+        Self { address, bind: None, allow: Vec::new(), interface: None }
     }
 
     /// Whether a responder takes this link from `source`.

@@ -6,4 +6,6 @@
 #[cfg(feature = "open-serial")]
 mod serial;
 #[cfg(feature = "open-tcp")]
+pub mod socket;
+#[cfg(feature = "open-tcp")]
 mod tcp;

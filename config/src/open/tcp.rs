@@ -7,7 +7,8 @@ use std::time::Duration;
 use socket2::{SockRef, TcpKeepalive};
 use tokio::net::{TcpListener, TcpSocket, TcpStream};
 
-use crate::TcpOptions;
+use super::socket::{optional, tie_to};
+use crate::{TcpLink, TcpOptions};
 
 /// Each socket buffer. Left to itself the system grows them to megabytes, in which data goes stale
 /// before the sender feels any back-pressure, and a stalled link goes unnoticed.
@@ -22,8 +23,19 @@ impl TcpOptions {
         address: SocketAddr,
         bind: Option<SocketAddr>,
     ) -> io::Result<TcpStream> {
-        let socket = socket_for(address)?;
-        if let Some(bind) = bind {
+        self.dial(&TcpLink { bind, ..TcpLink::new(address) }).await
+    }
+
+    /// Like [`connect`](Self::connect), through the link's interface.
+    #[doc(hidden)]
+    pub async fn dial(self, link: &TcpLink) -> io::Result<TcpStream> {
+        let address = link.address;
+        let socket = socket_for(link)?;
+        if let Some(bind) = link.bind {
+            if bind.port() != 0 {
+                // Several links may dial from one port, each to another address.
+                optional("SO_REUSEADDR", socket.set_reuseaddr(true));
+            }
             socket.bind(bind)?;
         }
         let stream = socket.connect(address).await?;
@@ -40,25 +52,37 @@ impl TcpOptions {
     /// # Panics
     /// Outside a tokio runtime.
     pub fn listen(self, address: SocketAddr) -> io::Result<TcpListener> {
-        let socket = socket_for(address)?;
-        socket.bind(address)?;
+        self.listen_for(&TcpLink::new(address))
+    }
+
+    /// Like [`listen`](Self::listen), on the link's interface.
+    #[doc(hidden)]
+    pub fn listen_for(self, link: &TcpLink) -> io::Result<TcpListener> {
+        let socket = socket_for(link)?;
+        socket.bind(link.address)?;
         socket.listen(BACKLOG)
     }
 
     /// Turns Nagle's algorithm off and keep-alive on, and on Linux bounds the time that data may
-    /// stay unacknowledged.
+    /// stay unacknowledged. An option that the system refuses is left out, with a warning in the log.
     pub fn apply(self, stream: &TcpStream) -> io::Result<()> {
         let socket = SockRef::from(stream);
-        socket.set_tcp_nodelay(true)?;
+        optional("TCP_NODELAY", socket.set_tcp_nodelay(true));
         if self.keep_alive_idle_ms > 0 {
             let probes = TcpKeepalive::new()
                 .with_time(millis(self.keep_alive_idle_ms))
-                .with_interval(millis(self.keep_alive_interval_ms))
-                .with_retries(self.keep_alive_probes);
-            socket.set_tcp_keepalive(&probes)?;
+                .with_interval(millis(self.keep_alive_interval_ms));
+            // Older versions of Windows take the times, but not the number of probes.
+            if optional("SO_KEEPALIVE", socket.set_tcp_keepalive(&probes)) {
+                let counted = probes.with_retries(self.keep_alive_probes);
+                optional("TCP_KEEPCNT", socket.set_tcp_keepalive(&counted));
+            }
         }
         #[cfg(any(target_os = "linux", target_os = "android"))]
-        socket.set_tcp_user_timeout(Some(millis(self.unacknowledged_ms)))?;
+        optional(
+            "TCP_USER_TIMEOUT",
+            socket.set_tcp_user_timeout(Some(millis(self.unacknowledged_ms))),
+        );
         Ok(())
     }
 }
@@ -67,12 +91,15 @@ fn millis(count: u32) -> Duration {
     Duration::from_millis(count.into())
 }
 
-fn socket_for(address: SocketAddr) -> io::Result<TcpSocket> {
-    let socket = if address.is_ipv4() { TcpSocket::new_v4() } else { TcpSocket::new_v6() }?;
+fn socket_for(link: &TcpLink) -> io::Result<TcpSocket> {
+    let socket = if link.address.is_ipv4() { TcpSocket::new_v4() } else { TcpSocket::new_v6() }?;
     // A restart must not wait for old connections to time out. On Windows it does not anyway, and
-    // there the option would let another program take the port.
-    socket.set_reuseaddr(cfg!(unix))?;
-    socket.set_send_buffer_size(BUFFER_SIZE)?;
-    socket.set_recv_buffer_size(BUFFER_SIZE)?;
+    // there the option would let a second program listen at the same port.
+    if cfg!(unix) {
+        optional("SO_REUSEADDR", socket.set_reuseaddr(true));
+    }
+    optional("SO_SNDBUF", socket.set_send_buffer_size(BUFFER_SIZE));
+    optional("SO_RCVBUF", socket.set_recv_buffer_size(BUFFER_SIZE));
+    tie_to(&SockRef::from(&socket), link.interface.as_deref())?;
     Ok(socket)
 }
