@@ -1,8 +1,12 @@
 //! Compares what the device delivers with what it was entitled to deliver.
 
 use std::collections::{HashMap, HashSet, VecDeque};
+use std::fmt::Display;
+
+use rssp_config::language::Text;
 
 use crate::bench::Instant;
+use crate::case::Cause;
 
 /// When payloads come from a short list, an undelivered one makes way for its twin after this.
 const TWIN_EXPIRY_MS: u64 = 2_000;
@@ -18,10 +22,18 @@ pub(crate) enum Finding {
     InOrder,
     /// The same payload as the delivery before.
     Repeat,
-    /// It should not have been delivered, for this reason.
-    Wrong(String),
+    /// It should not have been delivered, for this reason, which may point to a defect.
+    Wrong(Text, Option<Cause>),
     /// The tester never sent it in any form.
     Unknown,
+}
+
+/// Why a payload must not be delivered.
+enum Bar {
+    /// It or a later one was delivered.
+    Passed,
+    /// It travels in this faulty frame.
+    Frame(Box<(Text, Option<Cause>)>),
 }
 
 #[derive(Default)]
@@ -29,7 +41,7 @@ pub(crate) struct Ledger {
     issued: Ticket,
     awaited: VecDeque<(Ticket, Instant, Vec<u8>)>,
     /// Why each payload that is not awaited must not be delivered.
-    barred: HashMap<Vec<u8>, String>,
+    barred: HashMap<Vec<u8>, Bar>,
     last: Option<Vec<u8>>,
     latest: Ticket,
     redeemed: HashSet<Ticket>,
@@ -49,8 +61,13 @@ impl Ledger {
     }
 
     /// The device must not deliver `payload`; `what` names the frame that carries it.
-    pub fn forbid(&mut self, payload: &[u8], what: &str) {
-        self.barred.insert(payload.to_vec(), format!("the payload of {what}"));
+    pub fn forbid(&mut self, payload: &[u8], what: impl Display) {
+        self.forbid_for(payload, Text::of(what), None);
+    }
+
+    /// The same, with the defect that a delivery would prove.
+    pub fn forbid_for(&mut self, payload: &[u8], what: Text, cause: Option<Cause>) {
+        self.barred.insert(payload.to_vec(), Bar::Frame(Box::new((what, cause))));
     }
 
     /// The ticket that the next allowed payload will get.
@@ -80,7 +97,7 @@ impl Ledger {
         if let Some(index) = self.awaited.iter().position(|(.., each)| each == payload) {
             for (ticket, _, passed) in self.awaited.drain(..=index) {
                 self.latest = ticket;
-                self.barred.insert(passed, "an old payload after a newer one".into());
+                self.barred.insert(passed, Bar::Passed);
             }
             self.last = Some(payload.to_vec());
             self.redeemed.insert(self.latest);
@@ -91,17 +108,42 @@ impl Ledger {
             self.repeats += 1;
             return Finding::Repeat;
         }
-        let Some(what) = self.barred.get(payload) else { return Finding::Unknown };
+        let Some(bar) = self.barred.get(payload) else { return Finding::Unknown };
         self.last = Some(payload.to_vec());
-        Finding::Wrong(format!("the device delivered {what}: {}", shown(payload)))
+        match bar {
+            Bar::Passed => Finding::Wrong(messages::old(shown(payload)), Some(delivers_old_data())),
+            Bar::Frame(frame) => {
+                Finding::Wrong(messages::forbidden(&frame.0, shown(payload)), frame.1.clone())
+            }
+        }
     }
 }
 
+/// The defect of a device that delivers a payload after a newer one.
+pub(crate) fn delivers_old_data() -> Cause {
+    Cause { code: "old-data-delivered", title: messages::old_data() }
+}
+
 /// The start of a payload in hex.
-pub(crate) fn shown(payload: &[u8]) -> String {
+pub(crate) fn shown(payload: &[u8]) -> Text {
     match payload.split_at_checked(MAX_SHOWN_BYTES) {
-        Some((start, [_, ..])) => format!("{}... ({} bytes)", hex::encode(start), payload.len()),
-        _ => hex::encode(payload),
+        Some((start, [_, ..])) => messages::cut(hex::encode(start), payload.len()),
+        _ => hex::encode(payload).into(),
+    }
+}
+
+mod messages {
+    rssp_config::catalogue! {
+        old(payload) {
+            en: "the device delivered an old payload after a newer one: {payload}",
+            zh: "被测设备在较新的应用数据之后又交付了旧数据：{payload}",
+        }
+        forbidden(frame, payload) {
+            en: "the device delivered the payload of {frame}: {payload}",
+            zh: "被测设备交付了不应交付的应用数据（来自{frame}）：{payload}",
+        }
+        old_data() { en: "old data is delivered", zh: "交付了旧数据" }
+        cut(start, len) { en: "{start}... ({len} bytes)", zh: "{start}...（共 {len} 字节）" }
     }
 }
 
@@ -117,8 +159,10 @@ mod tests {
         assert_eq!(ledger.judge(b"b"), Finding::InOrder);
         assert!(ledger.reached(tickets[1]) && !ledger.reached(tickets[2]));
         assert_eq!(ledger.judge(b"b"), Finding::Repeat);
-        assert!(matches!(ledger.judge(b"a"), Finding::Wrong(why) if why.contains("old")));
-        assert!(matches!(ledger.judge(b"x"), Finding::Wrong(why) if why.contains("a bad frame")));
+        for (payload, words) in [(b"a", "old"), (b"x", "a bad frame")] {
+            let finding = ledger.judge(payload);
+            assert!(matches!(finding, Finding::Wrong(why, _) if why.english().contains(words)));
+        }
         assert_eq!(ledger.judge(b"?"), Finding::Unknown);
         assert_eq!(ledger.judge(b"c"), Finding::InOrder);
     }

@@ -44,6 +44,8 @@ pub(crate) struct Session {
     echo_follows: bool,
     /// An empty delivery can only be a message of the protocol itself.
     pub empty_is_no_payload: bool,
+    /// A payload of zeros is the device's safe value, and so never a wrong delivery.
+    pub zeros_are_safe: bool,
     /// The device's name for our link, known once it reports one of our payloads.
     reported_link: Option<String>,
     /// When the device last reported the link down, and whether it has reported it up since.
@@ -53,6 +55,7 @@ pub(crate) struct Session {
     pub reports: u64,
     /// The first wrong delivery not yet charged to a case.
     pub violation: Option<Text>,
+    violation_cause: Option<Cause>,
     /// Why the tester's own work since this was last taken cannot be relied on.
     pub trouble: Option<Text>,
     pub remarks: Vec<Text>,
@@ -83,11 +86,13 @@ impl Session {
             first_echo: None,
             echo_follows: false,
             empty_is_no_payload: false,
+            zeros_are_safe: false,
             reported_link: None,
             down_at: None,
             reported_up: false,
             reports: 0,
             violation: None,
+            violation_cause: None,
             trouble: None,
             remarks: Vec::new(),
             advice: Vec::new(),
@@ -230,7 +235,9 @@ impl Session {
 
     /// Fails the case if the device has delivered something wrong.
     pub fn check_deliveries(&mut self) -> Result<(), Stop> {
-        self.violation.take().map_or(Ok(()), |why| Err(Stop::Fail(why)))
+        let Some(why) = self.violation.take() else { return Ok(()) };
+        self.cause = self.violation_cause.take().or(self.cause.take());
+        Err(Stop::Fail(why))
     }
 
     pub fn note(&mut self, text: impl Into<Text>) {
@@ -300,16 +307,20 @@ impl Session {
 
     fn delivered(&mut self, at: Instant, payload: &[u8]) {
         let finding = self.ledger.judge(payload);
+        let is_safe_value = self.zeros_are_safe && payload.iter().all(|byte| *byte == 0);
         if self.has_reports() || finding != Finding::Repeat {
             self.record_at(at, Step::Observed(Report::Data(payload.to_vec())));
         }
-        let why = match finding {
-            Finding::Wrong(why) if self.sees_deliveries() => Text::of(why),
-            Finding::Unknown => messages::never_sent(shown(payload)),
+        let (why, cause) = match finding {
+            _ if is_safe_value => return,
+            Finding::Wrong(why, cause) if self.sees_deliveries() => (why, cause),
+            Finding::Unknown => (messages::never_sent(shown(payload)), None),
             _ => return,
         };
         self.record_words(at, why.clone(), Step::Violation);
-        self.violation.get_or_insert(why);
+        if self.violation.is_none() {
+            (self.violation, self.violation_cause) = (Some(why), cause);
+        }
     }
 
     fn record(&mut self, step: Step) {
