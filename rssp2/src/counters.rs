@@ -12,6 +12,9 @@ pub struct Counters {
     pub sent: u64,
     /// Payloads handed to the application.
     pub delivered: u64,
+    /// Messages that passed every check while the connection was up, empty ones included.
+    /// [`Timings::down_ms`](crate::Timings::down_ms) counts from the latest, or from the up event.
+    pub accepted: u64,
     /// Packets that another class D link had already brought.
     pub copies: u64,
     /// Times the connection came up.
@@ -30,6 +33,7 @@ impl Counters {
     pub(crate) const ZERO: Self = Self {
         sent: 0,
         delivered: 0,
+        accepted: 0,
         copies: 0,
         connections: 0,
         switch_overs: 0,

@@ -82,7 +82,7 @@ pub use config::{
 pub use connection::{Connection, LargeConnection, SendError, State, capacity};
 pub use counters::Counters;
 pub use event::Event;
-pub use rssp_codec::rssp2::ale::Class;
+pub use rssp_codec::rssp2::ale::{Class, Packet};
 pub use rssp_codec::rssp2::sai::Defence;
 pub use rssp_codec::rssp2::{
     Address, Key, KeyFlaw, Mac, MacError, MacSuite, Reason, Role, Session, SoftwareMac, Suite,

@@ -6,8 +6,8 @@ use super::{Config, cycles_in};
 
 /// Worst-case times, for a host that calls the connection at each deadline.
 ///
-/// A fixed-cycle host adds one of its cycles to each. With EC they assume that the peer's cycle is
-/// `ec.peer_cycle_ms`, or failing that our own.
+/// A fixed-cycle host adds one of its cycles to each. Nothing that the peer announces lengthens
+/// them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Timings {
@@ -19,6 +19,11 @@ pub struct Timings {
     /// is noticed dead, a dial in progress fails, and the next attempt takes `setup_ms`. It assumes
     /// that the peer has the same parameters.
     pub reconnect_ms: u64,
+    /// The greatest age of data that the connection calls fresh: from the moment the peer stamps a
+    /// payload to [`fresh_until`](crate::Connection::fresh_until), and so also to its delivery.
+    ///
+    /// It holds under any delay, while each end's clock is within 0.1 % of true time.
+    pub greatest_age_ms: u64,
 }
 
 /// One-way trips from CR to OffsetEnd, and the three of TCP's own handshake.
@@ -32,6 +37,11 @@ fn times(count: impl Into<u64>, millis: impl Into<u64>) -> u64 {
     count.into().saturating_mul(millis.into())
 }
 
+/// The most that two clocks move apart in `span`, if each is within 0.1 % of true time.
+pub(crate) fn drift_over(span: u64) -> u64 {
+    span.div_ceil(499)
+}
+
 impl Config {
     /// The worst-case times of this configuration.
     pub fn timings(&self) -> Timings {
@@ -43,6 +53,7 @@ impl Config {
             down_ms: self.down_ms(),
             setup_ms,
             reconnect_ms: sum([self.until_next_attempt_ms(), setup_ms]),
+            greatest_age_ms: self.greatest_age_ms(),
         }
     }
 
@@ -72,17 +83,60 @@ impl Config {
         tts.max(ec)
     }
 
-    fn tts_down_ms(&self) -> u64 {
-        // Each request may wait one tick for a time stamp of its own.
-        let try_ms = self.answer_timeout_ms.saturating_add(TICK_MS);
-        let by_update =
-            sum([self.tts.update_period_ms.into(), times(self.update_failure_limit, try_ms)]);
-        let by_timer =
-            self.reception_timeout_ms(0).map(|timeout| times(self.error_limit(), timeout));
-        by_update.min(by_timer.unwrap_or(u64::MAX))
+    fn greatest_age_ms(&self) -> u64 {
+        let tts = if self.may_use(Defence::Tts) { self.tts_age_ms() } else { 0 };
+        let ec = if self.may_use(Defence::Ec) { self.ec_age_limit_ms() } else { 0 };
+        let on_our_clock = tts.max(ec);
+        // Our clock may be slow, and a payload is stale from the millisecond after its limit.
+        sum([on_our_clock, on_our_clock.div_ceil(999), 1])
     }
 
-    fn ec_down_ms(&self) -> u64 {
+    /// T_max, and what the estimate of an age can fall short by (RSSP-II 5.4.8.6).
+    fn tts_age_ms(&self) -> u64 {
+        let limit_ms = self.max_age_ms.saturating_sub(self.tts.extra_delay_ms).into();
+        // The offset and the age each come from two readings that are rounded to a tick.
+        let rounding_ms = times(2u8, TICK_MS);
+        // The start goes on for two more answers after it has measured the offset.
+        let start_ms = times(2u8, self.answer_timeout_ms);
+        let offset_age_ms = sum([start_ms, self.offset_life_ms(), self.max_age_ms.into()]);
+        sum([limit_ms, rounding_ms, drift_over(offset_age_ms)])
+    }
+
+    /// How long a TTS offset serves: one period, and every try at its update (RSSP-II 5.4.8.7).
+    pub(crate) fn offset_life_ms(&self) -> u64 {
+        // Each request may wait one tick for a time stamp of its own.
+        let try_ms = self.answer_timeout_ms.saturating_add(TICK_MS);
+        sum([self.tts.update_period_ms.into(), times(self.update_failure_limit, try_ms)])
+    }
+
+    /// The age at which an EC message is dropped, counted from the earliest that its cycle can
+    /// have begun. It leaves room for every lag below the alarm (RSSP-II 5.5.4.2).
+    pub(crate) fn ec_age_limit_ms(&self) -> u64 {
+        // Between two delay checks the peer may drift, and the estimate assumes the opposite drift.
+        let drift_ms = times(2u8, drift_over(self.ec.delay_check_ms.into()));
+        sum([self.ec_peer_share_ms(), self.ec.cycle_ms.into(), drift_ms])
+    }
+
+    /// Whether a peer with this cycle can keep within [`Self::ec_age_limit_ms`]. A message that
+    /// comes without delay can look three of its cycles old.
+    pub(crate) fn ec_limit_allows(&self, peer_cycle_ms: u16) -> bool {
+        times(3u8, peer_cycle_ms) <= self.ec_peer_share_ms()
+    }
+
+    /// The validity of data, and the two peer cycles that a delay check cannot resolve.
+    fn ec_peer_share_ms(&self) -> u64 {
+        let peer_cycle_ms = self.assumed_peer_cycle_ms();
+        let alarm_ms = times(self.alarm(peer_cycle_ms).max(3), peer_cycle_ms);
+        sum([alarm_ms.max(self.max_age_ms.into()), times(2u8, peer_cycle_ms)])
+    }
+
+    fn tts_down_ms(&self) -> u64 {
+        let by_timer =
+            self.reception_timeout_ms(0).map(|timeout| times(self.error_limit(), timeout));
+        self.offset_life_ms().min(by_timer.unwrap_or(u64::MAX))
+    }
+
+    pub(crate) fn ec_down_ms(&self) -> u64 {
         // The lag starts just short of the lead limit, and one correction may fall in the silence.
         let peer_cycle_ms = self.assumed_peer_cycle_ms();
         let climb = u32::from(self.alarm(peer_cycle_ms)).saturating_add(self.ec.lead_limit.into());

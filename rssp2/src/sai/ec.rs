@@ -87,7 +87,10 @@ impl Ec {
             return Err(Cause::UnexpectedMessage.into());
         };
         let peer_cycle_ms = config.ec.peer_cycle_ms.unwrap_or(period_ms);
-        if version != EC_VERSION || period_ms == 0 || config.correction_hides_silence(peer_cycle_ms)
+        if version != EC_VERSION
+            || period_ms == 0
+            || config.correction_hides_silence(peer_cycle_ms)
+            || !config.ec_limit_allows(peer_cycle_ms)
         {
             return Err(Cause::EcParameters.into());
         }

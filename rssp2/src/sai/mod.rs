@@ -18,6 +18,7 @@ use tts::Tts;
 
 use crate::bytes::digest_numbers;
 use crate::cause::Failure;
+use crate::counters::count;
 use crate::stack::Lower;
 use crate::timer::Timer;
 use crate::{Cause, Config};
@@ -102,11 +103,15 @@ impl Sai {
         if self.state == starting(defence) {
             return self.receive_start(lower, &message).map(|()| Verdict::Accepted);
         }
-        match (self.state, defence) {
-            (UP_TTS, Defence::Tts) => self.tts.receive(&mut self.sequence, lower, &message),
-            (UP_EC, Defence::Ec) => self.ec.receive(&mut self.sequence, lower, &message),
-            _ => Err(Cause::WrongDefence.into()),
+        let verdict = match (self.state, defence) {
+            (UP_TTS, Defence::Tts) => self.tts.receive(&mut self.sequence, lower, &message)?,
+            (UP_EC, Defence::Ec) => self.ec.receive(&mut self.sequence, lower, &message)?,
+            _ => return Err(Cause::WrongDefence.into()),
+        };
+        if !matches!(verdict, Verdict::Faulty(_)) {
+            count(&mut lower.ale.log.counters.accepted);
         }
+        Ok(verdict)
     }
 
     /// Any error during the start releases (RSSP-II 5.4.10.3).
