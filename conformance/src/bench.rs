@@ -13,13 +13,16 @@ pub enum Signal {
     Open(usize),
     /// TCP only. Sent, it closes; received, it says that the connection ended or was refused.
     Close(usize),
+    /// TCP only, and only received: bytes that came on a connection after the tester closed it.
+    Late(usize, Vec<u8>),
 }
 
 impl Signal {
     /// The channel that it travels on.
     pub fn channel(&self) -> usize {
         match *self {
-            Self::Bytes(channel, _) | Self::Open(channel) | Self::Close(channel) => channel,
+            Self::Bytes(channel, _) | Self::Late(channel, _) => channel,
+            Self::Open(channel) | Self::Close(channel) => channel,
         }
     }
 }

@@ -20,6 +20,7 @@ const PATIENCE: Duration = Duration::from_secs(3);
 /// How long a closed connection is still read. Unread bytes would make the close a reset, which
 /// could cost the device our last packets.
 const LINGER: Duration = Duration::from_secs(2);
+const READ_LEN: usize = 16_384;
 const ACCEPT_PAUSE: Duration = Duration::from_millis(100);
 
 /// Opens the link that is `index`: the tester `listens` at its address, or dials it when told to.
@@ -46,6 +47,16 @@ pub fn open_link(
     }))
 }
 
+/// Closes our half of `stream`, and reports what the device still writes on it.
+async fn linger(mut stream: TcpStream, index: usize, inbox: Inbox) -> io::Result<()> {
+    stream.shutdown().await?;
+    let mut buffer = vec![0; READ_LEN];
+    while let len @ 1.. = stream.read(&mut buffer).await? {
+        inbox.put(Input::Signal(Signal::Late(index, buffer[..len].to_vec())));
+    }
+    Ok(())
+}
+
 /// Carries one TCP connection at a time. Every `Open` that it reports is followed by a `Close`.
 struct Line {
     index: usize,
@@ -62,10 +73,7 @@ impl Line {
             // A stream that fails has ended like any other.
             let _ = self.carry(&mut stream, &mut orders).await;
             self.report(Signal::Close(self.index));
-            tokio::spawn(timeout(LINGER, async move {
-                stream.shutdown().await?;
-                tokio::io::copy(&mut stream, &mut tokio::io::sink()).await
-            }));
+            tokio::spawn(timeout(LINGER, linger(stream, self.index, self.inbox.clone())));
         }
     }
 
@@ -82,7 +90,7 @@ impl Line {
                 order = orders.recv() => match order? {
                     Signal::Open(_) => dialling = self.listener.is_none(),
                     Signal::Close(_) => dialling = false,
-                    Signal::Bytes(..) => {}
+                    Signal::Bytes(..) | Signal::Late(..) => {}
                 },
                 stream = self.accept() => return Some(stream),
                 dialled = timeout(PATIENCE, self.dial()), if dialling => {
@@ -116,7 +124,7 @@ impl Line {
         self.options.apply(stream)?;
         let (mut reader, mut writer) = stream.split();
         let read = async {
-            let mut buffer = vec![0; 16_384];
+            let mut buffer = vec![0; READ_LEN];
             while let len @ 1.. = reader.read(&mut buffer).await? {
                 self.report(Signal::Bytes(self.index, buffer[..len].to_vec()));
             }
@@ -133,7 +141,7 @@ impl Line {
                             return Ok(());
                         }
                     }
-                    Some(Signal::Open(_)) => {}
+                    Some(Signal::Open(_) | Signal::Late(..)) => {}
                     Some(Signal::Close(_)) | None => return Ok(()),
                 }
             }

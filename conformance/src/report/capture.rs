@@ -30,6 +30,7 @@ impl RunReport<'_> {
             writer: PcapngWriter::new(out)?,
             now: self.run.started,
             connections: BTreeMap::new(),
+            closed: BTreeMap::new(),
             dialled: BTreeSet::new(),
             caller_ports: CALLER_PORTS.cycle(),
         };
@@ -78,6 +79,8 @@ struct Capture<W> {
     now: SystemTime,
     /// The open TCP connection of each channel.
     connections: BTreeMap<usize, Ends>,
+    /// The connection before that, on which the device may still write.
+    closed: BTreeMap<usize, Ends>,
     /// The channels on which the tester has dialled.
     dialled: BTreeSet<usize>,
     caller_ports: std::iter::Cycle<std::ops::RangeInclusive<u16>>,
@@ -161,11 +164,18 @@ impl<W: Write> Capture<W> {
                 None
             }
             Signal::Open(_) => self.open(channel, route).map(|()| None)?,
-            Signal::Close(_) => (self.connections.remove(&channel).as_ref().map(sockets))
-                .map(|(from, to)| Packet::TcpClose { from, to }),
-            // Bytes without a connection never reached the wire.
-            Signal::Bytes(_, bytes) => (self.connections.get(&channel).map(sockets))
-                .map(|(from, to)| Packet::Tcp { from, to, bytes }),
+            Signal::Close(_) => self.connections.remove(&channel).map(|ends| {
+                self.closed.insert(channel, ends);
+                let (from, to) = sockets(&ends);
+                Packet::TcpClose { from, to }
+            }),
+            Signal::Bytes(_, bytes) | Signal::Late(_, bytes) => {
+                let is_late = matches!(signal, Signal::Late(..));
+                let open = self.connections.get(&channel).filter(|_| !is_late);
+                // What the tester sends without a connection never reaches the wire.
+                let closed = self.closed.get(&channel).filter(|_| direction == Direction::Received);
+                open.or(closed).map(sockets).map(|(from, to)| Packet::Tcp { from, to, bytes })
+            }
         })
     }
 
@@ -190,6 +200,7 @@ impl<W: Write> Capture<W> {
     /// Closes what a case left open, before a new link or a new simulation starts.
     fn forget_connections(&mut self) -> io::Result<()> {
         self.dialled.clear();
+        self.closed.clear();
         std::mem::take(&mut self.connections).into_values().try_for_each(
             |Ends { tester, device }| {
                 self.writer.write(self.now, Packet::TcpClose { from: tester, to: device })

@@ -153,7 +153,7 @@ fn rung(protocol: Protocol, step: &Step, at_ms: u64) -> Rung<'_> {
         let special = |text: &str| Label { text: text.into(), routine: false };
         let Label { text, routine } = match (signal, kind) {
             (_, Kind::Injected { original: original @ [_, ..], .. }) => label(protocol, original),
-            (Signal::Bytes(_, bytes), _) => label(protocol, bytes),
+            (Signal::Bytes(_, bytes) | Signal::Late(_, bytes), _) => label(protocol, bytes),
             (Signal::Open(_), Kind::Received) => special("TCP connected"),
             (Signal::Open(_), _) => special("TCP dial"),
             (Signal::Close(_), _) => special("TCP closed"),

@@ -125,14 +125,13 @@ fn simulated_tcp_is_captured_as_connections_that_the_decoder_follows() {
     let (mut callers, mut bytes) = (std::collections::HashSet::new(), 0);
     let summary = decode(Input::capture(&capture[..]), &Parameters::default(), |frame| {
         callers.extend(frame.route().filter(|_| frame.type_name() == "CR").map(|route| route.from));
-        bytes += if frame.type_name() == "DI" { 0 } else { frame.bytes().len() };
+        bytes += frame.bytes().len();
         Ok(())
     });
     assert_eq!(summary.unwrap().warnings, [""; 0]);
     assert!(run.cases.len() == 2 && callers.len() >= 2, "{callers:?}");
-    // The copy of a DI may arrive on a link that the tester has closed for the first.
-    let is_di = |bytes: &&Vec<u8>| bytes[7] == 4;
-    assert_eq!(bytes, traffic(&run).filter(|it| !is_di(it)).map(Vec::len).sum::<usize>());
+    // That includes the copy of a DI on a link that the tester has closed for the first.
+    assert_eq!(bytes, traffic(&run).map(Vec::len).sum::<usize>());
 }
 
 fn traffic(run: &Run) -> impl Iterator<Item = &Vec<u8>> {

@@ -238,7 +238,7 @@ impl Tester {
                 self.links[link].stream.extend(bytes);
                 self.read_stream(at, link);
             }
-            Signal::Bytes(..) => {}
+            Signal::Bytes(..) | Signal::Late(..) => {}
         }
     }
 

@@ -158,7 +158,7 @@ impl Device for Library {
                     self.take_events(now, out);
                 }
             }
-            Signal::Close(_) | Signal::Bytes(..) => {}
+            Signal::Close(_) | Signal::Bytes(..) | Signal::Late(..) => {}
         }
         self.serve(now, out);
     }

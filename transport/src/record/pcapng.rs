@@ -1,6 +1,6 @@
 //! Writes traffic as pcapng, with the IP, UDP and TCP headers that a socket does not show.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, VecDeque};
 use std::io::{self, Write};
 use std::net::{IpAddr, SocketAddr};
 use std::time::{SystemTime, UNIX_EPOCH};
@@ -20,6 +20,8 @@ const OPTION_APPLICATION: u16 = 4;
 const LINKTYPE_RAW_IP: u16 = 101;
 const LINKTYPE_USER0: u16 = 147;
 const IP_INTERFACE: u32 = 0;
+/// How many closed TCP connections keep their sequence numbers.
+const CLOSED_KEPT: usize = 16;
 
 /// Reserved for experiments by RFC 3692, so no reader takes an event for traffic.
 const EVENT_PROTOCOL: IpNumber = IpNumber(253);
@@ -75,6 +77,8 @@ pub struct PcapngWriter<W> {
     serial_ports: Vec<String>,
     /// The next sequence number in each direction of each open TCP connection.
     sequences: HashMap<(SocketAddr, SocketAddr), u32>,
+    /// The latest connections that one end has closed. The other may still write on them.
+    closed: VecDeque<(SocketAddr, SocketAddr)>,
     connections: u32,
 }
 
@@ -96,8 +100,13 @@ struct Stamp<'a> {
 impl<W: Write> PcapngWriter<W> {
     /// Starts a capture in `sink`.
     pub fn new(sink: W) -> io::Result<Self> {
-        let mut writer =
-            Self { sink, serial_ports: Vec::new(), sequences: HashMap::new(), connections: 0 };
+        let mut writer = Self {
+            sink,
+            serial_ports: Vec::new(),
+            sequences: HashMap::new(),
+            closed: VecDeque::new(),
+            connections: 0,
+        };
         let (version, unknown_length) = (1, u32::MAX);
         let fields = [BYTE_ORDER_MAGIC, version, unknown_length, unknown_length];
         let application = concat!("rssp ", env!("CARGO_PKG_VERSION")).as_bytes();
@@ -163,6 +172,7 @@ impl<W: Write> PcapngWriter<W> {
         // With a new first number, a reused pair of ports does not look like a retransmission.
         self.connections = self.connections.wrapping_add(1);
         let first = self.connections.wrapping_mul(0x9E37_79B9);
+        self.closed.retain(|ends| *ends != (client, server) && *ends != (server, client));
         self.sequences.extend([((client, server), first), ((server, client), first)]);
         self.tcp(stamp, client, server, Segment::Syn, &[])?;
         let stamp = Stamp { comment: "", ..stamp };
@@ -171,13 +181,19 @@ impl<W: Write> PcapngWriter<W> {
     }
 
     fn tcp_close(&mut self, stamp: Stamp<'_>, from: SocketAddr, to: SocketAddr) -> io::Result<()> {
-        if !self.sequences.contains_key(&(from, to)) && !self.sequences.contains_key(&(to, from)) {
+        let directions = [(from, to), (to, from)];
+        let is_known = directions.iter().any(|ends| self.sequences.contains_key(ends));
+        if !is_known || directions.iter().any(|ends| self.closed.contains(ends)) {
             return Ok(());
         }
-        let written = self.tcp(stamp, from, to, Segment::Fin, &[]);
-        self.sequences.remove(&(from, to));
-        self.sequences.remove(&(to, from));
-        written
+        if self.closed.len() == CLOSED_KEPT
+            && let Some((one, other)) = self.closed.pop_front()
+        {
+            self.sequences.remove(&(one, other));
+            self.sequences.remove(&(other, one));
+        }
+        self.closed.push_back((from, to));
+        self.tcp(stamp, from, to, Segment::Fin, &[])
     }
 
     fn tcp(
