@@ -8,7 +8,7 @@ use rssp_codec::rssp2::{Role, ale, masl, sai};
 use serde::ser::SerializeMap;
 use serde::{Serialize, Serializer};
 
-use crate::decode::rssp1::Evidence;
+use crate::decode::rssp1::{Addresses, Evidence, addresses, lineside};
 use crate::decode::rssp2::{Context, Layers};
 use crate::verdict::Verdict;
 use crate::{Check, Place, Route};
@@ -37,8 +37,10 @@ impl fmt::Display for Protocol {
 pub(crate) struct Origin {
     pub place: Place,
     pub route: Option<Route>,
-    /// The interface and VLAN.
+    /// The interface, tunnel and VLAN; or the network that a log's lines name.
     pub channel: u32,
+    /// An index into [`Summary::files`](crate::Summary::files).
+    pub file: u32,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -56,6 +58,7 @@ pub struct Frame<'a> {
     pub(crate) bytes: Cow<'a, [u8]>,
     pub(crate) verdict: Verdict,
     pub(crate) detail: Detail,
+    pub(crate) link: Option<Addresses>,
 }
 
 impl Frame<'_> {
@@ -67,6 +70,11 @@ impl Frame<'_> {
     /// Its sockets, unless it came from a serial line or from bare hex.
     pub fn route(&self) -> Option<Route> {
         self.origin.route
+    }
+
+    /// Which of [`Summary::files`](crate::Summary::files) it is in.
+    pub fn file_index(&self) -> usize {
+        self.origin.file as usize
     }
 
     /// The whole frame.
@@ -85,6 +93,7 @@ impl Frame<'_> {
     /// The name of its type, such as `RSD` or `DT`; or `unknown`.
     pub fn type_name(&self) -> &'static str {
         let name = match self.detail {
+            Detail::Rssp1(_) if self.verdict == Verdict::Lineside => Some("lineside"),
             Detail::Rssp1(_) => match self.bytes.get(1) {
                 Some(0x80 | 0x81) => Some("RSD"),
                 Some(0x90) => Some("SSE"),
@@ -109,6 +118,7 @@ impl Frame<'_> {
     /// The application's bytes, **whatever the check says**. Empty if there are none.
     pub fn payload(&self) -> &[u8] {
         let payload = match self.detail {
+            Detail::Rssp1(_) if self.verdict == Verdict::Lineside => lineside::payload(&self.bytes),
             Detail::Rssp1(_) => self.rssp1().and_then(|frame| match frame.body {
                 rssp1::Body::Rsd(rsd) => Some(rsd.payload),
                 _ => None,
@@ -124,6 +134,31 @@ impl Frame<'_> {
         rssp1::Frame::parse_ignoring_crc16(&self.bytes).ok().filter(|_| is_whole)
     }
 
+    /// The same, but also for a frame that the capture cut short. Its payload is then empty, and
+    /// what is missing of its other fields is 0.
+    pub(crate) fn rssp1_header(&self) -> Option<rssp1::Frame<'_>> {
+        if self.verdict != Verdict::Cut {
+            return self.rssp1();
+        }
+        let mut padded = [0; rssp1::SSR_LEN];
+        padded.iter_mut().zip(self.bytes.iter()).for_each(|(slot, byte)| *slot = *byte);
+        let sizes = [rssp1::RSD_OVERHEAD, rssp1::SSE_LEN, rssp1::SSR_LEN];
+        let parse = |size: usize| rssp1::Frame::parse_ignoring_crc16(&padded[..size]).ok();
+        let frame = sizes.into_iter().find_map(parse)?;
+        let body = match frame.body {
+            rssp1::Body::Rsd(rsd) => rssp1::Body::Rsd(rssp1::Rsd { payload: &[], ..rsd }),
+            rssp1::Body::Sse(sse) => rssp1::Body::Sse(sse),
+            rssp1::Body::Ssr(ssr) => rssp1::Body::Ssr(ssr),
+        };
+        Some(rssp1::Frame { body, ..frame })
+    }
+
+    /// The sender and the receiver of an RSSP-I frame, with the peer in place of a subnet address.
+    /// A lineside frame belongs to no link.
+    pub(crate) fn link_addresses(&self) -> Option<Addresses> {
+        self.link
+    }
+
     pub(crate) fn into_owned(self) -> Frame<'static> {
         Frame { bytes: Cow::Owned(self.bytes.into_owned()), ..self }
     }
@@ -134,6 +169,10 @@ impl Frame<'_> {
             Detail::Rssp1(evidence) => {
                 if let Some(frame) = self.rssp1() {
                     fields.rssp1(&frame, evidence);
+                } else if let Some(frame) = self.rssp1_header() {
+                    fields.header((frame.source, frame.destination), frame.sequence.0);
+                } else if self.verdict == Verdict::Lineside {
+                    fields.lineside(&self.bytes);
                 }
             }
             Detail::Rssp2(context) => fields.rssp2(&Layers::of(&self.bytes), context),
@@ -237,10 +276,23 @@ impl Fields {
         self.0.extend(pair.map(|pair| (name, Value::Channels(channels(pair)))));
     }
 
+    fn header(&mut self, (source, destination): Addresses, sequence: u32) {
+        self.text("source", format_args!("0x{source:04X}"));
+        self.text("destination", format_args!("0x{destination:04X}"));
+        self.number("sequence", sequence);
+    }
+
+    fn lineside(&mut self, bytes: &[u8]) {
+        if let Some((&[_, kind, .., a, b, c, d], ends)) =
+            bytes.first_chunk::<10>().zip(addresses(bytes))
+        {
+            self.header(ends, u32::from_le_bytes([a, b, c, d]));
+            self.text("lineside_type", format_args!("0x{kind:02X}"));
+        }
+    }
+
     fn rssp1(&mut self, frame: &rssp1::Frame, evidence: &Evidence) {
-        self.text("source", format_args!("0x{:04X}", frame.source));
-        self.text("destination", format_args!("0x{:04X}", frame.destination));
-        self.number("sequence", frame.sequence.0);
+        self.header((frame.source, frame.destination), frame.sequence.0);
         match frame.body {
             rssp1::Body::Rsd(rsd) => {
                 self.text("unit", format_args!("{:?}", rsd.unit));

@@ -36,6 +36,7 @@ pub use error::Error;
 pub use frame::{Frame, Protocol};
 pub use input::Input;
 pub use input::file::is_capture;
+pub use input::skipped::Skipped;
 pub use parameters::{Parameters, Rssp1Parameters, Rssp2Parameters};
 pub use place::{Place, Route, Timestamp};
 pub use verdict::Check;

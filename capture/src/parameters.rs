@@ -5,10 +5,12 @@ use std::net::SocketAddr;
 
 use rssp_codec::rssp2::ale::Class;
 use rssp_codec::rssp2::sai::Defence;
-use rssp_codec::rssp2::{Address, SoftwareMac};
+use rssp_codec::rssp2::{Address, Role, SoftwareMac};
+use rssp_config::{Config, Network, Rssp1Link, Rssp2Link};
 
 use crate::Route;
 use crate::decode::rssp1::Addresses;
+use crate::decode::rssp1::subnets::is_subnet;
 
 /// The parameters and keys to verify against. The default holds none.
 #[derive(Debug, Default)]
@@ -87,6 +89,12 @@ impl Rssp2Parameters {
 }
 
 impl Parameters {
+    /// Adds every link of either end's configuration.
+    pub fn add_config(&mut self, config: Config) {
+        config.rssp1.into_iter().for_each(|link| self.add_rssp1(of_rssp1(link)));
+        config.rssp2.into_iter().for_each(|link| self.add_rssp2(of_rssp2(link)));
+    }
+
     /// Adds an RSSP-I link, in place of an earlier one with the same local and peer address.
     pub fn add_rssp1(&mut self, link: Rssp1Parameters) {
         self.rssp1.insert((link.config.local.address, link.config.peer.address), link);
@@ -114,8 +122,17 @@ impl Parameters {
         self.rssp1.get(&(destination, source)).or_else(|| self.rssp1.get(&(source, destination)))
     }
 
+    /// The addresses with which `address` has a link.
+    pub(crate) fn rssp1_peers(&self, address: u16) -> impl Iterator<Item = u16> {
+        let both_ways = self.rssp1.keys().flat_map(|&(local, peer)| [(local, peer), (peer, local)]);
+        both_ways.filter(move |(own, _)| *own == address).map(|(_, other)| other)
+    }
+
     /// What the sender of frames with these addresses should be using.
-    pub(crate) fn rssp1_sender(&self, addresses: Addresses) -> Option<rssp1::Endpoint> {
+    pub(crate) fn rssp1_sender(&self, mut addresses: Addresses) -> Option<rssp1::Endpoint> {
+        if is_subnet(addresses.1) && self.rssp1_link(addresses).is_none() {
+            addresses.1 = self.rssp1_peers(addresses.0).next()?;
+        }
         let config = &self.rssp1_link(addresses)?.config;
         Some(if config.peer.address == addresses.0 { config.peer } else { config.local })
     }
@@ -131,6 +148,32 @@ impl Parameters {
             .filter(between)
             .min_by_key(|link| link.application_type != Some(application))
     }
+}
+
+fn of_rssp1(link: Rssp1Link) -> Rssp1Parameters {
+    let sockets = |network: &Network| match network {
+        Network::Udp { bind, to } => [bind].into_iter().chain(to).copied().collect(),
+        _ => Vec::new(),
+    };
+    let mut parameters = Rssp1Parameters::new(link.name, link.core);
+    parameters.networks = link.networks.iter().map(sockets).collect();
+    parameters
+}
+
+fn of_rssp2(link: Rssp2Link) -> Rssp2Parameters {
+    let core = &link.core;
+    let (initiator, responder) = match core.role {
+        Role::Initiator => (core.local, core.peer),
+        Role::Responder => (core.peer, core.local),
+    };
+    let mac = SoftwareMac::new(core.masl.suite, link.key);
+    let mut parameters = Rssp2Parameters::new(link.name, initiator, responder, mac);
+    parameters.application_type = Some(core.application_type);
+    parameters.class = Some(core.class);
+    parameters.defence = (!core.adopt_defence).then_some(core.defence);
+    parameters.max_age_ms = core.max_age_ms;
+    parameters.addresses = link.links.iter().map(|tcp| tcp.address).collect();
+    parameters
 }
 
 /// Whether `route` starts or ends at a configured socket, which may be a wildcard.

@@ -59,6 +59,7 @@ pub(crate) enum Verdict {
     StoppedClock,
 
     Cut,
+    Lineside,
     NoSuccession,
     NoRequest,
     UnknownDataVersion,
@@ -94,6 +95,7 @@ impl Verdict {
         match self {
             Self::Verified | Self::StoppedClock => Check::Ok,
             Self::Cut
+            | Self::Lineside
             | Self::NoSuccession
             | Self::NoRequest
             | Self::UnknownDataVersion
@@ -112,6 +114,7 @@ impl fmt::Display for Verdict {
             Self::Verified => "verified",
             Self::StoppedClock => "the time stamp is 0",
             Self::Cut => "the capture holds only the start of the frame",
+            Self::Lineside => "a frame of a lineside unit, whose safety code is not known",
             Self::NoSuccession => "no neighbouring frames prove its time stamp",
             Self::NoRequest => "the SSE that it answers was not seen",
             Self::UnknownDataVersion => "the data version is not known",

@@ -40,6 +40,7 @@ pub fn analyze(input: Input<'_>, parameters: &Parameters) -> Result<Analysis, Er
             Event::Closed { session, place, route, reset } => {
                 two.closed(*session, *place, *route, *reset)
             }
+            Event::Unreachable(_) => {}
             Event::Hole { session } => two.hole(*session),
             Event::Remark(place, text) => {
                 remarks.push(*place, Severity::Note, text.chars().take(MAX_REMARK_CHARS).collect());

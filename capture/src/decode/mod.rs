@@ -8,26 +8,30 @@ pub(crate) mod rssp2;
 mod summary;
 
 use std::collections::BTreeMap;
-use std::io::{self, Read};
+use std::io;
+use std::net::IpAddr;
 
 use pcap_parser::Linktype;
 use rssp_codec::rssp1::{Deframer, MAX_PAYLOAD};
+use rssp_codec::rssp2::ale::HEADER_LEN;
 
 use self::judge::Judge;
 use self::pasted::{Finder, Pasted};
 use self::queue::{Queue, Sink};
+use self::rssp1::Addresses;
 use self::rssp2::{Attachment, Flows};
 pub use self::summary::{Counts, Summary};
 use crate::frame::Origin;
-use crate::input::file::{self, Packet};
+use crate::input::file::Packet;
+pub(crate) use crate::input::icmp::Refusal;
 use crate::input::ip::{Carried, Transport, Unwrapper};
-use crate::input::{Source, text};
+use crate::input::merge::Merger;
+use crate::input::skipped::Kind;
+use crate::input::{Captures, Source, text};
 use crate::{Error, Frame, Input, Parameters, Place, Protocol, Route};
 
 /// How long, on a capture's clock, a frame may wait for the frames that would prove it.
 const MAX_WAIT_MS: f64 = 10_000.0;
-/// Files that continue each other overlap by no more than this.
-const MAX_OVERLAP_MS: f64 = 1000.0;
 /// The link type under which recordings keep the bytes of a serial line.
 const SERIAL: Linktype = Linktype(147);
 const MAX_SERIAL_LINES: usize = 256;
@@ -70,6 +74,21 @@ pub(crate) enum Event<'a> {
     },
     /// What the recording device itself noted.
     Remark(Place, String),
+    Unreachable(Unreachable),
+}
+
+/// An ICMP or ICMPv6 notice that a packet was not delivered, or a reset in answer to a SYN.
+#[derive(Clone, Copy, Debug)]
+#[allow(dead_code)]
+pub(crate) struct Unreachable {
+    pub place: Place,
+    /// That of the packet, not of the notice.
+    pub route: Route,
+    pub reporter: IpAddr,
+    pub reason: Refusal,
+    pub is_tcp: bool,
+    /// Those of the RSSP-I frame, if the notice quotes enough of one.
+    pub addresses: Option<Addresses>,
 }
 
 impl Event<'_> {
@@ -92,21 +111,22 @@ impl Event<'_> {
             }
             Self::Hole { session } => Event::Hole { session },
             Self::Remark(place, text) => Event::Remark(place, text),
+            Self::Unreachable(notice) => Event::Unreachable(notice),
         }
     }
 }
 
 pub(crate) fn run(input: Input, parameters: &Parameters, sink: Sink) -> Result<Summary, Error> {
-    let decoder = Decoder {
+    let mut decoder = Decoder {
         unwrapper: Unwrapper::default(),
         flows: Flows::default(),
         serial: BTreeMap::new(),
-        cut: 0,
         judge: Judge::new(parameters, sink),
     };
-    match input.0 {
+    match input.open(&mut decoder.judge.skips)? {
         Source::Captures(files) => decoder.captures(files),
         Source::Lines(lines) => decoder.text(lines),
+        Source::Raw(_) => Err(Error::NotACapture),
     }
 }
 
@@ -116,38 +136,19 @@ struct Decoder<'p, 's> {
     flows: Flows,
     /// By interface and direction.
     serial: BTreeMap<(u32, u8), Box<Deframer>>,
-    cut: u64,
     judge: Judge<'p, 's>,
 }
 
 impl Decoder<'_, '_> {
-    fn captures(
-        mut self,
-        files: impl Iterator<Item = io::Result<impl Read>>,
-    ) -> Result<Summary, Error> {
-        for reader in files {
-            let before = self.judge.queue.summary.packets;
-            let mut last_before = Place { number: before, time: self.judge.queue.summary.end };
-            let ending = file::read(reader.map_err(Error::Read)?, before, |packet| {
-                if std::mem::take(&mut last_before).is_later_than(packet.place, MAX_OVERLAP_MS) {
-                    self.judge.queue.summary.warnings.push(format!(
-                        "the file after packet {before} begins before the one before it ends, so \
-                         gaps and silences may be false; join such files with mergecap"
-                    ));
-                }
-                self.packet(&packet);
-                self.judge.expire(|since| packet.place.is_later_than(since, MAX_WAIT_MS));
-                self.judge.seen(packet.place)
-            });
-            let ending = match ending {
-                Err(Error::NotACapture) if before > 0 => Some(format!(
-                    "the file after packet {before} has no whole header and was skipped"
-                )),
-                ending => ending?,
-            };
-            self.judge.queue.summary.warnings.extend(ending);
+    fn captures(mut self, files: Captures) -> Result<Summary, Error> {
+        let mut merger = Merger::new(files);
+        while let Some(packet) = merger.next(&mut self.judge.skips)? {
+            self.packet(&packet);
+            self.judge.expire(|since| packet.place.is_later_than(since, MAX_WAIT_MS));
+            self.judge.seen(packet.place)?;
         }
-        self.finish()
+        merger.names.retain(|name| !name.is_empty());
+        Ok(Summary { files: merger.names, ..self.finish()? })
     }
 
     fn text(
@@ -195,13 +196,7 @@ impl Decoder<'_, '_> {
                     self.judge.rssp2(origin, &bytes, flow, None);
                 }
                 Pasted::Packet(link_type, data) => {
-                    self.packet(&Packet {
-                        place,
-                        interface: 0,
-                        direction: 0,
-                        link_type,
-                        data: &data,
-                    });
+                    self.packet(&Packet::new(place, link_type, &data));
                 }
             }
             self.judge.expire(|_| false);
@@ -214,51 +209,85 @@ impl Decoder<'_, '_> {
         if packet.link_type == SERIAL {
             return self.serial(packet);
         }
-        let (place, judge) = (packet.place, &mut self.judge);
-        let Some(Carried { route, channel, cut, transport }) = self.unwrapper.unwrap(packet) else {
-            return;
-        };
-        self.cut += u64::from(cut);
-        match transport {
-            Transport::Udp(bytes) => {
-                judge.datagram(Origin { place, route: Some(route), channel }, bytes, cut)
-            }
-            Transport::Tcp(tcp) => {
-                if tcp.syn() && !tcp.ack() {
-                    judge.queue.push(Event::Dialled(place, route), false);
+        let (place, file, judge) = (packet.place, packet.file, &mut self.judge);
+        self.unwrapper.unwrap(packet, &mut |Carried { route, channel, cut, transport }| {
+            match transport {
+                Transport::Udp(bytes, missing) => {
+                    judge.datagram(
+                        Origin { place, route: Some(route), channel, file },
+                        bytes,
+                        missing,
+                    );
                 }
-                self.flows.segment(place, route, &tcp, &mut judge.of_tcp());
+                Transport::Tcp(tcp) => {
+                    if tcp.syn() && !tcp.ack() {
+                        judge.queue.push(Event::Dialled(place, route), false);
+                    }
+                    if cut {
+                        let is_foreign =
+                            tcp.payload().len() >= HEADER_LEN && !rssp2::is_header(tcp.payload());
+                        judge.skips.count(
+                            if is_foreign { Kind::ForeignCut } else { Kind::Cut },
+                            1,
+                            Some(place),
+                        );
+                    }
+                    self.flows.segment(place, route, &tcp, &mut judge.of_tcp(file));
+                }
+                Transport::Remark(text) => {
+                    judge
+                        .queue
+                        .push(Event::Remark(place, String::from_utf8_lossy(text).into()), false);
+                }
+                Transport::Unreachable(notice) => {
+                    let quoted =
+                        Some(notice.quoted).filter(|bytes| rssp1::expected_len(bytes).is_some());
+                    let notice = Unreachable {
+                        place,
+                        route: notice.route,
+                        reporter: route.from.ip(),
+                        reason: notice.reason,
+                        is_tcp: notice.is_tcp,
+                        addresses: quoted.and_then(rssp1::addresses),
+                    };
+                    judge.queue.push(Event::Unreachable(notice), false);
+                }
             }
-            Transport::Remark(text) => {
-                judge.queue.push(Event::Remark(place, String::from_utf8_lossy(text).into()), false);
-            }
-        }
+        });
     }
 
     fn serial(&mut self, packet: &Packet) {
         let line = (packet.interface, packet.direction);
+        if self
+            .unwrapper
+            .is_copy(packet, (line, packet.place.time.map(|time| time.since_epoch()), packet.data))
+        {
+            return;
+        }
         if self.serial.len() < MAX_SERIAL_LINES || self.serial.contains_key(&line) {
             let deframer =
                 self.serial.entry(line).or_insert_with(|| Box::new(Deframer::new(MAX_PAYLOAD)));
-            let origin = Origin { place: packet.place, route: None, channel: packet.interface };
-            deframer.push(packet.data, |frame| self.judge.rssp1(origin, frame));
+            let Packet { place, file, interface: channel, .. } = *packet;
+            let noise_before = deframer.noise_bytes();
+            deframer.push(packet.data, |frame| {
+                self.judge.rssp1(Origin { place, route: None, channel, file }, frame)
+            });
+            let noise = deframer.noise_bytes().saturating_sub(noise_before);
+            self.judge.skips.count(Kind::Noise, noise, Some(place));
         }
     }
 
     fn finish(mut self) -> Result<Summary, Error> {
-        self.flows.finish(&mut self.judge.of_tcp());
+        self.flows.finish(&mut self.judge.of_tcp(0));
         self.judge.expire(|_| true);
         let Queue { mut summary, failure, .. } = self.judge.queue;
-        let noise = self.serial.values().map(|line| line.noise_bytes()).sum();
-        let counted = [
-            (self.cut, "packets were cut short by the capture's snapshot length"),
-            (self.flows.holes, "stretches of RSSP-II streams are missing from the capture"),
-            (self.flows.forgotten, "RSSP-II streams were dropped, as too many were open at once"),
-            (noise, "bytes on serial lines belong to no frame with a right CRC-16"),
-        ];
-        let counted = counted.into_iter().filter(|(count, _)| *count > 0);
-        summary.warnings.extend(counted.map(|(count, what)| format!("{count} {what}")));
-        summary.warnings.extend(self.unwrapper.warnings());
+        let mut skips = self.judge.skips;
+        skips.count(Kind::StreamGap, self.flows.holes, None);
+        skips.count(Kind::Streams, self.flows.forgotten, None);
+        skips
+            .finish()
+            .chain(self.unwrapper.finish().finish())
+            .for_each(|skipped| summary.note(skipped));
         failure.map_or(Ok(summary), |error| Err(Error::Write(error)))
     }
 }

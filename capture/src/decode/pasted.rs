@@ -4,7 +4,7 @@ use pcap_parser::Linktype;
 use rssp_codec::rssp1::{Frame, MAX_FRAME, SSE_LEN, crc16, frames, stated_len};
 
 use super::{rssp1, rssp2};
-use crate::input::ip::guess_link_type;
+use crate::input::link::guess_link_type;
 use crate::input::text::{Run, SHORTEST_FRAME, complaint, is_mistyped};
 use crate::{Error, Place, Protocol, Summary};
 

@@ -4,16 +4,19 @@ use std::collections::VecDeque;
 use std::io;
 
 use super::Event;
+use super::rssp1::subnets::Subnets;
 use super::rssp1::{Addresses, Outcome, addresses};
 use crate::frame::Detail;
-use crate::{Place, Summary};
+use crate::{Parameters, Place, Summary};
 
 /// Memory for what stands behind a waiting frame.
 const MAX_HELD: usize = 16 << 20;
 
 pub(super) type Sink<'s> = &'s mut dyn FnMut(&Event) -> io::Result<()>;
 
-pub(super) struct Queue<'s> {
+pub(super) struct Queue<'p, 's> {
+    parameters: &'p Parameters,
+    pub subnets: Subnets,
     sink: Sink<'s>,
     /// Each with whether it still waits. The first one always does.
     events: VecDeque<(Event<'static>, bool)>,
@@ -25,10 +28,10 @@ pub(super) struct Queue<'s> {
     pub failure: Option<io::Error>,
 }
 
-impl<'s> Queue<'s> {
-    pub fn new(sink: Sink<'s>) -> Self {
-        let (events, summary) = Default::default();
-        Self { sink, events, first: 0, held: 0, summary, failure: None }
+impl<'p, 's> Queue<'p, 's> {
+    pub fn new(parameters: &'p Parameters, sink: Sink<'s>) -> Self {
+        let (subnets, events, summary) = Default::default();
+        Self { parameters, subnets, sink, events, first: 0, held: 0, summary, failure: None }
     }
 
     /// Names the next event, should it have to wait.
@@ -36,9 +39,9 @@ impl<'s> Queue<'s> {
         self.first + self.events.len() as u64
     }
 
-    pub fn push(&mut self, event: Event, waits: bool) {
+    pub fn push(&mut self, mut event: Event, waits: bool) {
         if self.events.is_empty() && !waits {
-            return self.deliver(&event);
+            return self.deliver(&mut event);
         }
         self.held += event.size();
         self.events.push_back((event.into_owned(), waits));
@@ -62,16 +65,19 @@ impl<'s> Queue<'s> {
     }
 
     fn release_first(&mut self) {
-        if let Some((event, _)) = self.events.pop_front() {
+        if let Some((mut event, _)) = self.events.pop_front() {
             self.first += 1;
             self.held -= event.size();
-            self.deliver(&event);
+            self.deliver(&mut event);
         }
     }
 
-    fn deliver(&mut self, event: &Event) {
+    fn deliver(&mut self, event: &mut Event) {
         if let Event::Frame(frame) = event {
             self.summary.frames.count(frame.check());
+            // By now the frames that came while this one waited may have shown the peer.
+            let route = frame.route();
+            frame.link = frame.link.map(|wire| self.subnets.link(wire, route, self.parameters));
         }
         if self.failure.is_none() {
             self.failure = (self.sink)(event).err();

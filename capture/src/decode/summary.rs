@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::Serialize;
 
-use crate::{Check, Timestamp};
+use crate::{Check, Skipped, Timestamp};
 
 /// Frames by the outcome of their check.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
@@ -62,4 +62,22 @@ pub struct Summary {
     pub unread_lines: u64,
     /// What was wrong with the input itself, such as a cut at its end.
     pub warnings: Vec<String>,
+    /// Everything that was left out, counted and named.
+    pub skipped: Vec<Skipped>,
+    /// The captures that were read, in the order in which they begin.
+    pub files: Vec<String>,
+}
+
+impl Summary {
+    /// Whether something was left out that could hide frames, and so a fault.
+    pub fn is_incomplete(&self) -> bool {
+        self.skipped.iter().any(|skipped| skipped.could_hide_frames)
+    }
+
+    pub(crate) fn note(&mut self, skipped: Skipped) {
+        if skipped.is_warning() {
+            self.warnings.push(skipped.message.to_string());
+        }
+        self.skipped.push(skipped);
+    }
 }

@@ -1,11 +1,15 @@
 //! Reads pcap and pcapng as a stream of packets, through one buffer.
 
 use std::io::{ErrorKind, Read};
+use std::ops::Range;
 
 use pcap_parser::nom::Err as Parse;
 use pcap_parser::traits::PcapNGPacketBlock;
 use pcap_parser::{Block, InterfaceDescriptionBlock, Linktype, OptionCode, PcapError, PcapHeader};
 
+use rssp_config::language::Text;
+
+use super::messages;
 use crate::{Error, Place, Timestamp};
 
 const BUFFER: usize = 256 << 10;
@@ -14,6 +18,8 @@ const MAX_RECORD: usize = 16 << 20;
 const MAX_INTERFACES: usize = 4096;
 const NANOS: u64 = 1_000_000_000;
 const PACKET_FLAGS: OptionCode = OptionCode(2);
+/// The packet block that the enhanced one replaced.
+const OLD_PACKET_BLOCK: u32 = 2;
 const SECTION_MAGIC: [u8; 4] = [0x0A, 0x0D, 0x0D, 0x0A];
 
 /// Whether a file that begins with these bytes is pcap or pcapng. Eight bytes decide it.
@@ -28,6 +34,10 @@ pub fn is_capture(start: &[u8]) -> bool {
 /// One captured packet.
 pub(crate) struct Packet<'a> {
     pub place: Place,
+    /// Which file of the input it is in, from 0.
+    pub file: u32,
+    /// Another file covers the same time, and may hold a copy.
+    pub overlaps: bool,
     pub interface: u32,
     /// 1 inbound, 2 outbound, 0 unknown.
     pub direction: u8,
@@ -35,37 +45,83 @@ pub(crate) struct Packet<'a> {
     pub data: &'a [u8],
 }
 
-/// Hands every packet to `handle`, numbered on from `before`. Returns a warning if the file did
-/// not end cleanly.
-pub(crate) fn read(
-    reader: impl Read,
-    before: u64,
-    mut handle: impl FnMut(Packet<'_>) -> Result<(), Error>,
-) -> Result<Option<String>, Error> {
-    let mut window = Window { reader, bytes: vec![0; BUFFER], start: 0, end: 0, offset: 0 };
-    let mut parser = Parser { packets: before, ..Parser::default() };
-    loop {
-        let problem = match parser.next(window.unread()) {
-            Ok((used, packet)) => {
-                packet.map_or(Ok(()), &mut handle)?;
-                window.consume(used);
-                continue;
-            }
-            Err(Stop::Needs(more)) if window.unread().len().saturating_add(more) <= MAX_RECORD => {
-                if window.fill()? {
-                    continue;
+impl<'a> Packet<'a> {
+    pub fn new(place: Place, link_type: Linktype, data: &'a [u8]) -> Self {
+        Self { place, file: 0, overlaps: false, interface: 0, direction: 0, link_type, data }
+    }
+}
+
+/// A file that stands at one of its packets, or at its end.
+pub(crate) struct Capture<R> {
+    window: Window<R>,
+    parser: Parser,
+    /// The packet without its data, and where in the window that is.
+    current: Option<(Packet<'static>, Range<usize>)>,
+    numbers_taken: u64,
+    is_damaged: bool,
+}
+
+impl<R: Read> Capture<R> {
+    /// Reads up to the first packet.
+    pub fn open(reader: R) -> Result<Self, Error> {
+        let bytes = vec![0; BUFFER];
+        let window = Window { reader, bytes, start: 0, end: 0, offset: 0, is_broken: false };
+        let parser = Parser::default();
+        let mut capture =
+            Self { window, parser, current: None, numbers_taken: 0, is_damaged: false };
+        capture.advance()?;
+        if capture.window.offset == 0 { Err(Error::NotACapture) } else { Ok(capture) }
+    }
+
+    pub fn packet(&self) -> Option<Packet<'_>> {
+        let (packet, range) = self.current.as_ref()?;
+        Some(Packet { data: &self.window.bytes[range.clone()], ..*packet })
+    }
+
+    pub fn next_time(&self) -> Option<Timestamp> {
+        self.current.as_ref()?.0.place.time
+    }
+
+    /// By how much the packet's number exceeds that of the one before.
+    pub fn numbers_taken(&self) -> u64 {
+        self.numbers_taken
+    }
+
+    pub fn advance(&mut self) -> Result<(), Error> {
+        let before = self.parser.packets;
+        self.current = None;
+        while self.current.is_none() {
+            let unread = self.window.unread();
+            match self.parser.next(unread) {
+                Ok((used, packet)) => {
+                    self.current = packet.map(|packet| {
+                        let start = packet.data.as_ptr().addr() - self.window.bytes.as_ptr().addr();
+                        (Packet { data: &[], ..packet }, start..start + packet.data.len())
+                    });
+                    self.window.consume(used);
                 }
-                "ends in the middle of a packet"
+                Err(Stop::Needs(more)) if unread.len().saturating_add(more) <= MAX_RECORD => {
+                    if !self.window.fill()? {
+                        break;
+                    }
+                }
+                Err(_) => {
+                    self.is_damaged = true;
+                    break;
+                }
             }
-            Err(_) => "is damaged, and the rest was not read,",
-        };
-        if window.offset == 0 {
-            return Err(Error::NotACapture);
         }
-        return Ok((!window.unread().is_empty()).then(|| {
-            let (offset, packets) = (window.offset, parser.packets);
-            format!("the capture {problem} at byte {offset}; the {packets} packets before the cut are reported")
-        }));
+        self.numbers_taken = self.parser.packets - before;
+        Ok(())
+    }
+
+    /// What is wrong with the end of the file.
+    pub fn ending(&self) -> Option<Text> {
+        let (offset, packets) = (self.window.offset, self.parser.packets);
+        if self.is_damaged || self.window.is_broken {
+            return Some(messages::damaged_from(offset, packets));
+        }
+        (!self.window.unread().is_empty()).then(|| messages::ends_in_packet(offset, packets))
     }
 }
 
@@ -76,6 +132,8 @@ struct Window<R> {
     start: usize,
     end: usize,
     offset: u64,
+    /// The compressed stream is cut or damaged.
+    is_broken: bool,
 }
 
 impl<R: Read> Window<R> {
@@ -103,10 +161,19 @@ impl<R: Read> Window<R> {
                     return Ok(count > 0);
                 }
                 Err(error) if error.kind() == ErrorKind::Interrupted => {}
+                Err(error) if is_damage(&error) => {
+                    self.is_broken = true;
+                    return Ok(false);
+                }
                 Err(error) => return Err(Error::Read(error)),
             }
         }
     }
+}
+
+/// Whether the error is how gzip reports bytes that it cannot unpack.
+pub(crate) fn is_damage(error: &std::io::Error) -> bool {
+    matches!(error.kind(), ErrorKind::UnexpectedEof | ErrorKind::InvalidInput)
 }
 
 enum Stop {
@@ -192,7 +259,14 @@ impl Parser {
                 packet = packet.map(|packet| Packet { direction, ..packet });
             }
             Block::SimplePacket(block) => {
-                packet = self.packet(0, None, &block.data[..block.packet_data().len()]);
+                // Only the snapshot length tells the padding from the data of a cut packet.
+                let kept = self.interfaces.first().map_or(0, |first| first.snapshot_len);
+                let len = block.packet_data().len().min(if kept == 0 { usize::MAX } else { kept });
+                packet = self.packet(0, None, &block.data[..len]);
+            }
+            Block::Unknown(_) if number(input, 0, big_endian) == Some(OLD_PACKET_BLOCK) => {
+                let block = &input[..input.len() - rest.len()];
+                packet = self.old_packet(block, big_endian).ok_or(Stop::Damaged)?;
             }
             // Wireshark gives these a frame number too.
             Block::Custom(_) | Block::SystemdJournalExport(_) => self.packets += 1,
@@ -201,16 +275,31 @@ impl Parser {
         Ok((input.len() - rest.len(), packet))
     }
 
+    fn old_packet<'a>(&mut self, block: &'a [u8], big_endian: bool) -> Option<Option<Packet<'a>>> {
+        let field = |at| number(block, at, big_endian);
+        // The interface shares its word with a count of drops.
+        let id = if big_endian { field(8)? >> 16 } else { field(8)? & 0xFFFF };
+        let ticks = u64::from(field(12)?) << 32 | u64::from(field(16)?);
+        let data = block.get(28..)?.get(..field(20)? as usize)?;
+        Some(self.packet(id, Some(ticks), data))
+    }
+
     fn packet<'a>(&mut self, id: u32, ticks: Option<u64>, data: &'a [u8]) -> Option<Packet<'a>> {
         self.packets += 1;
         let interface = self.interfaces.get(id as usize)?;
         let place = Place { number: self.packets, time: ticks.map(|ticks| interface.time(ticks)) };
-        Some(Packet { place, interface: id, direction: 0, link_type: interface.link_type, data })
+        Some(Packet { interface: id, ..Packet::new(place, interface.link_type, data) })
     }
+}
+
+fn number(bytes: &[u8], at: usize, big_endian: bool) -> Option<u32> {
+    let bytes = *bytes.get(at..)?.first_chunk()?;
+    Some(if big_endian { u32::from_be_bytes(bytes) } else { u32::from_le_bytes(bytes) })
 }
 
 struct Interface {
     link_type: Linktype,
+    snapshot_len: usize,
     ticks_per_second: u64,
     offset_seconds: i64,
 }
@@ -220,6 +309,7 @@ impl Interface {
         Self {
             // The upper bits describe the frame check sequence.
             link_type: Linktype(header.network.0 & 0xFFFF),
+            snapshot_len: header.snaplen as usize,
             ticks_per_second: if header.is_nanosecond_precision() { NANOS } else { 1_000_000 },
             offset_seconds: 0,
         }
@@ -232,6 +322,7 @@ impl Interface {
         let offset = offset.and_then(|option| option.as_i64_le().ok()).unwrap_or(0);
         Self {
             link_type: block.linktype,
+            snapshot_len: block.snaplen as usize,
             ticks_per_second: base.saturating_pow(u32::from(block.if_tsresol & 0x7F)),
             offset_seconds: if big_endian { offset.swap_bytes() } else { offset },
         }

@@ -1,22 +1,26 @@
-//! Takes the link layer and IP off a packet, leaving a UDP datagram or a TCP segment.
+//! Takes the link layer, tunnels and IP off a packet, leaving a UDP datagram or a TCP segment.
 
 use std::net::{IpAddr, SocketAddr};
 
 use etherparse::{IpNumber, Ipv6ExtensionSlice, LaxIpSlice, TcpSlice, UdpSlice};
-use pcap_parser::Linktype;
 
+use super::copies::Copies;
 use super::file::Packet;
 use super::fragments::{Fragments, Key, Position};
+use super::icmp::Notice;
+use super::link::{self, IPV4, Inside, Tags, Typed};
+use super::skipped::{Kind, Skips};
+use super::tunnel;
 use crate::Route;
 
 /// The experimental protocol under which recordings keep events.
-const REMARK: IpNumber = IpNumber(253);
+const REMARK: IpNumber = IpNumber(rssp_config::EVENT_PROTOCOL);
+const MAX_TUNNEL_DEPTH: u8 = 8;
 
-/// What a packet carries. Only the outermost transport counts, so a datagram that an ICMP error
-/// quotes is never seen.
+/// What a packet carries. A datagram that an ICMP error quotes is never taken for one that came.
 pub(crate) struct Carried<'a> {
     pub route: Route,
-    /// Tells apart interfaces and VLANs, which may use the same addresses.
+    /// Tells apart interfaces, tunnels and VLANs, which may use the same addresses.
     pub channel: u32,
     /// The capture kept only the first part of the packet.
     pub cut: bool,
@@ -24,106 +28,181 @@ pub(crate) struct Carried<'a> {
 }
 
 pub(crate) enum Transport<'a> {
-    Udp(&'a [u8]),
+    /// With the number of bytes that were cut off.
+    Udp(&'a [u8], usize),
     Tcp(TcpSlice<'a>),
     /// An event in a recording.
     Remark(&'a [u8]),
+    Unreachable(Notice<'a>),
+}
+
+/// What the layers that have been taken off so far have shown.
+#[derive(Clone, Copy)]
+struct Outer<'a> {
+    packet: &'a Packet<'a>,
+    tags: Tags,
+    depth: u8,
+    cut: bool,
+}
+
+impl Outer<'_> {
+    fn channel(&self) -> u32 {
+        (self.packet.interface << 12 | u32::from(self.tags.vlan)) ^ self.tags.tunnel.rotate_left(20)
+    }
 }
 
 #[derive(Default)]
 pub(crate) struct Unwrapper {
     fragments: Fragments,
-    reassembled: Vec<u8>,
-    unknown_link_type: Option<Linktype>,
+    copies: Copies,
+    redundant: Copies,
+    skips: Skips,
 }
 
 impl Unwrapper {
-    pub fn unwrap<'a>(&'a mut self, packet: &Packet<'a>) -> Option<Carried<'a>> {
-        let Some(layer) = LinkLayer::of(packet.link_type) else {
-            self.unknown_link_type = Some(packet.link_type);
-            return None;
-        };
-        let (vlan, datagram) = layer.strip(packet.data)?;
-        let channel = packet.interface << 12 | u32::from(vlan);
-        let (ip, _) = LaxIpSlice::from_slice(datagram).ok()?;
+    pub fn unwrap(&mut self, packet: &Packet, out: &mut impl FnMut(Carried)) {
+        let outer = Outer { packet, tags: Tags::default(), depth: 0, cut: false };
+        match link::strip(packet.link_type, packet.data) {
+            Some(typed) => self.tagged(typed, outer, out),
+            None => self.skip(Kind::LinkType, packet.link_type.0, packet),
+        }
+    }
+
+    /// Whether another file has shown the same `content` already.
+    pub fn is_copy(&mut self, packet: &Packet, content: impl std::hash::Hash) -> bool {
+        let is_copy = self.copies.is_copy(content, packet.file, packet.place, packet.overlaps);
+        self.skips.count(Kind::Copies, is_copy.into(), Some(packet.place));
+        is_copy
+    }
+
+    pub fn finish(mut self) -> Skips {
+        self.skips.count(Kind::Fragments, self.fragments.incomplete(), None);
+        self.skips
+    }
+
+    fn skip(&mut self, kind: Kind, name: impl ToString, packet: &Packet) {
+        self.skips.count(kind, 1, Some(packet.place));
+        self.skips.name(kind, name);
+    }
+
+    fn tagged(&mut self, typed: Typed, mut outer: Outer, out: &mut impl FnMut(Carried)) {
+        outer.depth += 1;
+        match link::untag(typed, &mut outer.tags) {
+            _ if outer.depth > MAX_TUNNEL_DEPTH => self.skip(Kind::Tunnel, "IP", outer.packet),
+            Some(Inside::Ip(datagram)) => _ = self.ip(datagram, outer, out),
+            Some(Inside::Closed(name)) => self.skip(Kind::Tunnel, name, outer.packet),
+            // GRE keeps itself alive with protocol 0. Inside Ethernet, other protocols are usual.
+            Some(Inside::Unknown(kind)) if outer.depth > 1 && kind == typed.0 && kind != 0 => {
+                self.skip(Kind::Tunnel, format_args!("GRE 0x{kind:04X}"), outer.packet);
+            }
+            None if outer.cut => self.skips.count(Kind::Cut, 1, Some(outer.packet.place)),
+            _ => {}
+        }
+    }
+
+    fn ip(&mut self, bytes: &[u8], mut outer: Outer, out: &mut impl FnMut(Carried)) -> Option<()> {
+        let (ip, _) = LaxIpSlice::from_slice(bytes).ok()?;
         let hosts = (ip.source_addr(), ip.destination_addr());
-        let payload = ip.payload();
-        let (protocol, cut) = (payload.ip_number, payload.incomplete);
-        if protocol == REMARK && hosts.0.is_unspecified() && hosts.1.is_unspecified() {
-            let route = Route { from: (hosts.0, 0).into(), to: (hosts.1, 0).into() };
-            return Some(Carried {
-                route,
-                channel,
-                cut,
-                transport: Transport::Remark(payload.payload),
-            });
-        }
-        if !matches!(protocol, IpNumber::UDP | IpNumber::TCP) {
+        let (protocol, payload) = (ip.payload().ip_number, ip.payload().payload);
+        outer.cut = ip.payload().incomplete;
+        let fragment = if ip.payload().fragmented { fragment(&ip) } else { None };
+        let part = fragment.as_ref().map(|(id, position)| (*id, position.offset.value()));
+        let (packet, content) =
+            (outer.packet, (hosts, protocol.0, part, unchecked(protocol, payload)));
+        if let Some(number) = outer.tags.redundancy.take()
+            && self.redundant.is_repeat((number, content), packet.place)
+        {
+            self.skips.count(Kind::Copies, 1, Some(packet.place));
             return None;
         }
-        if !payload.fragmented {
-            return carried(hosts, channel, cut, protocol, payload.payload);
+        if outer.depth == 1 && self.is_copy(packet, content) {
+            return None;
         }
-        let (identification, position) = fragment(&ip).filter(|_| !cut)?;
-        let key = Key { hosts, protocol, identification, channel };
-        self.reassembled = self.fragments.add(key, position, packet.place, payload.payload)?;
-        carried(hosts, channel, false, protocol, &self.reassembled)
-    }
-
-    pub fn warnings(&self) -> impl Iterator<Item = String> {
-        let unknown = self.unknown_link_type.map(|Linktype(number)| {
-            format!("packets of link type {number} were skipped: that link layer is not supported")
-        });
-        let incomplete = self.fragments.incomplete();
-        let incomplete = (incomplete > 0)
-            .then(|| format!("{incomplete} IP datagrams lack a fragment and were skipped"));
-        unknown.into_iter().chain(incomplete)
-    }
-}
-
-/// The link type under which pasted bytes read as one whole UDP or TCP packet.
-pub(crate) fn guess_link_type(bytes: &[u8]) -> Option<Linktype> {
-    use Linktype as L;
-    [L::ETHERNET, L::RAW, L::LINUX_SLL, L::LINUX_SLL2, L::NULL].into_iter().find(|&link_type| {
-        let datagram = LinkLayer::of(link_type).and_then(|layer| layer.strip(bytes));
-        datagram.and_then(|(_, datagram)| etherparse::IpSlice::from_slice(datagram).ok()).is_some()
-    })
-}
-
-#[derive(Clone, Copy)]
-enum LinkLayer {
-    /// A header of `size` bytes that holds an EtherType at `type_at`.
-    Typed { type_at: usize, size: usize },
-    /// IP follows after this many bytes.
-    Fixed(usize),
-}
-
-impl LinkLayer {
-    fn of(link_type: Linktype) -> Option<Self> {
-        Some(match link_type {
-            Linktype::ETHERNET => Self::Typed { type_at: 12, size: 14 },
-            Linktype::LINUX_SLL => Self::Typed { type_at: 14, size: 16 },
-            Linktype::LINUX_SLL2 => Self::Typed { type_at: 0, size: 20 },
-            Linktype::NULL | Linktype::LOOP => Self::Fixed(4),
-            // 12 and 14 are the numbers that some systems write for raw IP.
-            Linktype::RAW | Linktype::IPV4 | Linktype::IPV6 | Linktype(12 | 14) => Self::Fixed(0),
-            _ => return None,
-        })
-    }
-
-    /// The innermost VLAN (0 if none) and the IP datagram.
-    fn strip(self, data: &[u8]) -> Option<(u16, &[u8])> {
-        let word = |bytes: &[u8], at| Some(u16::from_be_bytes(*bytes.get(at..)?.first_chunk()?));
-        let (mut ether_type, mut rest) = match self {
-            Self::Typed { type_at, size } => (word(data, type_at)?, data.get(size..)?),
-            Self::Fixed(size) => return Some((0, data.get(size..)?)),
+        let Some((identification, position)) = fragment else {
+            return self.transport(hosts, protocol, payload, outer, out);
         };
-        let mut vlan = 0;
-        while matches!(ether_type, 0x8100 | 0x88A8 | 0x9100) {
-            (vlan, ether_type, rest) = (word(rest, 0)? & 0xFFF, word(rest, 2)?, rest.get(4..)?);
+        if outer.cut && position.offset.value() == 0 {
+            return self.transport(hosts, protocol, payload, outer, out);
         }
-        matches!(ether_type, 0x0800 | 0x86DD).then_some((vlan, rest))
+        if outer.cut || !matches!(protocol, IpNumber::UDP | IpNumber::TCP | IpNumber::GRE) {
+            return None;
+        }
+        let key = Key { hosts, protocol, identification, channel: outer.channel() };
+        let whole = self.fragments.add(key, position, packet.place, payload)?;
+        self.transport(hosts, protocol, &whole, outer, out)
     }
+
+    fn transport(
+        &mut self,
+        (from, to): (IpAddr, IpAddr),
+        protocol: IpNumber,
+        payload: &[u8],
+        mut outer: Outer,
+        out: &mut impl FnMut(Carried),
+    ) -> Option<()> {
+        let (from_port, to_port, transport) = match protocol {
+            IpNumber::UDP => {
+                let udp = UdpSlice::from_slice_lax(payload).ok()?;
+                let port = udp.destination_port();
+                if let Some(inner) = tunnel::in_udp(port, udp.payload(), &mut outer.tags) {
+                    self.tagged(inner, outer, out);
+                    return None;
+                }
+                let missing = if outer.cut {
+                    usize::from(udp.length()).saturating_sub(payload.len())
+                } else {
+                    0
+                };
+                (udp.source_port(), port, Transport::Udp(udp.payload(), missing))
+            }
+            IpNumber::TCP => {
+                let tcp = TcpSlice::from_slice(payload).ok()?;
+                (tcp.source_port(), tcp.destination_port(), Transport::Tcp(tcp))
+            }
+            IpNumber::ICMP | IpNumber::IPV6_ICMP => {
+                (0, 0, Transport::Unreachable(Notice::parse(protocol, payload)?))
+            }
+            REMARK if from.is_unspecified() && to.is_unspecified() => {
+                (0, 0, Transport::Remark(payload))
+            }
+            _ => {
+                self.tunnel(protocol, payload, outer, out);
+                return None;
+            }
+        };
+        let route =
+            Route { from: SocketAddr::new(from, from_port), to: SocketAddr::new(to, to_port) };
+        out(Carried { route, channel: outer.channel(), cut: outer.cut, transport });
+        Some(())
+    }
+
+    fn tunnel(
+        &mut self,
+        protocol: IpNumber,
+        payload: &[u8],
+        mut outer: Outer,
+        out: &mut impl FnMut(Carried),
+    ) {
+        match protocol {
+            IpNumber::GRE => match tunnel::gre(payload, &mut outer.tags) {
+                Some(inner) => self.tagged(inner, outer, out),
+                None => self.skip(Kind::Tunnel, "GRE", outer.packet),
+            },
+            IpNumber::IPV4 | IpNumber::IPV6 => self.tagged((IPV4, payload), outer, out),
+            IpNumber::ENCAPSULATING_SECURITY_PAYLOAD => {
+                self.skip(Kind::Tunnel, "IPsec ESP", outer.packet);
+            }
+            IpNumber(115) => self.skip(Kind::Tunnel, "L2TP", outer.packet),
+            IpNumber(97) => self.skip(Kind::Tunnel, "EtherIP", outer.packet),
+            _ => {}
+        }
+    }
+}
+
+/// The bytes around the checksum, which the sender's own capture may show before it is filled in.
+fn unchecked(protocol: IpNumber, payload: &[u8]) -> (&[u8], &[u8]) {
+    let at = if protocol == IpNumber::TCP { 16 } else { 6 };
+    (payload.get(..at).unwrap_or(payload), payload.get(at + 2..).unwrap_or_default())
 }
 
 fn fragment(ip: &LaxIpSlice<'_>) -> Option<(u32, Position)> {
@@ -139,22 +218,4 @@ fn fragment(ip: &LaxIpSlice<'_>) -> Option<(u32, Position)> {
             Some((header.identification(), Position { offset, more }))
         }),
     }
-}
-
-fn carried(
-    (from, to): (IpAddr, IpAddr),
-    channel: u32,
-    cut: bool,
-    protocol: IpNumber,
-    payload: &[u8],
-) -> Option<Carried<'_>> {
-    let (from_port, to_port, transport) = if protocol == IpNumber::UDP {
-        let udp = UdpSlice::from_slice_lax(payload).ok()?;
-        (udp.source_port(), udp.destination_port(), Transport::Udp(udp.payload()))
-    } else {
-        let tcp = TcpSlice::from_slice(payload).ok()?;
-        (tcp.source_port(), tcp.destination_port(), Transport::Tcp(tcp))
-    };
-    let route = Route { from: SocketAddr::new(from, from_port), to: SocketAddr::new(to, to_port) };
-    Some(Carried { route, channel, cut, transport })
 }

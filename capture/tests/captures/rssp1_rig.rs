@@ -299,11 +299,3 @@ fn a_direction_that_is_missing_on_one_network_or_on_both_is_named() {
     assert_eq!(finding(&analysis_of_both, "network-absent").message, expected);
     assert_eq!(codes(&analysis(&cyclic(run(1..9)), &configured())), "one-way");
 }
-
-#[test]
-fn files_that_overlap_in_time_get_a_warning() {
-    let file = cyclic(run(1..9));
-    let input = Input::captures([Ok(&file[..]), Ok(&file[..])].into_iter());
-    let warnings = frames(input, &Parameters::default()).1.warnings;
-    assert!(warnings.len() == 1 && warnings[0].contains("mergecap"), "{warnings:?}");
-}

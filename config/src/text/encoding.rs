@@ -58,6 +58,8 @@ pub(super) fn detect(start: &[u8]) -> Option<&'static Encoding> {
     let zeros = |first| start.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count();
     match (zeros(0), zeros(1)) {
         (even, odd) if (even + odd) * 16 <= start.len() => None,
+        // Raw bytes in a log have their zeros anywhere.
+        (even, odd) if even.min(odd) * 3 > even.max(odd) => None,
         (even, odd) if even > odd => Some(UTF_16BE),
         _ => Some(UTF_16LE),
     }
@@ -72,6 +74,17 @@ pub(super) fn decode_as(encoding: Option<&'static Encoding>, bytes: &[u8]) -> Op
         None => attempt(UTF_8).or_else(|| attempt(GB18030)),
     };
     text.filter(|text| !text.contains('\0')).map(Into::into)
+}
+
+/// Without a known encoding, takes the one in which the start reads further.
+pub(super) fn decode_lossily(encoding: Option<&'static Encoding>, bytes: &[u8]) -> String {
+    let [first, second] = encoding
+        .map_or([UTF_8, GB18030], |known| [known; 2])
+        .map(|encoding| encoding.decode_without_bom_handling(bytes).0.replace('\0', "\u{FFFD}"));
+    // Nearly anything passes for GBK, so a character that is right in UTF-8 decides.
+    let is_utf8 =
+        first.chars().find(|c| !c.is_ascii()).is_none_or(|c| c > '\u{7FF}' && c != '\u{FFFD}');
+    if is_utf8 { first } else { second }
 }
 
 fn first_bad_line(encoding: Option<&'static Encoding>, bytes: &[u8]) -> usize {

@@ -4,7 +4,7 @@ use std::io::{self, BufRead, Read};
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 
-use super::encoding::{NOT_TEXT, decode_as, detect};
+use super::encoding::{NOT_TEXT, decode_as, decode_lossily, detect};
 
 /// One line of a stream.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -22,6 +22,7 @@ pub struct Lines<R> {
     reader: R,
     limit: usize,
     encoding: Option<&'static Encoding>,
+    is_lossy: bool,
     number: usize,
     /// The last line ended in CR, so an LF may still belong to it.
     after_cr: bool,
@@ -42,7 +43,23 @@ struct Piece {
 impl<R: BufRead> Lines<R> {
     /// Reads lines of at most `limit` bytes, without their endings, from `reader`.
     pub fn new(reader: R, limit: usize) -> Self {
-        Self { reader, limit, encoding: None, number: 0, after_cr: false, more_crs: 0, held: None }
+        Self {
+            reader,
+            limit,
+            encoding: None,
+            is_lossy: false,
+            number: 0,
+            after_cr: false,
+            more_crs: 0,
+            held: None,
+        }
+    }
+
+    /// Gives U+FFFD for what is not text, in place of an error for the whole line. A serial
+    /// terminal's log may hold the received bytes as they are.
+    #[must_use]
+    pub fn lossy(self) -> Self {
+        Self { is_lossy: true, ..self }
     }
 
     fn read_line(&mut self) -> io::Result<Option<Line>> {
@@ -55,6 +72,7 @@ impl<R: BufRead> Lines<R> {
             Err(format!("the line is over the limit of {} bytes", self.limit))
         } else {
             decode_as(self.encoding, &bytes)
+                .or_else(|| self.is_lossy.then(|| decode_lossily(self.encoding, &bytes)))
                 .map(|text| text.trim_matches(['\u{FEFF}', '\u{1A}']).to_owned())
                 .ok_or_else(|| NOT_TEXT.to_owned())
         };

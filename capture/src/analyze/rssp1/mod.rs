@@ -16,7 +16,7 @@ use self::paths::Paths;
 use self::stream::Stream;
 use super::log::{Kind, Log, fault, warning};
 use super::{Link, MAX_LINKS, Severity};
-use crate::decode::rssp1::{Addresses, Evidence, addresses};
+use crate::decode::rssp1::{Addresses, Evidence};
 use crate::frame::{Origin, channels};
 use crate::verdict::Verdict;
 use crate::{Check, Counts, Frame, Parameters, Place, Protocol, Route, Rssp1Parameters};
@@ -91,7 +91,7 @@ impl<'p> Links<'p> {
     }
 
     pub fn frame(&mut self, frame: &Frame, evidence: &Evidence) {
-        let Some(addresses) = addresses(frame.bytes()) else { return };
+        let Some(addresses) = frame.link_addresses() else { return };
         let key = key_of(addresses);
         // A flood of made-up addresses must not keep a real link out.
         if self.links.len() == MAX_LINKS && evidence.run.is_some() && !self.links.contains_key(&key)

@@ -150,7 +150,7 @@ impl Paths {
     }
 
     fn path_of(&mut self, rsd: &Rsd, may_add: bool) -> Option<usize> {
-        let Origin { place, route, channel } = rsd.origin;
+        let Origin { place, route, channel, .. } = rsd.origin;
         let key = Key {
             unit: rsd.unit,
             sockets: route.map(|route| (route.from.ip(), route.to)),

@@ -1,19 +1,25 @@
 //! Recognises RSSP-I frames and verifies their safety codes.
 
 mod clock;
+pub(crate) mod envelope;
+pub(crate) mod lineside;
 mod sender;
+pub(crate) mod subnets;
 
 use std::collections::{BTreeMap, VecDeque};
 
 use rssp_codec::rssp1::{
-    Body, CLASS_MAIN, CLASS_STANDBY, Frame, Pair, ParseError, SSR_VERSION, Sequence, Ssr,
-    Timestamp, crcm, stated_len,
+    Body, CLASS_MAIN, CLASS_STANDBY, Frame, MAX_FRAME, Pair, ParseError, SSR_VERSION, Sequence,
+    Ssr, Timestamp, crc16, crcm, stated_len,
 };
 
 use self::sender::{Kind, Sample, Sender};
+use self::subnets::is_subnet;
 use crate::Parameters;
 use crate::verdict::Verdict;
 
+/// What must be left of a cut frame: the header and the length field.
+pub(super) const SHORTEST_CUT: usize = 12;
 const MAX_SENDERS: usize = 8192;
 /// SSEs of one sender that an SSR may still answer.
 const MAX_REQUESTS: usize = 8;
@@ -51,10 +57,20 @@ pub(crate) fn expected_len(bytes: &[u8]) -> Option<usize> {
     stated_len(&std::array::from_fn::<u8, 12, _>(|at| bytes.get(at).copied().unwrap_or(0xFF)))
 }
 
+/// The size of the frame at the start of `bytes`, if its header and CRC-16 are right.
+pub(crate) fn sound_len(bytes: &[u8]) -> Option<usize> {
+    let len = if is_known_class(*bytes.first()?) {
+        stated_len(bytes)
+    } else {
+        lineside::stated_len(bytes)
+    };
+    len.filter(|&len| len <= MAX_FRAME && bytes.get(..len).is_some_and(|frame| crc16(frame) == 0))
+}
+
 /// Whether `bytes` are the start of a longer frame.
 pub(super) fn is_cut(bytes: &[u8]) -> bool {
-    let longest = rssp_codec::rssp1::MAX_FRAME;
-    bytes.len() >= 12 && expected_len(bytes).is_some_and(|len| len > bytes.len() && len <= longest)
+    bytes.len() >= SHORTEST_CUT
+        && expected_len(bytes).is_some_and(|len| len > bytes.len() && len <= MAX_FRAME)
 }
 
 fn is_known_class(class: u8) -> bool {
@@ -65,6 +81,7 @@ fn is_known_class(class: u8) -> bool {
 struct Direction {
     sender: Sender,
     requests: VecDeque<(Sequence, Pair)>,
+    has_rsds: bool,
 }
 
 pub(super) struct Verifier<'p> {
@@ -79,9 +96,39 @@ impl<'p> Verifier<'p> {
 
     /// Whether a frame with a right CRC-16 is one: other traffic has that once in 65,536 times.
     pub fn is_frame(&self, frame: &Frame, bytes: &[u8]) -> bool {
-        is_known_class(frame.class)
-            || stated_len(bytes) == Some(bytes.len())
+        let fits = stated_len(bytes) == Some(bytes.len());
+        (is_known_class(frame.class) && fits)
+            || (matches!(frame.body, Body::Rsd(_)) && (is_known_class(frame.class) || fits))
             || self.is_known((frame.source, frame.destination))
+    }
+
+    /// Whether `bytes` begin a frame of which `missing` were cut off. Without a CRC-16 that takes
+    /// more than a class and a type.
+    pub fn is_cut_frame(&self, bytes: &[u8], missing: usize) -> bool {
+        missing > 0
+            && is_cut(bytes)
+            && (expected_len(bytes) == Some(bytes.len() + missing)
+                || addresses(bytes).is_some_and(|ends| self.is_known(ends)))
+    }
+
+    /// Whether the frame is an RSD to a subnet. Beside RSDs to a node, those to FFFF are not.
+    pub fn is_to_subnet(&self, frame: &Frame) -> bool {
+        if !is_subnet(frame.destination) || !matches!(frame.body, Body::Rsd(_)) {
+            return false;
+        }
+        let mut own = self.directions.range((frame.source, 0)..=(frame.source, u16::MAX));
+        frame.destination != u16::MAX
+            || !own.any(|((_, to), other)| !is_subnet(*to) && other.has_rsds)
+    }
+
+    /// The direction whose RSDs show the sender's clock. They may go to a subnet.
+    fn clock_of(&self, (source, destination): Addresses) -> Addresses {
+        let own = self.directions.get(&(source, destination)).filter(|own| own.has_rsds);
+        let to_subnet = self.directions.range((source, 0)..=(source, u16::MAX)).next_back();
+        match to_subnet {
+            Some((&key, other)) if own.is_none() && is_subnet(key.1) && other.has_rsds => key,
+            _ => (source, destination),
+        }
     }
 
     fn is_known(&self, (source, destination): Addresses) -> bool {
@@ -118,20 +165,27 @@ impl<'p> Verifier<'p> {
         let (addresses, parameters) = ((frame.source, frame.destination), self.parameters);
         let direction = self.directions.entry(addresses).or_insert_with(|| Direction {
             sender: Sender::new(parameters.rssp1_sender(addresses)),
-            requests: VecDeque::new(),
+            ..Direction::default()
         });
+        if matches!(sample.kind, Kind::Rsd { .. }) {
+            direction.has_rsds = true;
+            return direction.sender.push(sample, settled);
+        }
         let request = (frame.sequence, sample.word);
         if sample.kind == Kind::Sse && !direction.requests.contains(&request) {
             direction.requests.truncate(MAX_REQUESTS - 1);
             direction.requests.push_front(request);
         }
-        direction.sender.push(sample, settled)
+        let key = self.clock_of(addresses);
+        self.directions.get_mut(&key)?.sender.push(sample, settled)
     }
 
     /// Settles the frame with this ticket now.
     pub fn expire(&mut self, addresses: Addresses, ticket: u64, settled: &mut Settled) {
-        if let Some(direction) = self.directions.get_mut(&addresses) {
-            direction.sender.expire(ticket, settled);
+        for key in [addresses, self.clock_of(addresses)] {
+            if let Some(direction) = self.directions.get_mut(&key) {
+                direction.sender.expire(ticket, settled);
+            }
         }
     }
 

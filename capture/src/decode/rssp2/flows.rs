@@ -6,7 +6,7 @@ use etherparse::TcpSlice;
 use rssp_codec::rssp2::Role;
 use rssp_codec::rssp2::ale::{HEADER_LEN, MAX_PACKET_LEN, packet_len};
 
-use super::{Attachment, expected_len, is_header, is_request};
+use super::{Attachment, expected_len, is_convincing, is_header, is_request};
 use crate::input::tcp::{Piece, Stream};
 use crate::{Place, Route};
 
@@ -24,6 +24,8 @@ pub(in crate::decode) enum Found<'a> {
     Hole,
     /// The sender closed the connection.
     Closed { reset: bool },
+    /// The sender answered a SYN with a reset.
+    Refused,
 }
 
 /// Receives what was found in one direction of a flow, and the role of its sender if known.
@@ -48,6 +50,8 @@ struct Flow {
     /// The half that sent the SYN, and the SYN's number.
     client: Option<(usize, u32)>,
     attachment: Attachment,
+    /// The server has sent something other than a reset.
+    is_accepted: bool,
     closed: bool,
     last_used: u64,
 }
@@ -149,6 +153,11 @@ impl Flow {
                 stream.open(&mut pieces);
             }
         });
+        let is_server = self.client.is_some_and(|(client, _)| client != side);
+        self.is_accepted |= is_server && !tcp.rst();
+        if is_server && !self.is_accepted && !self.is_rssp() {
+            out(place, self.sender(key, side).0, Found::Refused, &mut self.attachment, None);
+        }
         if (tcp.fin() || tcp.rst()) && !std::mem::replace(&mut self.closed, true) {
             // After a FIN, a retransmission can still fill a hole.
             holes += if tcp.rst() { self.flush(key, out) } else { 0 };
@@ -178,6 +187,7 @@ impl Flow {
         let ((route, sender), mut holes) = (self.sender(key, side), 0);
         let other_has_found = self.halves[1 - side].framer.has_found;
         let (Half { stream, framer }, attachment) = (&mut self.halves[side], &mut self.attachment);
+        framer.peer_has_found = other_has_found;
         // The answer to a CR is a packet too, even if its header is damaged.
         framer.in_step |=
             other_has_found && framer.searched == 0 && self.client.is_some() && !framer.has_found;
@@ -202,10 +212,22 @@ struct Framer {
     /// The buffer begins with a header.
     in_step: bool,
     has_found: bool,
+    peer_has_found: bool,
     searched: usize,
 }
 
 impl Framer {
+    /// `None` if only more bytes can tell.
+    fn begins_packet(&self, bytes: &[u8]) -> Option<bool> {
+        let Some(len) = expected_len(bytes).filter(|_| is_header(bytes)) else {
+            return Some(self.searched == 0 && is_request(bytes));
+        };
+        if self.has_found || self.peer_has_found || is_convincing(bytes.get(..len)?) {
+            return Some(true);
+        }
+        Some(is_header(bytes.get(len..len + HEADER_LEN)?))
+    }
+
     fn push(&mut self, bytes: &[u8], mut out: impl FnMut(&[u8])) {
         let mut buffer = std::mem::take(&mut self.buffer);
         if !buffer.is_empty() {
@@ -213,8 +235,10 @@ impl Framer {
         }
         let mut rest = if buffer.is_empty() { bytes } else { &buffer };
         while rest.len() >= HEADER_LEN {
-            self.in_step =
-                self.in_step || is_header(rest) || (self.searched == 0 && is_request(rest));
+            if !self.in_step {
+                let Some(begins) = self.begins_packet(rest) else { break };
+                self.in_step = begins;
+            }
             let used = match self.in_step.then(|| packet_len(rest, MAX_PACKET_LEN)) {
                 Some(Ok(Some(len))) if len <= rest.len() => {
                     self.has_found = true;

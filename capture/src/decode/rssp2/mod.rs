@@ -4,7 +4,7 @@ mod connection;
 mod flows;
 mod sessions;
 
-use rssp_codec::rssp2::ale::{ConnectConfirm, ConnectRequest, Packet, PacketType};
+use rssp_codec::rssp2::ale::{ConnectConfirm, ConnectRequest, HEADER_LEN, Packet, PacketType};
 use rssp_codec::rssp2::masl::{Body, SaPdu};
 use rssp_codec::rssp2::sai::Message;
 use rssp_codec::rssp2::{Address, Role};
@@ -98,6 +98,16 @@ pub(super) fn expected_len(bytes: &[u8]) -> Option<usize> {
 pub(super) fn is_header(bytes: &[u8]) -> bool {
     expected_len(bytes).is_some()
         && bytes.get(..10).is_some_and(|header| rssp_codec::rssp2::ale::checksum(header) == 0)
+}
+
+/// Whether a whole packet shows by itself that its stream is RSSP-II. One checksum does not: in
+/// Modbus/TCP it fits about once in 65,536 requests.
+pub(super) fn is_convincing(packet: &[u8]) -> bool {
+    let layers = Layers::of(packet);
+    // Modbus has zeros where the version and the application type stand.
+    packet.get(2..4) != Some(&[0, 0])
+        && layers.problem.is_none()
+        && (layers.pdu.is_some() || packet.len() == HEADER_LEN)
 }
 
 /// Whether `bytes` begin as a CR does, whatever their checksum: a stack may compute another one.

@@ -1,0 +1,118 @@
+//! Merges captures by time. Only those that overlap are open at once.
+
+use super::file::{Capture, Packet};
+use super::skipped::Skips;
+use super::{Captures, Reader, copies, messages};
+use crate::{Error, Place, Timestamp};
+
+/// With a buffer each, this bounds the memory.
+const MAX_OPEN: usize = 64;
+/// A file that begins this much before the packets already read has come too late.
+const MAX_LATENESS_MS: f64 = 1000.0;
+
+struct File<'a> {
+    index: u32,
+    capture: Capture<Reader<'a>>,
+}
+
+pub(crate) struct Merger<'a> {
+    unopened: Captures<'a>,
+    /// The next file, which is not due yet.
+    waiting: Option<File<'a>>,
+    open: Vec<File<'a>>,
+    /// Which of them gave the last packet.
+    current: Option<usize>,
+    last: Place,
+    pub names: Vec<String>,
+}
+
+impl<'a> Merger<'a> {
+    pub fn new(unopened: Captures<'a>) -> Self {
+        let (open, last, names) = Default::default();
+        Self { unopened, waiting: None, open, current: None, last, names }
+    }
+
+    /// The earliest packet of all files, numbered on from the last.
+    pub fn next(&mut self, skips: &mut Skips) -> Result<Option<Packet<'_>>, Error> {
+        if let Some(index) = self.current.take() {
+            self.open[index].capture.advance()?;
+            self.close_if_ended(index, skips);
+        }
+        while self.open_next(skips)? {}
+        self.current = self.earliest();
+        let Some(file) = self.current.map(|index| &self.open[index]) else { return Ok(None) };
+        let Some(mut packet) = file.capture.packet() else { return Ok(None) };
+        self.last.number += file.capture.numbers_taken();
+        self.last.time = packet.place.time.or(self.last.time);
+        packet.place.number = self.last.number;
+        packet.file = file.index;
+        packet.overlaps = self.open.len() > 1;
+        Ok(Some(packet))
+    }
+
+    fn earliest(&self) -> Option<usize> {
+        (0..self.open.len()).min_by_key(|&index| self.open[index].capture.next_time())
+    }
+
+    fn close_if_ended(&mut self, index: usize, skips: &mut Skips) {
+        if self.open[index].capture.packet().is_some() {
+            return;
+        }
+        let file = self.open.remove(index);
+        if let Some(mut message) = file.capture.ending() {
+            let name = &self.names[file.index as usize];
+            if self.names.len() > 1 && !name.is_empty() {
+                message = messages::about_file(name, message);
+            }
+            skips.entry("rest-of-file", name, Some(self.last.number), message);
+        }
+    }
+
+    /// Returns whether a file was due.
+    fn open_next(&mut self, skips: &mut Skips) -> Result<bool, Error> {
+        if self.waiting.is_none() {
+            self.waiting = self.read_header(skips)?;
+        }
+        let Some(start) = self.waiting.as_ref().map(|file| file.capture.next_time()) else {
+            return Ok(false);
+        };
+        if !self.is_due(start) {
+            return Ok(false);
+        }
+        if self.last.is_later_than(Place { time: start, ..self.last }, MAX_LATENESS_MS) {
+            let after = self.last.number;
+            skips.entry("order", "", Some(after), messages::out_of_order(after));
+        }
+        self.open.extend(self.waiting.take());
+        self.close_if_ended(self.open.len() - 1, skips);
+        Ok(true)
+    }
+
+    /// A file opens early, so that the packets which it repeats are remembered.
+    fn is_due(&self, start: Option<Timestamp>) -> bool {
+        let Some(earliest) = self.earliest() else { return true };
+        let times = start.zip(self.open[earliest].capture.next_time());
+        let lead_ms = if self.open.len() < MAX_OPEN / 2 { copies::MEMORY_MS } else { 0.0 };
+        self.open.len() < MAX_OPEN
+            && times.is_some_and(|(start, now)| start.ms_since(now) <= lead_ms)
+    }
+
+    fn read_header(&mut self, skips: &mut Skips) -> Result<Option<File<'a>>, Error> {
+        for file in self.unopened.by_ref() {
+            let (name, reader) = file?;
+            match Capture::open(reader) {
+                Err(Error::NotACapture) if !self.names.is_empty() => {
+                    let file = messages::file_after(self.last.number);
+                    let message = messages::file_not_read(file, messages::no_whole_header());
+                    skips.entry("file", &name, Some(self.last.number), message);
+                }
+                capture => {
+                    let index = self.names.len() as u32;
+                    self.names.push(name);
+                    return Ok(Some(File { index, capture: capture? }));
+                }
+            }
+        }
+        Ok(None)
+    }
+}
