@@ -4,7 +4,7 @@ use std::fmt::{self, Formatter};
 
 use super::tables::{self, Table};
 use super::{Analysis, Finding, Link};
-use crate::html::is_unprintable;
+use rssp_config::text::is_unprintable;
 
 impl fmt::Display for Analysis {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
