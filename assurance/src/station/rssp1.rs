@@ -1,0 +1,256 @@
+//! An RSSP-I station: a main unit, and perhaps a hot standby.
+
+use std::hash::{Hash, Hasher};
+
+use rand::Rng;
+use rand_chacha::ChaCha8Rng;
+use rssp_codec::rssp1::{Body, Frame, Pair, crc16, crc32};
+use rssp_codec::time::Instant;
+use rssp1::{Config, Event, Link, Role, Sequence, Start, Unit, output_len, snapshot_len};
+
+use super::{Decoy, Io, PATHS, Packet, Signal, Station, Upset, flip_bits};
+use crate::judge::{Bounds, Judge, Rule, Watch};
+use crate::stamp::{self, Stamp, mix};
+
+/// Turns an address into that of a device on another link.
+const OTHER_ADDRESS: u16 = 0x0100;
+/// The sender of payloads that belong to another link.
+const OUTSIDER: usize = 2;
+
+#[derive(Clone)]
+pub struct Host {
+    config: Config,
+    side: usize,
+    seed: u64,
+    has_standby: bool,
+    /// The main unit first. There is none until the first wake.
+    units: Vec<Member>,
+    split: bool,
+}
+
+#[derive(Clone)]
+struct Member {
+    link: Link,
+    watch: Watch,
+}
+
+impl Host {
+    pub fn new(config: Config, side: usize, has_standby: bool, seed: u64) -> Self {
+        Self { config, side, seed, has_standby, units: Vec::new(), split: false }
+    }
+
+    fn boot(&mut self, io: &Io<'_>) {
+        let places = [(Unit::A, Role::Main), (Unit::B, Role::Standby)];
+        let member = |&(unit, role): &(Unit, Role)| {
+            let mut config = self.config;
+            (config.unit, config.role) = (unit, role);
+            let random = mix([self.seed, self.side as u64, unit as u64, io.judge.now]);
+            let mut start = Start::from_random(random.to_le_bytes());
+            // Some runs count from 1, and the others wrap within minutes.
+            if random % 2 == 0 {
+                start.sequence = Sequence(u32::MAX - (random >> 54) as u32);
+            }
+            let link = Link::new(&config, start, io.local()).expect("the set-ups are valid");
+            Member { link, watch: Watch::new(self.side % 2, self.bounds()) }
+        };
+        self.units = places[..1 + usize::from(self.has_standby)].iter().map(member).collect();
+    }
+
+    fn pass_snapshot(&mut self, io: &mut Io<'_>) {
+        let [main, Member { link, watch }] = &mut self.units[..] else { return };
+        let (now, mut buffer) = (io.local(), [0; snapshot_len(2 * stamp::LEN)]);
+        let Ok(snapshot) = main.link.snapshot(now, &mut buffer) else { return };
+        let mut snapshot = snapshot.to_vec();
+        let chance = mix([self.seed, io.judge.now]);
+        let damaged = self.split && chance % 4 == 0;
+        if damaged {
+            // Three bits that cancel in a checksum of multiplications and rotations.
+            let first = 7 + 8 * (chance >> 8) as usize % (snapshot.len() / 8 * 8 - 16);
+            [0, 4, 8].into_iter().for_each(|step| snapshot[first + step] ^= 0x80);
+        }
+        let taken = link.restore(now, &snapshot, |event| {
+            note(watch, &mut io.judge, &self.config, false, event);
+        });
+        io.judge.require(!(damaged && taken.is_ok()), Rule::Altered);
+        watch.may_miss = None;
+    }
+
+    /// Judges what each unit calls current, and returns the time of the next cycle.
+    fn look(&mut self, io: &mut Io<'_>) -> u64 {
+        let now = io.local();
+        let mut next = Instant::NEVER;
+        for Member { link, watch } in &mut self.units {
+            if let Some(payload) = link.current(now) {
+                let life_ms = link.fresh_until().unwrap_or(Instant::NEVER).millis_since(now);
+                watch.fresh(&mut io.judge, as_protected(&self.config, payload), life_ms);
+                watch.stays_up(&mut io.judge, life_ms);
+            }
+            next = next.min(link.next_cycle());
+        }
+        io.judge.clock.when(next)
+    }
+}
+
+/// Without a fixed length, the protocol cannot see zero bytes added in front of a payload.
+fn as_protected<'a>(config: &Config, payload: &'a [u8]) -> &'a [u8] {
+    let zeros = payload.iter().take_while(|byte| **byte == 0).count();
+    if config.peer.payload_len.is_some() { payload } else { &payload[zeros..] }
+}
+
+fn note(
+    watch: &mut Watch,
+    judge: &mut Judge<'_>,
+    config: &Config,
+    is_main: bool,
+    event: Event<'_>,
+) {
+    match event {
+        Event::Up => watch.up = true,
+        Event::Down => {
+            watch.up = false;
+            if is_main {
+                judge.log.down = Some("timeout");
+            }
+        }
+        Event::Aligned => watch.may_miss = None,
+        Event::Data(payload) => {
+            watch.delivered(judge, as_protected(config, payload), is_main);
+            watch.may_miss = Some(config.window - 2);
+        }
+        Event::Dropped(reason) | Event::Desynchronised(reason) => judge.outcome(reason.name()),
+        _ => {}
+    }
+}
+
+impl Station for Host {
+    const DECOYS: &[Decoy] = &[Decoy::OtherDevice, Decoy::OtherPartner];
+    const HAS_STREAMS: bool = false;
+
+    fn decoy(&self, kind: Decoy) -> Self {
+        let mut config = self.config;
+        let end = if kind == Decoy::OtherDevice { &mut config.local } else { &mut config.peer };
+        end.address ^= OTHER_ADDRESS;
+        Self::new(config, OUTSIDER, false, self.seed)
+    }
+
+    fn bounds(&self) -> Bounds {
+        Bounds {
+            age_ms: self.config.greatest_age_ms().unwrap_or(5500),
+            safe_state_ms: self.config.down_within_ms(),
+            recovery_ms: self.config.recovery_within_ms(),
+        }
+    }
+
+    fn cycle_ms(&self) -> u64 {
+        self.config.cycle_ms.into()
+    }
+
+    fn wake(&mut self, io: &mut Io<'_>) -> u64 {
+        if self.units.is_empty() {
+            self.boot(io);
+        }
+        let (now, mut buffer) = (io.local(), [0; output_len(stamp::LEN)]);
+        let mut main_cycled = false;
+        for (index, Member { link, watch }) in self.units.iter_mut().enumerate() {
+            let mut on_event = |event| note(watch, &mut io.judge, &self.config, index == 0, event);
+            // This brings the counter up to date after a stall, and shows the link its clock.
+            link.receive(now, PATHS, &[], &mut on_event);
+            if link.next_cycle() > now {
+                continue;
+            }
+            main_cycled |= index == 0;
+            let stamp =
+                Stamp { sender: self.side, sent_at: io.judge.now, serial: link.sequence().0 };
+            let output = link.cycle(now, Some(&stamp.payload()), &mut buffer, |event| {
+                note(watch, &mut io.judge, &self.config, index == 0, event);
+            });
+            for datagram in output.expect("the payload fits").datagrams() {
+                (0..PATHS).for_each(|path| io.send(path, 0, Signal::Bytes(datagram.to_vec())));
+            }
+        }
+        if main_cycled {
+            self.pass_snapshot(io);
+        }
+        self.look(io)
+    }
+
+    fn handle(&mut self, io: &mut Io<'_>, path: usize, packet: &Packet) -> u64 {
+        let deaf = usize::from(self.split && self.has_standby);
+        for (index, Member { link, watch }) in self.units.iter_mut().enumerate().skip(deaf) {
+            link.receive(io.local(), path, packet.bytes().unwrap_or_default(), |event| {
+                note(watch, &mut io.judge, &self.config, index == 0, event);
+            });
+        }
+        if self.units.is_empty() { io.judge.now } else { self.look(io) }
+    }
+
+    fn upset(&mut self, _: &mut Io<'_>, upset: Upset) {
+        match upset {
+            Upset::SwitchOver if self.has_standby => {
+                self.units.reverse();
+                for (member, role) in self.units.iter_mut().zip([Role::Main, Role::Standby]) {
+                    member.link.set_role(role);
+                }
+            }
+            Upset::Restart | Upset::SwitchOver => self.units.clear(),
+            Upset::Split(split) => self.split = split,
+            Upset::Reset(_) => {}
+        }
+    }
+
+    fn uses(&self, path: usize) -> bool {
+        self.units.first().is_some_and(|main| main.link.health().network_is_up(path))
+    }
+
+    fn can_spare(&self, _: usize) -> bool {
+        true
+    }
+
+    fn rides_out(&self, upset: Upset) -> bool {
+        match upset {
+            Upset::Restart => false,
+            Upset::SwitchOver => self.has_standby,
+            Upset::Split(_) => !self.has_standby,
+            Upset::Reset(_) => true,
+        }
+    }
+
+    fn hash_state(&self, hasher: &mut impl Hasher) {
+        for Member { link, watch } in &self.units {
+            (link.digest(), watch.state()).hash(hasher);
+        }
+    }
+
+    fn may_loop(_: &[u8]) -> bool {
+        true
+    }
+
+    fn forge(bytes: &[u8], rng: &mut ChaCha8Rng) -> Option<Vec<u8>> {
+        let mut frame = Frame::parse(bytes).ok()?;
+        let mut forged = bytes.to_vec();
+        let (Body::Rsd(rsd), kind @ 0..4) = (&mut frame.body, rng.random_range(0..8)) else {
+            let (covered, crc) = forged.split_last_chunk_mut()?;
+            flip_bits(covered, rng);
+            *crc = crc16(covered).to_le_bytes();
+            return Some(forged);
+        };
+        // Another payload, under a safety code that is right in one channel, or that is right in
+        // both as on another link with the same SIDs.
+        let payload = Stamp { sender: OUTSIDER, sent_at: rng.random(), serial: 0 }.payload();
+        let Pair([first, second]) = crc32(rsd.payload) ^ crc32(&payload);
+        let mut rsd = *rsd;
+        rsd.payload = &payload;
+        rsd.crcm = rsd.crcm
+            ^ Pair(match kind {
+                0 => [first, 0],
+                1 => [0, second],
+                _ => [first, second],
+            });
+        match kind {
+            2 => frame.source ^= OTHER_ADDRESS,
+            3 => frame.destination ^= OTHER_ADDRESS,
+            _ => {}
+        }
+        Some(Frame { body: Body::Rsd(rsd), ..frame }.encode(&mut forged).ok()?.to_vec())
+    }
+}

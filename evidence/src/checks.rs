@@ -1,0 +1,87 @@
+//! The campaign and the exploration, at the sizes that the manual states.
+
+use rssp_assurance::SetUp;
+use rssp_assurance::campaign::{self, Plan};
+use rssp_assurance::explore::{self, Limits, Model};
+
+const HOUR_MS: u64 = 3_600_000;
+const FAULTY_FRAMES_PER_HOUR: u64 = 1_000;
+/// The size of the campaign for each set-up, in which a planted fault must show.
+const HOURS_FOR_A_PLANT: u16 = 12;
+
+fn published_limits(model: Model) -> Vec<Limits> {
+    match model {
+        Model::Rssp1 => vec![Limits { faults: 1, timers: 12 }, Limits { faults: 2, timers: 5 }],
+        Model::Rssp2(..) => vec![Limits { faults: 1, timers: 4 }],
+    }
+}
+
+fn plan(hours: u16, seed: u64, stop_at_first: bool) -> Plan {
+    let hours = u64::from(hours);
+    Plan {
+        millis: hours * HOUR_MS,
+        faulty_frames: hours * FAULTY_FRAMES_PER_HOUR,
+        seed,
+        stop_at_first,
+    }
+}
+
+/// Explores the models whose names contain `wanted`. True if no rule was broken.
+pub fn explore_all(limits: Option<Limits>, wanted: &str) -> bool {
+    let mut clean = true;
+    for &model in Model::ALL.iter().filter(|model| format!("{model:?}").contains(wanted)) {
+        for limits in limits.map_or_else(|| published_limits(model), |limits| vec![limits]) {
+            let found = explore::run(model, limits);
+            println!(
+                "{model:?}, {limits:?}: {} states, {} of them with data, {} steps",
+                found.states, found.states_with_data, found.steps
+            );
+            if let Some(example) = found.counter_example {
+                println!("  BROKEN {:?}:\n    {}", example.rule, example.steps.join("\n    "));
+                clean = false;
+            }
+        }
+    }
+    clean
+}
+
+/// Runs every set-up. True if no rule was broken.
+pub fn campaign_all(hours: u16, seed: u64) -> bool {
+    let mut clean = true;
+    for &set_up in SetUp::RSSP1.iter().chain(SetUp::RSSP2) {
+        let record = campaign::run(set_up, &plan(hours, seed, false), None, &mut |_| {});
+        println!("{set_up:?}: {} episodes", record.episodes);
+        println!("  worst {:?}\n  bound {:?}", record.worst, record.bounds);
+        for (rule, breach) in &record.breaches {
+            println!(
+                "  BROKEN {rule:?} {} times, first at {} ms:",
+                breach.count, breach.first_at_ms
+            );
+            println!("    {}", breach.episodes.join("\n    "));
+            clean = false;
+        }
+    }
+    clean
+}
+
+/// The first rule that the crate `core` breaks, and what found it.
+pub fn first_finding(core: &str) -> Option<String> {
+    let is_first = core == "rssp1";
+    let set_ups = if is_first { SetUp::RSSP1 } else { SetUp::RSSP2 };
+    let by_campaign = |hours| {
+        set_ups.iter().find_map(|&set_up| {
+            let record = campaign::run(set_up, &plan(hours, 1, true), None, &mut |_| {});
+            let (rule, _) = record.breaches.iter().min_by_key(|(_, breach)| breach.first_at_ms)?;
+            Some(format!("campaign: {}", rule.name()))
+        })
+    };
+    let by_exploration = || {
+        let mut models = Model::ALL.iter().filter(|model| (**model == Model::Rssp1) == is_first);
+        models.find_map(|&model| {
+            let example = explore::run(model, published_limits(model)[0]).counter_example?;
+            Some(format!("exploration: {}", example.rule.name()))
+        })
+    };
+    // A short campaign on every set-up catches most faults, and saves time.
+    by_campaign(2).or_else(|| by_campaign(HOURS_FOR_A_PLANT)).or_else(by_exploration)
+}

@@ -1,0 +1,155 @@
+//! Plants every fault in one copy of the source, and switches them on in turn.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::{fs, io};
+
+use crate::plants::{self, Plant};
+
+const COPIED: [&str; 5] = ["codec", "rssp1", "rssp2", "assurance", "evidence"];
+const VARIABLE: &str = "PLANTED_FAULT";
+
+/// Joins the copy of the codec, on which both cores depend.
+const SWITCH: &str = r#"
+extern crate std;
+
+#[doc(hidden)]
+pub fn is_planted(name: &str) -> bool {
+    static CHOSEN: std::sync::OnceLock<std::string::String> = std::sync::OnceLock::new();
+    CHOSEN.get_or_init(|| std::env::var("PLANTED_FAULT").unwrap_or_default()) == name
+}
+"#;
+
+fn root() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("..")
+}
+
+/// Tries the plants with these names, or all. True if the sound copy is clean and each is caught.
+pub fn run(names: &[&str]) -> Result<bool, String> {
+    if let Some(name) = names.iter().find(|name| plants::all().all(|plant| plant.name != **name)) {
+        return Err(format!("no planted fault is named {name:?}"));
+    }
+    let copy = root().join("target/planted");
+    let program = build(&copy)?;
+    let chosen = || plants::all().filter(|plant| names.is_empty() || names.contains(&plant.name));
+    // A finding proves nothing if the copy has it without any plant.
+    for core in ["rssp1", "rssp2"] {
+        if chosen().any(|plant| plant.core() == core)
+            && let Some(finding) = first_finding(&program, core, "")?
+        {
+            println!("{core} breaks a rule without any planted fault ({finding})");
+            return Ok(false);
+        }
+    }
+    let mut caught = 0;
+    for plant in chosen() {
+        let finding = first_finding(&program, plant.core(), plant.name)?;
+        println!("{:<34} {}", plant.name, finding.as_deref().unwrap_or("NOT CAUGHT"));
+        caught += usize::from(finding.is_some());
+    }
+    println!("{caught} of {} planted faults were caught", chosen().count());
+    Ok(caught == chosen().count())
+}
+
+fn first_finding(program: &Path, core: &str, plant: &str) -> Result<Option<String>, String> {
+    let output = Command::new(program).args(["first-finding", core]).env(VARIABLE, plant).output();
+    let output = output.map_err(|error| format!("{}: {error}", program.display()))?;
+    if !output.status.success() {
+        return Err(format!(
+            "{plant}: the run failed: {}",
+            String::from_utf8_lossy(&output.stderr)
+        ));
+    }
+    Ok(Some(String::from_utf8_lossy(&output.stdout).trim().to_owned()).filter(|it| !it.is_empty()))
+}
+
+/// Makes the copy and builds this program in it.
+fn build(copy: &Path) -> Result<PathBuf, String> {
+    for name in COPIED.into_iter().chain(["Cargo.toml", "Cargo.lock"]) {
+        copy_tree(name, copy).map_err(|error| format!("copying {name}: {error}"))?;
+    }
+    let status = Command::new(env!("CARGO"))
+        .args(["build", "--quiet", "--profile=evidence", "--package=rssp-evidence", "--examples"])
+        .env("CARGO_TARGET_DIR", copy.join("target"))
+        .current_dir(copy)
+        .status();
+    match status {
+        Ok(status) if status.success() => Ok(copy.join("target/evidence/examples/evidence")),
+        Ok(_) => Err("the copy with the planted faults does not build".into()),
+        Err(error) => Err(format!("cargo: {error}")),
+    }
+}
+
+/// Leaves unchanged files alone, so that a second run builds little.
+fn copy_tree(name: &str, copy: &Path) -> io::Result<()> {
+    let (from, to) = (root().join(name), copy.join(name));
+    if from.is_dir() {
+        fs::create_dir_all(to)?;
+        return fs::read_dir(from)?.try_for_each(|entry| {
+            copy_tree(&format!("{name}/{}", entry?.file_name().to_string_lossy()), copy)
+        });
+    }
+    let mut contents = fs::read(from)?;
+    if let Ok(text) = str::from_utf8(&contents) {
+        contents = altered(name, text).map_err(io::Error::other)?.into_bytes();
+    }
+    if fs::read(&to).is_ok_and(|old| old == contents) { Ok(()) } else { fs::write(to, contents) }
+}
+
+/// The file `name` as the copy has it.
+fn altered(name: &str, text: &str) -> Result<String, String> {
+    let text = match name {
+        "Cargo.toml" => {
+            let (_, rest) = text.split_once("[workspace.package]").ok_or("no workspace.package")?;
+            format!(
+                "[workspace]\nresolver = \"3\"\nmembers = {COPIED:?}\n[workspace.package]{rest}"
+            )
+        }
+        "codec/src/lib.rs" => format!("{text}{SWITCH}"),
+        _ => text.to_owned(),
+    };
+    plants::all()
+        .filter(|plant| plant.file == name)
+        .try_fold(text, |text, plant| graft(&text, plant))
+}
+
+fn graft(text: &str, plant: &Plant) -> Result<String, String> {
+    let Plant { name, file, sound, faulty } = plant;
+    let count = text.matches(sound).count();
+    if count != 1 {
+        return Err(format!(
+            "{name} no longer applies: {file} has `{sound}` {count} times, not once"
+        ));
+    }
+    let either = format!("(if rssp_codec::is_planted({name:?}) {{ {faulty} }} else {{ {sound} }})");
+    Ok(format!("#![allow(unused_parens)]\n{}", text.replace(sound, &either)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_planted_fault_still_applies() {
+        for plant in plants::all() {
+            let text = fs::read_to_string(root().join(plant.file)).expect(plant.file);
+            assert!(altered(plant.file, &text).unwrap().contains(plant.name));
+        }
+    }
+
+    #[test]
+    fn the_manual_lists_every_planted_fault() {
+        let manual = fs::read_to_string(root().join("docs/assurance.md")).unwrap();
+        for plant in plants::all() {
+            assert!(manual.contains(&format!("| `{}` |", plant.name)), "{}", plant.name);
+        }
+    }
+
+    #[test]
+    fn a_plant_whose_place_is_gone_or_ambiguous_is_an_error() {
+        let plant = Plant { name: "name", file: "file", sound: "a > b", faulty: "false" };
+        assert!(graft("if a > b {}", &plant).is_ok());
+        assert!(graft("if a >= b {}", &plant).is_err());
+        assert!(graft("if a > b || a > b {}", &plant).is_err());
+    }
+}
