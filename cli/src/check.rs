@@ -1,12 +1,15 @@
 //! `rssp check`.
 
+mod messages;
 mod summary;
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use rssp_transport::config::{Config, Error, Fit};
-use rssp_transport::text::escape;
+use anyhow::bail;
+use rssp_config::language::Text;
+use rssp_config::text::escape;
+use rssp_config::{Config, Error, Fit, Rssp1Link, Rssp2Link};
 use serde_json::{Value, json};
 
 use crate::Status;
@@ -32,6 +35,12 @@ struct Report {
 }
 
 pub fn run(args: Args, json: bool) -> anyhow::Result<Status> {
+    let files = [Some(&args.config), args.peer_config.as_ref()];
+    let faults: Vec<_> = files.into_iter().flatten().flat_map(|file| faults(file)).collect();
+    if !faults.is_empty() {
+        let lines: Vec<_> = faults.iter().map(Error::to_string).collect();
+        bail!(lines.join(&format!("\n{}", crate::messages::error(""))));
+    }
     let report = Report::new(&args)?;
     let mut out = io::stdout().lock();
     if json {
@@ -40,6 +49,14 @@ pub fn run(args: Args, json: bool) -> anyhow::Result<Status> {
         report.print(&mut out)?;
     }
     Ok(if report.is_ok() { Status::Ok } else { Status::Fault })
+}
+
+/// Everything that keeps `file` from running, its point lists included.
+fn faults(file: &Path) -> Vec<Error> {
+    let Ok(config) = Config::load(file) else { return Config::faults(file) };
+    let rssp1 = config.rssp1.iter().map(Rssp1Link::read_points);
+    let rssp2 = config.rssp2.iter().map(Rssp2Link::read_points);
+    rssp1.chain(rssp2).filter_map(Result::err).collect()
 }
 
 impl Report {
@@ -85,18 +102,22 @@ impl Report {
 
     fn print(&self, out: &mut impl Write) -> io::Result<()> {
         self.links.iter().try_for_each(|link| writeln!(out, "{link}"))?;
-        self.warnings.iter().try_for_each(|warning| writeln!(out, "warning: {warning}"))?;
-        self.mismatches().iter().try_for_each(|mismatch| writeln!(out, "mismatch: {mismatch}"))?;
-        match &self.fit {
-            None => writeln!(out, "The file is valid."),
-            Some(fit) if fit.fits() => {
-                let pairs: Vec<_> =
-                    fit.pairs.iter().map(|(a, b)| format!("{a} with {b}")).collect();
-                writeln!(out, "The files fit: {}.", escape(&pairs.join(", ")))
-            }
-            Some(fit) if fit.pairs.is_empty() => writeln!(out, "The files have no link in common."),
-            Some(_) => writeln!(out, "The files do not fit."),
+        for warning in &self.warnings {
+            writeln!(out, "{}", crate::messages::warning(warning))?;
         }
+        for mismatch in self.mismatches() {
+            writeln!(out, "{}", messages::mismatch(mismatch))?;
+        }
+        let conclusion = match &self.fit {
+            None => messages::valid(),
+            Some(fit) if fit.fits() => {
+                let pair = |(a, b): &(String, String)| messages::pair(escape(a), escape(b));
+                messages::fit(Text::list(fit.pairs.iter().map(pair)))
+            }
+            Some(fit) if fit.pairs.is_empty() => messages::nothing_in_common(),
+            Some(_) => messages::no_fit(),
+        };
+        writeln!(out, "{conclusion}")
     }
 }
 

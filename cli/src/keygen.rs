@@ -8,7 +8,7 @@ use rssp_transport::config::key;
 use rssp_transport::text::escape;
 use serde_json::json;
 
-use crate::Status;
+use crate::{Status, messages};
 
 /// Make a random RSSP-II key
 #[derive(clap::Args)]
@@ -25,7 +25,7 @@ pub fn run(args: Args, json: bool) -> anyhow::Result<Status> {
     let mut out = io::stdout();
     match (args.file.as_deref().map(Path::to_string_lossy), json) {
         (Some(file), true) => writeln!(out, "{}", json!({ "file": file }))?,
-        (Some(file), false) => writeln!(out, "Wrote {}. Both ends need it.", escape(&file))?,
+        (Some(file), false) => writeln!(out, "{}", messages::wrote_key(escape(&file)))?,
         (None, true) => writeln!(out, "{}", json!({ "key": *key::to_hex(&key) }))?,
         (None, false) => writeln!(out, "{}", *key::to_hex(&key))?,
     }
@@ -35,7 +35,7 @@ pub fn run(args: Args, json: bool) -> anyhow::Result<Status> {
 pub fn cannot_create(path: &Path, error: &io::Error) -> anyhow::Error {
     let path = escape(&path.to_string_lossy());
     match error.kind() {
-        io::ErrorKind::AlreadyExists => anyhow!("{path} already exists, and is never overwritten"),
-        _ => anyhow!("cannot create {path}: {error}"),
+        io::ErrorKind::AlreadyExists => anyhow!(messages::exists(path)),
+        _ => anyhow!(messages::cannot_create(path, error)),
     }
 }

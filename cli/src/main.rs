@@ -9,6 +9,7 @@ mod guard;
 mod init;
 mod keygen;
 mod language;
+mod messages;
 mod peer;
 mod proxy;
 mod safety_code;
@@ -79,7 +80,7 @@ fn main() -> ExitCode {
         Ok(status) => ExitCode::from(status as u8),
         Err(error) => {
             if !is_closed_pipe(&error) {
-                eprintln!("error: {error:#}");
+                eprintln!("{}", messages::error(format_args!("{error:#}")));
             }
             ExitCode::from(2)
         }

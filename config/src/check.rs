@@ -7,7 +7,8 @@ use std::net::SocketAddr;
 use rssp2::Role;
 
 use super::contact::receives;
-use super::{Config, Error, Network, Rssp1Link, Rssp2Link, SerialLine, TcpLink, key};
+use super::{Config, Error, Network, Rssp1Link, Rssp2Link, TcpLink, messages};
+use crate::language::{Explain, Text};
 use crate::text::{Place, is_unprintable, quote};
 
 const MAX_NAME_CHARACTERS: usize = 64;
@@ -23,30 +24,7 @@ impl Config {
         self.check_shared_listeners()
     }
 
-    /// What works but deserves a second look, each with its place.
-    pub fn warnings(&self) -> Vec<Error> {
-        let mut warnings: Vec<_> = self.rssp1.iter().flat_map(Rssp1Link::warnings).collect();
-        let mut key_owners = HashMap::new();
-        for link in &self.rssp2 {
-            warnings.extend(link.warnings());
-            let first = *key_owners.entry(link.key.expose()).or_insert(link);
-            let ends = |link: &Rssp2Link| HashSet::from([link.core.local, link.core.peer]);
-            if ends(first) != ends(link) {
-                warnings.push(link.key_place().error(format_args!(
-                    "{} has the same key; on an open network each pair of devices needs its own",
-                    quote(&first.name),
-                )));
-            }
-        }
-        let guessed = self.placed_names().find(|(name, _)| self.taken_as_gbk && !name.is_ascii());
-        warnings.extend(guessed.map(|(name, place)| {
-            let name = quote(name);
-            place.error(format_args!("read as GBK, this is {name}; if it is not, save as UTF-8"))
-        }));
-        warnings
-    }
-
-    fn placed_names(&self) -> impl Iterator<Item = (&str, Place)> {
+    pub(crate) fn placed_names(&self) -> impl Iterator<Item = (&str, Place)> {
         let rssp1 = self.rssp1.iter().map(|link| link.place_of("name"));
         self.names().zip(rssp1.chain(self.rssp2.iter().map(|link| link.place_of("name"))))
     }
@@ -56,11 +34,11 @@ impl Config {
         for (name, place) in self.placed_names() {
             let length = name.chars().count();
             if !(1..=MAX_NAME_CHARACTERS).contains(&length) || name.contains(is_unprintable) {
-                let rule = format!("a name has 1 to {MAX_NAME_CHARACTERS} printable characters");
+                let rule = messages::name_rule(MAX_NAME_CHARACTERS);
                 return Err(place.error(rule));
             }
             if !seen.insert(name) {
-                return Err(place.error(format_args!("two links are named {}", quote(name))));
+                return Err(place.error(messages::same_name(quote(name))));
             }
         }
         Ok(())
@@ -78,16 +56,16 @@ impl Config {
                     Network::Udp { bind, .. } if bind.port() == 0 => continue,
                     Network::Udp { bind, .. } => sockets.add(*bind, &place)?,
                     Network::Serial(line) if *lines.entry(&line.port).or_insert(line) != line => {
-                        return Err(place.error("this port has other settings in another link"));
+                        return Err(place.error(messages::port_differs()));
                     }
                     Network::Serial(line) => line.port.clone(),
                 };
                 let addresses = (link.core.local.address, link.core.peer.address);
                 match users.insert((medium.clone(), addresses), &link.name) {
                     Some(name) if *name == link.name => {
-                        return Err(place.error(format_args!("both networks use {medium}")));
+                        return Err(place.error(messages::same_medium(medium)));
                     }
-                    Some(name) => return Err(clash(place, name, &medium, "addresses")),
+                    Some(name) => return Err(clash(place, name, &medium, messages::addresses())),
                     None => {}
                 }
             }
@@ -107,7 +85,7 @@ impl Config {
                 let socket = sockets.add(link.address, &place)?;
                 let request = (link.address, core.local, core.peer, core.application_type);
                 if let Some(other) = users.insert(request, name).filter(|other| *other != name) {
-                    return Err(clash(place, other, &socket, "identities and application type"));
+                    return Err(clash(place, other, &socket, messages::identities()));
                 }
             }
         }
@@ -115,11 +93,8 @@ impl Config {
     }
 }
 
-fn clash(place: Place, other: &str, medium: &str, what: &str) -> Error {
-    place.error(format_args!(
-        "{} also uses {medium} with the same {what}, so the two cannot be told apart",
-        quote(other),
-    ))
+fn clash(place: Place, other: &str, medium: &str, what: Text) -> Error {
+    place.error(messages::clash(quote(other), medium, what))
 }
 
 /// The local addresses of one transport protocol, by port.
@@ -133,7 +108,7 @@ impl Sockets {
         let overlaps =
             |&&old: &&SocketAddr| old != new && (receives(old, new) || receives(new, old));
         if let Some(old) = known.iter().find(overlaps) {
-            return Err(place.clone().error(format_args!("{new} and {old} cannot both be bound")));
+            return Err(place.clone().error(messages::overlapping_binds(new, old)));
         }
         known.insert(new);
         Ok(new.to_string())
@@ -141,12 +116,12 @@ impl Sockets {
 }
 
 /// Why nothing can be sent from `source` to `target`, if that is so.
-fn unreachable_because(source: Option<SocketAddr>, target: SocketAddr) -> Option<String> {
+fn unreachable_because(source: Option<SocketAddr>, target: SocketAddr) -> Option<Text> {
     if target.port() == 0 || target.ip().is_unspecified() {
-        return Some(format!("{target} names no host and port to send to"));
+        return Some(messages::no_target(target));
     }
     let source = source.filter(|source| source.is_ipv4() != target.is_ipv4())?;
-    Some(format!("{source} and {target} mix IPv4 and IPv6"))
+    Some(messages::mixed_families(source, target))
 }
 
 /// Fails with a cause at a key, unless `holds`.
@@ -157,69 +132,41 @@ fn require(holds: bool, place: Place, cause: impl Display) -> Result<(), Error> 
 impl Rssp1Link {
     fn check(&self) -> Result<(), Error> {
         let counted = self.core.networks == self.networks.len();
-        require(counted, self.place_of("networks"), "their number differs from core.networks")?;
-        self.core.validate().map_err(|error| self.place_of(error.key()).error(error))?;
+        require(counted, self.place_of("networks"), messages::miscounted("core.networks"))?;
+        self.core.validate().map_err(|error| self.place_of(error.key()).error(error.explain()))?;
         for (index, network) in self.networks.iter().enumerate() {
             let place = |key: &str| self.place_of(&format!("networks[{index}].{key}"));
             match network {
                 Network::Udp { bind, to } => {
-                    require(!to.is_empty(), place("to"), "lists no unit of the peer")?;
+                    require(!to.is_empty(), place("to"), messages::no_units())?;
                     if let Some(cause) =
                         to.iter().find_map(|&to| unreachable_because(Some(*bind), to))
                     {
                         return Err(place("to").error(cause));
                     }
                     let distinct = to.iter().collect::<HashSet<_>>().len() == to.len();
-                    require(distinct, place("to"), "lists an address twice")?;
+                    require(distinct, place("to"), messages::address_twice())?;
                 }
                 Network::Serial(line) => {
-                    require(!line.port.is_empty(), place("serial"), "names no port")?;
-                    require(line.baud > 0, place("baud"), "must be above 0")?;
+                    require(!line.port.is_empty(), place("serial"), messages::no_port())?;
+                    require(line.baud > 0, place("baud"), messages::not_positive())?;
                 }
             }
         }
         Ok(())
-    }
-
-    fn warnings(&self) -> Vec<Error> {
-        let mut warnings: Vec<_> =
-            self.core.warnings().map(|warning| self.place_of("").error(warning)).collect();
-        for key in ["local.sinit", "peer.sinit"].into_iter().filter(|key| self.states(key)) {
-            let cause = "SINIT has no effect: it never reaches the wire and changes no verdict";
-            warnings.push(self.place_of(key).error(cause));
-        }
-        for (index, network) in self.networks.iter().enumerate() {
-            let cause = match network {
-                Network::Udp { bind, to } if to.contains(bind) => {
-                    Some("to includes bind, so this end sends to itself".to_owned())
-                }
-                Network::Udp { .. } => None,
-                Network::Serial(line) => self.too_slow_because(line),
-            };
-            let place = self.place_of(&format!("networks[{index}]"));
-            warnings.extend(cause.map(|cause| place.error(cause)));
-        }
-        warnings
-    }
-
-    fn too_slow_because(&self, line: &SerialLine) -> Option<String> {
-        let payload = self.core.local.payload_len.unwrap_or(self.core.max_payload);
-        let millis = line.transmission_ms(rssp1::output_len(payload));
-        (millis > self.core.cycle_ms.into()).then(|| {
-            format!("a cycle with {payload} bytes of payload can take {millis} ms on this line")
-        })
     }
 }
 
 impl Rssp2Link {
     fn check(&self) -> Result<(), Error> {
         let counted = self.core.links == self.links.len();
-        require(counted, self.place_of("links"), "their number differs from core.links")?;
-        self.core.validate().map_err(|error| self.place_of(key_at_fault(error)).error(error))?;
-        self.core.validate_key(&self.key).map_err(|error| {
-            let advice = "make another with rssp keygen, or on a bench set masl.allow_weak_key";
-            self.key_place().error(format_args!("{error}; {advice}"))
-        })?;
+        require(counted, self.place_of("links"), messages::miscounted("core.links"))?;
+        self.core
+            .validate()
+            .map_err(|error| self.place_of(key_at_fault(error)).error(error.explain()))?;
+        self.core
+            .validate_key(&self.key)
+            .map_err(|error| self.key_place().error(messages::weak_key(error.explain())))?;
         self.check_tcp_options()?;
         self.links.iter().enumerate().try_for_each(|(index, link)| self.check_link(index, link))
     }
@@ -227,10 +174,10 @@ impl Rssp2Link {
     fn check_link(&self, index: usize, link: &TcpLink) -> Result<(), Error> {
         let place = |key: &str| self.place_of(&format!("links[{index}].{key}"));
         if self.core.role == Role::Responder {
-            let cause = "is for initiators; a responder listens at address";
+            let cause = messages::for_initiators();
             return require(link.bind.is_none(), place("bind"), cause);
         }
-        require(link.allow.is_empty(), place("allow"), "is for responders")?;
+        require(link.allow.is_empty(), place("allow"), messages::for_responders())?;
         let cause = unreachable_because(link.bind, link.address);
         cause.map_or(Ok(()), |cause| Err(place("address").error(cause)))
     }
@@ -246,26 +193,9 @@ impl Rssp2Link {
             ("tcp.unacknowledged_ms", self.tcp.unacknowledged_ms, 0, MAX_MS),
         ];
         settings.into_iter().try_for_each(|(key, value, min, max)| {
-            let cause = format_args!("is {value}, but must be from {min} to {max}");
+            let cause = messages::out_of_range(value, min, max);
             require((min..=max).contains(&value), self.place_of(key), cause)
         })
-    }
-
-    fn warnings(&self) -> Vec<Error> {
-        let mut warnings: Vec<_> =
-            self.core.warnings().map(|warning| self.place_of("").error(warning)).collect();
-        warnings.extend(self.key.flaw().map(|flaw| self.key_place().error(flaw)));
-        let listens = self.core.role == Role::Responder && self.core.class == rssp2::Class::A;
-        let is_open = |link: &TcpLink| link.allow.is_empty() && !link.address.ip().is_loopback();
-        if let Some(index) = self.links.iter().position(is_open).filter(|_| listens) {
-            let cause = "is not set, so a class A standby link can join only from the same host \
-                         address as the active one";
-            warnings.push(self.place_of(&format!("links[{index}].allow")).error(cause));
-        }
-        if self.key_file.as_deref().is_some_and(key::is_exposed) {
-            warnings.push(self.key_place().error("other users can read the file; chmod 600 it"));
-        }
-        warnings
     }
 
     pub(crate) fn key_place(&self) -> Place {

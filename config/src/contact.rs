@@ -6,7 +6,7 @@ use std::net::{Ipv4Addr, Ipv6Addr, SocketAddr};
 
 use rssp2::Role;
 
-use super::{Config, Network};
+use super::{Config, Network, messages};
 use crate::text::escape;
 
 /// Somewhere that a device's frames can go.
@@ -38,10 +38,10 @@ impl Contact {
 impl fmt::Display for Contact {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Udp(address) => write!(f, "UDP to {address}"),
-            Self::Tcp(address) => write!(f, "TCP to {address}"),
-            Self::Listener(address) => write!(f, "TCP callers at {address}"),
-            Self::Serial(port) => write!(f, "serial port {}", escape(port)),
+            Self::Udp(address) => messages::udp_to(address).fmt(f),
+            Self::Tcp(address) => messages::tcp_to(address).fmt(f),
+            Self::Listener(address) => messages::tcp_callers(address).fmt(f),
+            Self::Serial(port) => messages::serial_port(escape(port)).fmt(f),
         }
     }
 }

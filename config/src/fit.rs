@@ -6,8 +6,10 @@ use std::fmt::Display;
 use rssp2::{Defence, Role};
 
 use super::contact::receives;
-use super::{Config, Error, Network, Rssp1Link, Rssp2Link};
+use super::{Config, Error, Network, Rssp1Link, Rssp2Link, messages, slip};
+use crate::language::{Explain, Text};
 use crate::text::Place;
+use crate::text::messages::a_list;
 
 /// How two configurations go together.
 #[derive(Clone, Debug, Default)]
@@ -45,7 +47,7 @@ impl Fit {
             }
         }
         for link in unpaired.into_iter().flatten().flatten() {
-            self.warnings.push(link.place("").error("the other file has no end of this link"));
+            self.warnings.push(link.place("").error(messages::no_other_end()));
         }
     }
 }
@@ -108,12 +110,21 @@ impl<L: End> Pair<'_, L> {
         theirs: String,
     ) -> Option<Error> {
         let place = self.theirs.place(their_key);
-        (ours != theirs)
-            .then(|| self.ours.place(key).error(format_args!("is {ours}, but {place} is {theirs}")))
+        (ours != theirs).then(|| self.ours.place(key).error(messages::differs(ours, place, theirs)))
     }
 
     fn must_match(&mut self, key: &str, ours: String, their_key: &str, theirs: String) {
         self.fit.mismatches.extend(self.difference(key, ours, their_key, theirs));
+    }
+
+    /// Like [`Pair::must_match`] for `peer.KEY` against `local.KEY`, with the slip that explains it.
+    fn must_name(&mut self, key: &str, [meant, actual]: [String; 2], slip: Option<Text>) {
+        let difference =
+            self.difference(&format!("peer{key}"), meant, &format!("local{key}"), actual);
+        let explained = |error: Error| {
+            error.place.error(Text::join([error.cause.into(), slip.unwrap_or_default()]))
+        };
+        self.fit.mismatches.extend(difference.map(explained));
     }
 
     fn must_share(&mut self, key: &str, show: fn(&L) -> String) {
@@ -149,7 +160,7 @@ impl End for Rssp1Link {
 
     fn compare(pair: &mut Pair<'_, Self>) {
         pair.should_share("max_payload", |link| link.core.max_payload.to_string());
-        pair.should_share("networks", |link| format!("a list of {}", link.networks.len()));
+        pair.should_share("networks", |link| a_list(link.networks.len()).into());
         pair.both_ways(compare_rssp1_parameters);
         pair.both_ways(compare_networks);
     }
@@ -157,12 +168,18 @@ impl End for Rssp1Link {
 
 fn compare_rssp1_parameters(pair: &mut Pair<'_, Rssp1Link>) {
     let (ours, theirs) = (pair.ours.core, pair.theirs.core);
-    let words = |rssp1::Pair([one, two])| format!("[0x{one:08X}, 0x{two:08X}]");
-    let address = |end: rssp1::Endpoint| format!("0x{:04X}", end.address);
     let (meant, actual) = (ours.peer, theirs.local);
-    pair.must_match("peer.address", address(meant), "local.address", address(actual));
-    pair.must_match("peer.sid", words(meant.sid), "local.sid", words(actual.sid));
-    pair.must_match("peer.dataver", words(meant.dataver), "local.dataver", words(actual.dataver));
+    let addresses = [meant.address, actual.address];
+    let slip = slip::of_number(addresses[0].into(), addresses[1].into(), 2);
+    pair.must_name(".address", addresses.map(|address| format!("0x{address:04X}")), slip);
+    let kinds_swapped = meant.sid == actual.dataver && meant.dataver == actual.sid;
+    for (key, values) in
+        [(".sid", [meant.sid.0, actual.sid.0]), (".dataver", [meant.dataver.0, actual.dataver.0])]
+    {
+        let slip = slip::of_pair(values[0], values[1])
+            .or_else(|| kinds_swapped.then(messages::swapped_kinds));
+        pair.must_name(key, values.map(|[one, two]| format!("[0x{one:08X}, 0x{two:08X}]")), slip);
+    }
     let cycles = (ours.peer_cycle_ms.to_string(), theirs.cycle_ms.to_string());
     pair.must_match("peer_cycle_ms", cycles.0, "cycle_ms", cycles.1);
     if let (Some(meant), Some(actual)) = (meant.payload_len, actual.payload_len) {
@@ -174,10 +191,7 @@ fn compare_rssp1_parameters(pair: &mut Pair<'_, Rssp1Link>) {
         );
     }
     if let Some(length) = actual.payload_len.filter(|&length| length > ours.max_payload) {
-        pair.mismatch(
-            "max_payload",
-            format_args!("is below the {length} bytes that the peer sends"),
-        );
+        pair.mismatch("max_payload", messages::below_payload(length));
     }
 }
 
@@ -193,12 +207,12 @@ fn compare_networks(pair: &mut Pair<'_, Rssp1Link>) {
             _ => false,
         };
         if !pair.theirs.networks.iter().any(meets) {
-            let lack = match network {
-                Network::Udp { .. } => "binds none of the addresses in to",
-                Network::Serial(_) => "has no serial line with these settings",
-            };
             let place = pair.theirs.place_of("networks");
-            pair.mismatch(&format!("networks[{index}]"), format_args!("{place} {lack}"));
+            let lack = match network {
+                Network::Udp { .. } => messages::not_bound(place),
+                Network::Serial(_) => messages::no_such_line(place),
+            };
+            pair.mismatch(&format!("networks[{index}]"), lack);
         }
     }
 }
@@ -226,17 +240,17 @@ impl End for Rssp2Link {
     fn compare(pair: &mut Pair<'_, Self>) {
         let (ours, theirs) = (pair.ours, pair.theirs);
         if ours.core.role == theirs.core.role {
-            pair.mismatch("role", "one end must be the initiator and the other the responder");
+            pair.mismatch("role", messages::same_role());
         }
         if ours.key.expose() != theirs.key.expose() && !same_des_key(ours, theirs) {
-            let cause = format_args!("the key differs from that of {}", theirs.key_place());
+            let cause = messages::keys_differ(theirs.key_place());
             pair.fit.mismatches.push(ours.key_place().error(cause));
         }
         pair.must_share("application_type", |link| format!("0x{:02X}", link.core.application_type));
         pair.must_share("class", |link| format!("{:?}", link.core.class));
         pair.must_share("masl.suite", |link| link.core.masl.suite.name().to_owned());
         pair.must_share("masl.safety_feature", |link| link.core.masl.safety_feature.to_string());
-        pair.must_share("links", |link| format!("a list of {}", link.links.len()));
+        pair.must_share("links", |link| a_list(link.links.len()).into());
         if agreed_defence(ours, theirs).is_none() {
             pair.must_share("defence", |link| format!("{:?}", link.core.defence).to_lowercase());
         }
@@ -263,7 +277,11 @@ fn agreed_defence(a: &Rssp2Link, b: &Rssp2Link) -> Option<Defence> {
 fn compare_rssp2_parameters(pair: &mut Pair<'_, Rssp2Link>) {
     let (ours, theirs) = (pair.ours.core, pair.theirs.core);
     let show = |end: rssp2::Address| format!("{{ type = {}, id = 0x{:06X} }}", end.id_type, end.id);
-    pair.must_match("peer", show(ours.peer), "local", show(theirs.local));
+    pair.must_name(
+        "",
+        [ours.peer, theirs.local].map(show),
+        slip::of_number(ours.peer.id, theirs.local.id, 3),
+    );
     if ours.masl.check_ety && ours.peer == theirs.local {
         let (meant, actual) = (ours.peer_ety().to_string(), theirs.local_ety().to_string());
         pair.must_match("masl.peer_ety", meant, "masl.local_ety", actual);
@@ -275,17 +293,17 @@ fn compare_rssp2_parameters(pair: &mut Pair<'_, Rssp2Link>) {
         let mut informed = ours;
         informed.ec.peer_cycle_ms = Some(actual);
         if let Err(error) = informed.validate() {
-            pair.mismatch("", format_args!("with the peer's cycle of {actual} ms, {error}"));
+            pair.mismatch("", messages::with_peer_cycle(actual, error.explain()));
         }
     }
     if agreed_defence(pair.ours, pair.theirs) == Some(Defence::Tts) {
         let promised = theirs.tts.send_period_ms;
         if ours.tts.peer_period_ms.is_some_and(|expected| expected != 0 && expected < promised) {
-            pair.mismatch("tts.peer_period_ms", format_args!("is below the peer's {promised} ms"));
+            pair.mismatch("tts.peer_period_ms", messages::below_period(promised));
         }
     }
     if ours.role == Role::Initiator && ours.ale.rejoin_without_cr && !theirs.ale.attach_by_address {
-        pair.mismatch("ale.rejoin_without_cr", "needs ale.attach_by_address at the responder");
+        pair.mismatch("ale.rejoin_without_cr", messages::needs_attach());
     }
 }
 
@@ -307,7 +325,7 @@ fn compare_tcp_links(pair: &mut Pair<'_, Rssp2Link>) {
         let source = ours.bind.map(|bind| bind.ip()).filter(|ip| !ip.is_unspecified());
         if source.is_some_and(|source| !theirs.allows(source)) {
             let allow = pair.theirs.place_of(&key("allow"));
-            pair.mismatch(&key("bind"), format_args!("is not in {allow}"));
+            pair.mismatch(&key("bind"), messages::not_allowed(allow));
         }
     }
 }

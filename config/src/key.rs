@@ -7,6 +7,7 @@ use std::path::Path;
 use rssp2::Key;
 use zeroize::Zeroizing;
 
+use crate::messages;
 use crate::text::{self, Error, Place};
 
 const MAX_FILE_SIZE: u64 = 4000;
@@ -55,9 +56,11 @@ pub(crate) fn parse(text: &str) -> Result<Key, (Option<usize>, String)> {
         let part = text::hex_bytes(digits).map_err(|cause| (Some(index + 1), cause))?;
         bytes.extend(Zeroizing::new(part).iter());
     }
-    bytes.as_slice().try_into().map(Key::new).map_err(|_| {
-        (None, format!("a key has {} hex digits, not {}", 2 * Key::LEN, 2 * bytes.len()))
-    })
+    bytes
+        .as_slice()
+        .try_into()
+        .map(Key::new)
+        .map_err(|_| (None, messages::key_length(2 * Key::LEN, 2 * bytes.len()).into()))
 }
 
 /// Whether users other than its owner can read the file.

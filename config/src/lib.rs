@@ -19,19 +19,28 @@
 
 mod check;
 mod contact;
+mod digit_rule;
+mod faults;
 mod fit;
 pub mod key;
 pub mod language;
 #[doc(hidden)]
-pub mod open;
+pub mod messages;
+mod open;
 mod path_options;
+mod point_files;
+#[cfg(feature = "points")]
+pub mod points;
 mod read_rssp1;
 mod read_rssp2;
 mod rssp1_link;
 mod rssp2_link;
+#[doc(hidden)]
+pub mod slip;
 mod starter;
 mod stated;
 pub mod text;
+mod warnings;
 
 use std::path::Path;
 
@@ -40,6 +49,7 @@ use crate::text::toml::{self, Table};
 use crate::text::{Place, read_with_guess};
 pub use contact::Contact;
 pub use fit::Fit;
+pub use point_files::PointFiles;
 pub use rssp1_link::{Network, Parity, Rssp1Link, SerialLine, StopBits};
 pub use rssp2_link::{Rssp2Link, TcpLink, TcpOptions};
 pub use starter::Starter;
@@ -73,18 +83,20 @@ impl Config {
     }
 
     fn read(root: &mut Table<'_>) -> Result<Self, Error> {
-        let (rssp1, rssp2) = (root.items("rssp1"), root.items("rssp2"));
+        let mut links = |key| root.items(key).into_iter().filter(|link| !link.is_set_aside());
+        let rssp1 = links("rssp1");
+        let rssp2 = links("rssp2");
         root.refuse_unknown_keys()?;
         Ok(Self {
-            rssp1: rssp1.iter().map(|link| link.get()).collect::<Result<_, _>>()?,
-            rssp2: rssp2.iter().map(|link| link.get()).collect::<Result<_, _>>()?,
+            rssp1: rssp1.map(|link| link.get()).collect::<Result<_, _>>()?,
+            rssp2: rssp2.map(|link| link.get()).collect::<Result<_, _>>()?,
             ..Self::default()
         })
     }
 
     fn checked(self, file: &Path) -> Result<Self, Error> {
         if self.names().next().is_none() {
-            return Err(Place::file(file).error("has no [[rssp1]] and no [[rssp2]] link"));
+            return Err(Place::file(file).error(messages::no_links()));
         }
         self.check().map(|()| self)
     }

@@ -2,7 +2,7 @@
 
 use rssp1::{Endpoint, Role, Unit};
 
-use super::{Error, Network, Parity, Rssp1Link, SerialLine, StopBits};
+use super::{Error, Network, Parity, PointFiles, Rssp1Link, SerialLine, StopBits, messages};
 use crate::text::toml::{FromValue, Hex, Table, Value};
 
 impl FromValue for Rssp1Link {
@@ -10,6 +10,7 @@ impl FromValue for Rssp1Link {
         value.table(|table| {
             let name: String = table.required("name")?;
             let core = core(table)?;
+            let points = PointFiles::named_in(table)?;
             let tied: Vec<TiedNetwork> = table.required("networks")?;
             let mut link =
                 Self::new(name, core, tied.iter().map(|it| it.network.clone()).collect());
@@ -17,7 +18,7 @@ impl FromValue for Rssp1Link {
             link.interfaces = interfaces.filter_map(|(index, name)| Some((index, name?))).collect();
             table.set("frame_gap_ms", &mut link.frame_gap_ms)?;
             let outline = table.outline();
-            Ok(Self { stated: outline.paths(), outline, ..link })
+            Ok(Self { points, stated: outline.paths(), outline, ..link })
         })
     }
 }
@@ -77,7 +78,7 @@ fn network(value: &Value<'_>, table: &mut Table<'_>) -> Result<Network, Error> {
     match table.optional::<String>("serial")? {
         Some(port) => serial_line(table, port).map(Network::Serial),
         None if table.value("bind").is_none() && table.value("to").is_none() => {
-            Err(value.error("a network needs bind and to, or serial and baud"))
+            Err(value.error(messages::empty_network()))
         }
         None => Ok(Network::Udp { bind: table.required("bind")?, to: table.required("to")? }),
     }
@@ -96,7 +97,7 @@ impl FromValue for StopBits {
         match value.get::<u8>() {
             Ok(1) => Ok(Self::One),
             Ok(2) => Ok(Self::Two),
-            _ => Err(value.unexpected("1 or 2")),
+            _ => Err(value.unexpected(messages::one_or_two())),
         }
     }
 }

@@ -7,7 +7,8 @@ use std::path::PathBuf;
 use rssp2::{Address, Class, Defence, Key, Role, Suite, TsnMode};
 use zeroize::Zeroizing;
 
-use super::{Error, Rssp2Link, TcpLink, TcpOptions, key};
+use super::{Error, PointFiles, Rssp2Link, TcpLink, TcpOptions, key, messages};
+use crate::language::Text;
 use crate::text::quote;
 use crate::text::toml::{FromValue, Hex, Table, Value};
 
@@ -16,13 +17,14 @@ impl FromValue for Rssp2Link {
         value.table(|table| {
             let name: String = table.required("name")?;
             let core = core(table)?;
+            let points = PointFiles::named_in(table)?;
             let links = table.required("links")?;
             let mut tcp = TcpOptions::default();
             section(table, "tcp", &mut tcp, tcp_options)?;
             let (key, key_file) = shared_key(table)?;
             let link = Self::new(name, core, key, links);
             let outline = table.outline();
-            Ok(Self { tcp, key_file, stated: outline.paths(), outline, ..link })
+            Ok(Self { tcp, key_file, points, stated: outline.paths(), outline, ..link })
         })
     }
 }
@@ -139,7 +141,7 @@ impl FromValue for TcpLink {
             if let Some(allow) = table.value("allow") {
                 link.allow = allow.get()?;
                 if link.allow.is_empty() {
-                    return Err(allow.error("is empty; leave it out to allow any host"));
+                    return Err(allow.error(messages::empty_allow()));
                 }
             }
             Ok(link)
@@ -151,40 +153,44 @@ impl FromValue for TcpLink {
 fn shared_key(table: &mut Table<'_>) -> Result<(Key, Option<PathBuf>), Error> {
     let sources = (table.value("key_file"), table.value("key_env"));
     table.refuse_unknown_keys()?;
+    if table.has_set_aside("key_file") || table.has_set_aside("key_env") {
+        // The key's fault is known, and any key will do to find the others.
+        let key = key::generate().map_err(|error| table.place_of("").error(error))?;
+        return Ok((key, None));
+    }
     match sources {
         (Some(file), None) => {
             refuse_pasted_key(&file)?;
             let path: PathBuf = file.get()?;
-            let hint = if path.exists() { "" } else { "; rssp keygen FILE makes a key" };
-            let key =
-                key::read_file(&path).map_err(|error| file.error(format!("{error}{hint}")))?;
+            let key = key::read_file(&path).map_err(|error| match path.exists() {
+                true => file.error(error),
+                false => file.error(messages::no_key_file(error)),
+            })?;
             Ok((key, Some(path)))
         }
         (None, Some(variable)) => Ok((key_from_environment(&variable)?, None)),
-        (Some(_), Some(variable)) => Err(variable.error("give key_file or key_env, not both")),
-        (None, None) => Err(table
-            .place_of("key_file")
-            .error("key_file or key_env is required; rssp keygen makes a key")),
+        (Some(_), Some(variable)) => Err(variable.error(messages::two_keys())),
+        (None, None) => Err(table.place_of("key_file").error(messages::no_key())),
     }
 }
 
 fn key_from_environment(variable: &Value<'_>) -> Result<Key, Error> {
     refuse_pasted_key(variable)?;
     let name: String = variable.get()?;
-    let error = |cause: &str| variable.error(format_args!("variable {}: {cause}", quote(&name)));
-    let text = env::var_os(&name).ok_or_else(|| error("it is not set"))?;
-    let text = Zeroizing::new(text.into_string().map_err(|_| error("it is not text"))?);
-    key::parse(&text).map_err(|(_, cause)| error(&cause))
+    let error = |cause: Text| variable.error(messages::variable(quote(&name), cause));
+    let text = env::var_os(&name).ok_or_else(|| error(messages::not_set()))?;
+    let text = Zeroizing::new(text.into_string().map_err(|_| error(messages::not_text()))?);
+    key::parse(&text).map_err(|(_, cause)| error(cause.into()))
 }
 
 /// Any other error about this value would print it.
 fn refuse_pasted_key(value: &Value<'_>) -> Result<(), Error> {
     let Ok(text) = value.get::<String>() else {
-        return Err(value.error("expected a name in quotes"));
+        return Err(value.error(messages::name_expected()));
     };
     let is_hex = text.chars().all(|c| c.is_ascii_hexdigit() || " xX,:-".contains(c));
     if is_hex && text.len() >= Key::LEN {
-        return Err(value.error("this looks like the key itself; name the place that holds it"));
+        return Err(value.error(messages::pasted_key()));
     }
     Ok(())
 }

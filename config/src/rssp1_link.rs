@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::net::SocketAddr;
 
 use super::contact::reachable;
+use crate::PointFiles;
 use crate::text::Place;
 use crate::text::toml::Outline;
 
@@ -21,6 +22,8 @@ pub struct Rssp1Link {
     pub interfaces: BTreeMap<usize, String>,
     /// The least silence between two frames. By default 5 on a serial line, and 0 with UDP.
     pub frame_gap_ms: Option<u32>,
+    /// Its point lists.
+    pub points: PointFiles,
     pub(crate) stated: BTreeSet<String>,
     pub(crate) outline: Outline,
 }
@@ -100,6 +103,7 @@ impl Rssp1Link {
             networks,
             interfaces: BTreeMap::new(),
             frame_gap_ms: None,
+            points: PointFiles::default(),
             stated: BTreeSet::new(),
         }
     }
@@ -122,6 +126,7 @@ impl Rssp1Link {
         let networks = self.networks.iter().map(mirror).collect();
         Self {
             frame_gap_ms: self.frame_gap_ms,
+            points: self.points.mirrored(),
             ..Self::new(&self.name, self.core.mirrored(), networks)
         }
     }

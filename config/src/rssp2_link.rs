@@ -7,6 +7,7 @@ use std::path::PathBuf;
 use rssp2::{Key, Role};
 
 use super::contact::reachable;
+use crate::PointFiles;
 use crate::text::Place;
 use crate::text::toml::Outline;
 
@@ -25,6 +26,8 @@ pub struct Rssp2Link {
     /// The options of their sockets.
     pub tcp: TcpOptions,
     pub(crate) key_file: Option<PathBuf>,
+    /// Its point lists.
+    pub points: PointFiles,
     pub(crate) stated: BTreeSet<String>,
     pub(crate) outline: Outline,
 }
@@ -99,8 +102,18 @@ impl Rssp2Link {
             links,
             tcp: TcpOptions::default(),
             key_file: None,
+            points: PointFiles::default(),
             stated: BTreeSet::new(),
             outline,
+        }
+    }
+
+    /// How often an application that sends cyclically should: as promised to the peer, or else
+    /// once per `cycle_ms`.
+    pub fn send_period_ms(&self) -> u32 {
+        match (self.core.defence, self.core.tts.send_period_ms) {
+            (rssp2::Defence::Tts, promised @ 1..) => promised,
+            _ => self.core.ec.cycle_ms.into(),
         }
     }
 
@@ -126,6 +139,7 @@ impl Rssp2Link {
         let links = self.links.iter().map(mirror).collect();
         Self {
             tcp: self.tcp,
+            points: self.points.mirrored(),
             ..Self::new(&self.name, self.core.mirrored(), self.key.clone(), links)
         }
     }

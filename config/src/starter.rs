@@ -3,6 +3,8 @@
 use std::io;
 use std::net::{Ipv4Addr, TcpListener, UdpSocket};
 
+use crate::digit_rule::{DATAVER, Kind, LEAST_DISTANCE, SID};
+
 /// Below the ports that systems hand out by themselves, and above most that services use.
 const PORTS: std::ops::Range<u16> = 20_000..30_000;
 const PORTS_NEEDED: u16 = 6;
@@ -18,8 +20,18 @@ pub struct Starter {
 impl Starter {
     /// Draws SIDs and a data version, and finds loopback ports that are free now.
     pub fn draw() -> io::Result<Self> {
-        let sids = [[random()?, random()?], [random()?, random()?]];
-        Ok(Self { first_port: free_ports()?, sids, data_version: [random()?, random()?] })
+        let sids = [constant(SID)?, constant(SID)?];
+        Ok(Self { first_port: free_ports()?, sids, data_version: constant(DATAVER)? })
+    }
+
+    /// One sound link of each protocol, without a key.
+    pub(crate) fn sample() -> String {
+        let starter =
+            Self { first_port: PORTS.start, sids: [[1, 2], [3, 4]], data_version: [5, 6] };
+        let [rssp1, _] = starter.rssp1();
+        let [rssp2, _] = starter.rssp2("");
+        // Addresses and identities that are unlikely to clash with those of a real file.
+        (rssp1 + &rssp2).replace("0x100", "0xF5E").replace("0x00000", "0xF5E00")
     }
 
     /// An `[[rssp1]]` table for each end.
@@ -60,6 +72,16 @@ impl Starter {
 
     fn address(&self, index: u16) -> String {
         format!("\"127.0.0.1:{}\"", self.first_port + index)
+    }
+}
+
+/// Two random channels that follow the digit rule.
+fn constant(kind: Kind) -> io::Result<[u32; 2]> {
+    loop {
+        let pair = [random()? << 4 | kind.digits[0], random()? << 4 | kind.digits[1]];
+        if (pair[0] ^ pair[1]).count_ones() >= LEAST_DISTANCE {
+            return Ok(pair);
+        }
     }
 }
 

@@ -3,19 +3,25 @@
 //! Every file or stream that a person wrote is read here, so all of them may be UTF-8, UTF-16 (both
 //! with or without a byte-order mark) or GBK, with any line ending.
 
+mod command;
 mod encoding;
 mod error;
 mod hex;
 mod lines;
 mod lookalike;
+pub(crate) mod messages;
 pub mod toml;
 
 pub use self::hex::hex_bytes;
+#[doc(hidden)]
+pub use command::shell_word;
 pub(crate) use encoding::read_with_guess;
 pub use encoding::{decode, read};
 pub use error::{Error, Place};
 pub use lines::{Line, Lines};
 pub use lookalike::explain_lookalike;
+#[cfg(feature = "points")]
+pub(crate) use {encoding::read_bytes, lookalike::plain_punctuation};
 
 /// Makes `text` safe for a terminal: control characters, and the invisible ones that reorder or
 /// break a line, become escapes such as `\n` and `\u{1b}`.

@@ -3,34 +3,54 @@
 use std::fmt;
 use std::path::Path;
 
-use rssp_transport::config::{Rssp1Link, Rssp2Link};
-use rssp_transport::text::escape;
+use rssp_config::language::Text;
+use rssp_config::text::escape;
+use rssp_config::{Rssp1Link, Rssp2Link};
+use rssp_report::columns;
 use rssp2::Defence;
 use serde_json::{Map, Value, json};
+
+use super::messages;
 
 pub struct Summary {
     file: String,
     name: String,
     protocol: &'static str,
     /// What kind of link it is, in words.
-    outline: String,
+    outline: Text,
+    /// Keys of the file with their values in hex.
+    identities: Vec<(&'static str, String)>,
     /// Keys of the file with their values, defaults filled in.
     parameters: Vec<(&'static str, u64)>,
-    /// JSON name, words and milliseconds.
-    timings: Vec<(&'static str, String, u64)>,
+    /// JSON name, words, and milliseconds if there is a bound.
+    timings: Vec<(&'static str, Text, Option<u64>)>,
 }
 
 impl Summary {
     pub fn of_rssp1(file: &Path, link: &Rssp1Link) -> Self {
         let core = &link.core;
-        let outline = format!(
-            "RSSP-I {} unit {:?}, 0x{:04X} to 0x{:04X}, {}",
-            format!("{:?}", core.role).to_lowercase(),
-            core.unit,
+        let role = match core.role {
+            rssp1::Role::Main => messages::main_role(),
+            rssp1::Role::Standby => messages::standby_role(),
+        };
+        let networks = messages::networks(link.networks.len());
+        let outline = messages::rssp1(
+            role,
+            format!("{:?}", core.unit),
             core.local.address,
             core.peer.address,
-            counted(link.networks.len(), "network"),
+            networks,
         );
+        let end = |end: rssp1::Endpoint| {
+            let pair = |rssp1::Pair([one, two])| format!("[0x{one:08X}, 0x{two:08X}]");
+            format!(
+                "address 0x{:04X}, sid {}, dataver {}",
+                end.address,
+                pair(end.sid),
+                pair(end.dataver)
+            )
+        };
+        let identities = vec![("local", end(core.local)), ("peer", end(core.peer))];
         let parameters = vec![
             ("cycle_ms", core.cycle_ms.into()),
             ("peer_cycle_ms", core.peer_cycle_ms.into()),
@@ -41,47 +61,68 @@ impl Summary {
             ("tolerated_losses", core.tolerated_losses().into()),
         ];
         let timings = vec![
-            ("down_ms", "last good frame to link down".into(), core.down_within_ms()),
-            ("recovery_ms", "end of a fault to new data".into(), core.recovery_within_ms()),
+            ("greatest_age_ms", messages::greatest_age(), core.greatest_age_ms()),
+            ("down_ms", messages::link_down(), Some(core.down_within_ms())),
+            ("recovery_ms", messages::recovery(), Some(core.recovery_within_ms())),
         ];
         let (file, name) = (file.to_string_lossy().into(), link.name.clone());
-        Self { file, name, protocol: "rssp1", outline, parameters, timings }
+        Self { file, name, protocol: "rssp1", outline, identities, parameters, timings }
     }
 
     pub fn of_rssp2(file: &Path, link: &Rssp2Link, transit_ms: u32) -> Self {
         let core = &link.core;
-        let outline = format!(
-            "RSSP-II {}, {} to {}, class {:?} on {}, {}, MAC {}",
-            format!("{:?}", core.role).to_lowercase(),
+        let role = match core.role {
+            rssp2::Role::Initiator => messages::initiator(),
+            rssp2::Role::Responder => messages::responder(),
+        };
+        let outline = messages::rssp2(
+            role,
             core.local,
             core.peer,
-            core.class,
-            counted(link.links.len(), "link"),
+            format!("{:?}", core.class),
+            messages::links(link.links.len()),
             format!("{:?}", core.defence).to_uppercase(),
             core.masl.suite.name(),
         );
+        let end = |end: rssp2::Address| format!("type 0x{:02X}, id 0x{:06X}", end.id_type, end.id);
+        let identities = vec![
+            ("local", end(core.local)),
+            ("peer", end(core.peer)),
+            ("application_type", format!("0x{:02X}", core.application_type)),
+        ];
         let worst = core.timings();
         let timings = vec![
-            ("down_ms", "last good message to connection down".into(), worst.down_ms),
-            ("setup_ms", "set-up, every answer just in time".into(), worst.setup_ms),
-            ("reconnect_ms", "reconnection after a switch-over".into(), worst.reconnect_ms),
+            ("greatest_age_ms", messages::greatest_age(), Some(worst.greatest_age_ms)),
+            ("down_ms", messages::connection_down(), Some(worst.down_ms)),
+            ("setup_ms", messages::set_up(), Some(worst.setup_ms)),
+            ("reconnect_ms", messages::reconnection(), Some(worst.reconnect_ms)),
             (
                 "reconnect_at_transit_ms",
-                format!("the same, with answers within {transit_ms} ms"),
-                core.reconnect_ms(transit_ms),
+                messages::at_transit(transit_ms),
+                Some(core.reconnect_ms(transit_ms)),
             ),
         ];
         let (file, name) = (file.to_string_lossy().into(), link.name.clone());
-        Self { file, name, protocol: "rssp2", outline, parameters: rssp2_parameters(core), timings }
+        Self {
+            file,
+            name,
+            protocol: "rssp2",
+            outline,
+            identities,
+            parameters: rssp2_parameters(core),
+            timings,
+        }
     }
 
     pub fn to_json(&self) -> Value {
         let parameters = self.parameters.iter().map(|&(key, value)| (key.into(), value.into()));
         let timings = self.timings.iter().map(|&(key, _, millis)| (key.into(), millis.into()));
+        let identities = self.identities.iter().map(|(key, value)| ((*key).into(), json!(value)));
         json!({
             "file": self.file,
             "name": self.name,
             "protocol": self.protocol,
+            "identities": identities.collect::<Map<_, _>>(),
             "parameters": parameters.collect::<Map<_, _>>(),
             "timings": timings.collect::<Map<_, _>>(),
         })
@@ -112,18 +153,20 @@ fn rssp2_parameters(core: &rssp2::Config) -> Vec<(&'static str, u64)> {
     parameters
 }
 
-fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
 impl fmt::Display for Summary {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "{}, {}: {}", escape(&self.file), escape(&self.name), self.outline)?;
+        f.write_str(&columns("  ", self.identities.iter().map(|(key, value)| [*key, value])))?;
         for row in self.parameters.chunks(4) {
             let row: Vec<_> = row.iter().map(|(key, value)| format!("{key} {value}")).collect();
             writeln!(f, "  {}", row.join(", "))?;
         }
-        writeln!(f, "  Worst case:")?;
-        self.timings.iter().try_for_each(|(_, what, ms)| writeln!(f, "    {what:<40}{ms:>7} ms"))
+        writeln!(f, "  {}", messages::worst_case())?;
+        let row = |(_, what, millis): &(_, Text, Option<u64>)| {
+            let time =
+                millis.map_or_else(messages::unbounded, |millis| format!("{millis:>7} ms").into());
+            [what.clone(), time]
+        };
+        f.write_str(&columns("    ", self.timings.iter().map(row)))
     }
 }

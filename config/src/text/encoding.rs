@@ -7,9 +7,7 @@ use std::path::Path;
 use encoding_rs::{Encoding, GB18030, UTF_8, UTF_16BE, UTF_16LE};
 use zeroize::Zeroizing;
 
-use super::{Error, Place};
-
-pub(super) const NOT_TEXT: &str = "this is not text in UTF-8, UTF-16 or GBK; save it as UTF-8";
+use super::{Error, Place, messages};
 
 /// Reads a text file of at most `limit` bytes. Lines end in `\n` in the result.
 pub fn read(path: impl AsRef<Path>, limit: u64) -> Result<String, Error> {
@@ -18,23 +16,28 @@ pub fn read(path: impl AsRef<Path>, limit: u64) -> Result<String, Error> {
 
 /// Like [`read`], and says whether the file was taken to be GBK, which nothing in it can confirm.
 pub(crate) fn read_with_guess(path: &Path, limit: u64) -> Result<(String, bool), Error> {
+    let bytes = read_bytes(path, limit)?;
+    let is_guess = detect(&bytes).is_none() && str::from_utf8(&bytes).is_err();
+    Ok((decode(path, &bytes)?, is_guess))
+}
+
+pub(crate) fn read_bytes(path: &Path, limit: u64) -> Result<Zeroizing<Vec<u8>>, Error> {
     // The file may hold a key. With room for one, no copy is left behind by growing.
     let mut bytes = Zeroizing::new(Vec::with_capacity(4096));
     File::open(path)
         .and_then(|file| file.take(limit.saturating_add(1)).read_to_end(&mut bytes))
-        .map_err(|error| Place::file(path).error(format_args!("cannot be read: {error}")))?;
+        .map_err(|error| Place::file(path).error(messages::unreadable(error)))?;
     if bytes.len() as u64 > limit {
-        return Err(Place::file(path).error(format_args!("is over the limit of {limit} bytes")));
+        return Err(Place::file(path).error(messages::file_too_large(limit)));
     }
-    let is_guess = detect(&bytes).is_none() && str::from_utf8(&bytes).is_err();
-    Ok((decode(path, &bytes)?, is_guess))
+    Ok(bytes)
 }
 
 /// Decodes the contents of `file`, which is named only in errors. Lines end in `\n` in the result.
 pub fn decode(file: impl AsRef<Path>, bytes: &[u8]) -> Result<String, Error> {
     let encoding = detect(bytes);
     let Some(text) = decode_as(encoding, bytes).map(Zeroizing::new) else {
-        return Err(Place::line(file, first_bad_line(encoding, bytes)).error(NOT_TEXT));
+        return Err(Place::line(file, first_bad_line(encoding, bytes)).error(messages::not_text()));
     };
     let mut plain = String::with_capacity(text.len());
     // DOS editors end a file with Ctrl-Z.

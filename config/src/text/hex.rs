@@ -1,6 +1,6 @@
 //! Hex as people type it.
 
-use super::explain_lookalike;
+use super::{explain_lookalike, messages};
 
 /// Reads bytes written in hex of either case. Groups of whole bytes may be separated by white
 /// space, commas, colons or dashes, and may start with `0x`.
@@ -12,8 +12,7 @@ pub fn hex_bytes(text: &str) -> Result<Vec<u8>, String> {
         let group = group?;
         let start = bytes.len();
         bytes.resize(start + group.len() / 2, 0);
-        hex::decode_to_slice(group, &mut bytes[start..])
-            .map_err(|_| "an odd number of hex digits; each byte needs two")?;
+        hex::decode_to_slice(group, &mut bytes[start..]).map_err(|_| messages::odd_digits())?;
     }
     Ok(bytes)
 }
@@ -21,12 +20,12 @@ pub fn hex_bytes(text: &str) -> Result<Vec<u8>, String> {
 /// Reads one number written in hex, most significant digit first.
 pub(super) fn hex_number(text: &str) -> Result<u64, String> {
     if text.trim_start().starts_with('-') {
-        return Err("it cannot be negative".to_owned());
+        return Err(messages::negative().into());
     }
     let groups = hex_groups(text).collect::<Result<Vec<_>, _>>()?;
     // "1 2" could mean 0x12 or 0x0102.
     if groups.iter().skip(1).any(|group| group.len() % 2 != 0) {
-        return Err("each group of hex digits needs two for each byte".to_owned());
+        return Err(messages::odd_group().into());
     }
     u64::from_str_radix(&groups.concat(), 16).map_err(|error| error.to_string())
 }
@@ -36,11 +35,11 @@ fn hex_groups(text: &str) -> impl Iterator<Item = Result<&str, String>> {
     text.split(is_separator).filter(|group| !group.is_empty()).map(move |group| {
         let digits = group.strip_prefix("0x").or(group.strip_prefix("0X")).unwrap_or(group);
         match digits.find(|c: char| !c.is_ascii_hexdigit()) {
-            None if digits.is_empty() => Err("0x without digits".to_owned()),
+            None if digits.is_empty() => Err(messages::bare_prefix().into()),
             None => Ok(digits),
             Some(bad) => Err(explain_lookalike(digits).unwrap_or_else(|| {
                 let offset = digits.as_ptr().addr() - text.as_ptr().addr() + bad;
-                format!("character {} is not a hex digit", text[..offset].chars().count() + 1)
+                messages::not_a_digit(text[..offset].chars().count() + 1).into()
             })),
         }
     })

@@ -4,7 +4,8 @@ use std::io::{self, BufRead, Read};
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 
-use super::encoding::{NOT_TEXT, decode_as, decode_lossily, detect};
+use super::encoding::{decode_as, decode_lossily, detect};
+use super::messages;
 
 /// One line of a stream.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -69,12 +70,12 @@ impl<R: BufRead> Lines<R> {
         let Some(bytes) = self.next_bytes()? else { return Ok(None) };
         self.number += 1;
         let text = if bytes.len() > self.limit {
-            Err(format!("the line is over the limit of {} bytes", self.limit))
+            Err(messages::line_too_long(self.limit).into())
         } else {
             decode_as(self.encoding, &bytes)
                 .or_else(|| self.is_lossy.then(|| decode_lossily(self.encoding, &bytes)))
                 .map(|text| text.trim_matches(['\u{FEFF}', '\u{1A}']).to_owned())
-                .ok_or_else(|| NOT_TEXT.to_owned())
+                .ok_or_else(|| messages::not_text().into())
         };
         Ok(Some(Line { number: self.number, text }))
     }
@@ -85,7 +86,10 @@ impl<R: BufRead> Lines<R> {
             let piece = self.read_piece()?;
             match piece.ending.filter(|_| self.after_cr && piece.bytes.is_empty()) {
                 Some(b'\r') => self.more_crs += 1,
-                Some(_) => (self.after_cr, self.more_crs) = (false, 0),
+                Some(_) => {
+                    self.after_cr = false;
+                    self.more_crs = 0;
+                }
                 None => self.held = Some(piece),
             }
         }

@@ -1,21 +1,30 @@
 //! Characters that an input method or a word processor puts in place of ASCII.
 
+use super::messages;
+use crate::language::Text;
+
 /// If `text` holds a character that only looks like ASCII, a message that names the first one.
 pub fn explain_lookalike(text: &str) -> Option<String> {
     text.chars().find_map(|found| {
         let (name, advice) = match found {
             '\u{200B}'..='\u{200D}' | '\u{2060}' | '\u{FEFF}' => {
-                ("invisible character".to_owned(), "remove it".to_owned())
+                (messages::invisible(), messages::remove_it())
             }
-            '\u{3000}' => ("full-width space".to_owned(), "type a plain space".to_owned()),
-            '\u{A0}' | '\u{202F}' => ("no-break space".to_owned(), "type a plain space".to_owned()),
+            '\u{3000}' => (messages::wide_space(), messages::type_space()),
+            '\u{A0}' | '\u{202F}' => (messages::no_break_space(), messages::type_space()),
             _ => {
                 let meant = ascii_for(found)?;
-                (format!("full-width {} {found}", name_of(meant)), format!("type {meant}"))
+                (messages::full_width(name_of(meant), found), messages::type_instead(meant))
             }
         };
-        Some(format!("found the {name} (U+{:04X}); {advice} instead", u32::from(found)))
+        Some(messages::lookalike(name, found.into(), advice).into())
     })
+}
+
+/// `text` with ASCII in place of its look-alikes.
+#[cfg(feature = "points")]
+pub(crate) fn plain_punctuation(text: &str) -> String {
+    text.chars().map(|character| ascii_for(character).unwrap_or(character)).collect()
 }
 
 fn ascii_for(character: char) -> Option<char> {
@@ -34,20 +43,20 @@ fn ascii_for(character: char) -> Option<char> {
     }
 }
 
-fn name_of(ascii: char) -> &'static str {
+fn name_of(ascii: char) -> Text {
     match ascii {
-        ',' => "comma",
-        ':' => "colon",
-        ';' => "semicolon",
-        '.' => "full stop",
-        '=' => "equals sign",
-        '#' => "number sign",
-        '-' => "dash",
-        '"' | '\'' => "quotation mark",
-        '[' | ']' | '(' | ')' => "bracket",
-        '{' | '}' => "brace",
-        '0'..='9' => "digit",
-        'a'..='z' | 'A'..='Z' => "letter",
-        _ => "sign",
+        ',' => messages::comma(),
+        ':' => messages::colon(),
+        ';' => messages::semicolon(),
+        '.' => messages::full_stop(),
+        '=' => messages::equals_sign(),
+        '#' => messages::number_sign(),
+        '-' => messages::dash(),
+        '"' | '\'' => messages::quotation_mark(),
+        '[' | ']' | '(' | ')' => messages::bracket(),
+        '{' | '}' => messages::brace(),
+        '0'..='9' => messages::digit(),
+        'a'..='z' | 'A'..='Z' => messages::letter(),
+        _ => messages::sign(),
     }
 }

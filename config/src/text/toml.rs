@@ -20,6 +20,7 @@
 //! ```
 
 mod convert;
+mod draft;
 mod outline;
 mod syntax;
 
@@ -29,8 +30,10 @@ use std::path::Path;
 use ::toml::Spanned;
 use ::toml::de::{DeTable, DeValue};
 
-use super::{Error, Place, explain_lookalike, quote};
+use super::{Error, Place, explain_lookalike, messages, quote};
+use crate::language::Text;
 pub use convert::{FromValue, Hex};
+pub(crate) use draft::Draft;
 pub use outline::Outline;
 
 /// The size of the largest file that [`read`] takes, in bytes.
@@ -50,23 +53,34 @@ pub fn parse<T>(
     text: &str,
     take: impl FnOnce(&mut Table<'_>) -> Result<T, Error>,
 ) -> Result<T, Error> {
-    let source = Source {
-        file: file.as_ref(),
-        newlines: text.match_indices('\n').map(|(offset, _)| offset).collect(),
-    };
     let text = syntax::lower_bare_values(text);
-    let root = DeTable::parse(&text).map_err(|error| syntax::explain(&source, &text, &error))?;
-    let root = Spanned::new(root.span(), DeValue::Table(root.into_inner()));
-    Value { source: &source, key: String::new(), value: &root }.table(take)
+    let source = Source::new(file.as_ref(), &text);
+    source.value(&source.parse(&text)?).table(take)
 }
 
 #[derive(Debug)]
 struct Source<'a> {
     file: &'a Path,
     newlines: Vec<usize>,
+    /// The keys that a [`Draft`] has set aside.
+    mended: &'a [String],
 }
 
-impl Source<'_> {
+impl<'a> Source<'a> {
+    fn new(file: &'a Path, text: &str) -> Self {
+        let newlines = text.match_indices('\n').map(|(offset, _)| offset).collect();
+        Self { file, newlines, mended: &[] }
+    }
+
+    fn parse<'t>(&self, text: &'t str) -> Result<Spanned<DeValue<'t>>, Error> {
+        let root = DeTable::parse(text).map_err(|error| syntax::explain(self, text, &error))?;
+        Ok(Spanned::new(root.span(), DeValue::Table(root.into_inner())))
+    }
+
+    fn value(&'a self, root: &'a Spanned<DeValue<'a>>) -> Value<'a> {
+        Value { source: self, key: String::new(), value: root }
+    }
+
     fn line(&self, offset: usize) -> usize {
         self.newlines.partition_point(|&newline| newline < offset) + 1
     }
@@ -98,8 +112,9 @@ impl<'a> Value<'a> {
         let given = self.value.get_ref().as_str().map(plain);
         let chosen = choices.iter().find(|(name, _)| Some(plain(name)) == given);
         chosen.map(|(_, choice)| choice.clone()).ok_or_else(|| {
-            let names: Vec<_> = choices.iter().map(|(name, _)| quote(name)).collect();
-            self.unexpected(format_args!("one of {}", names.join(", ")))
+            self.unexpected(messages::one_of(Text::list(
+                choices.iter().map(|(name, _)| quote(name)),
+            )))
         })
     }
 
@@ -108,7 +123,8 @@ impl<'a> Value<'a> {
         &self,
         take: impl FnOnce(&mut Table<'a>) -> Result<T, Error>,
     ) -> Result<T, Error> {
-        let entries = self.value.get_ref().as_table().ok_or_else(|| self.unexpected("a table"))?;
+        let entries =
+            self.value.get_ref().as_table().ok_or_else(|| self.unexpected(messages::a_table()))?;
         let mut table = Table { value: self.clone(), entries, known: Vec::new() };
         let taken = take(&mut table)?;
         table.refuse_unknown_keys()?;
@@ -120,6 +136,11 @@ impl<'a> Value<'a> {
         let Some(items) = self.value.get_ref().as_array() else { return vec![self.clone()] };
         let item = |(index, value)| Self { key: format!("{}[{index}]", self.key), value, ..*self };
         items.iter().enumerate().map(item).collect()
+    }
+
+    /// Whether a search for all of the file's faults has already reported this value.
+    pub(crate) fn is_set_aside(&self) -> bool {
+        self.source.mended.contains(&self.key)
     }
 
     /// Where the value stands.
@@ -142,11 +163,11 @@ impl<'a> Value<'a> {
             DeValue::Integer(number) => number.to_string(),
             DeValue::Float(number) => number.to_string(),
             DeValue::Boolean(flag) => flag.to_string(),
-            DeValue::Datetime(_) => "a date or time".to_owned(),
-            DeValue::Array(items) => format!("a list of {}", items.len()),
-            DeValue::Table(_) => "a table".to_owned(),
+            DeValue::Datetime(_) => messages::a_date().into(),
+            DeValue::Array(items) => messages::a_list(items.len()).into(),
+            DeValue::Table(_) => messages::a_table().into(),
         };
-        self.error(format_args!("expected {expected}, found {found}"))
+        self.error(messages::expected(expected, found))
     }
 }
 
@@ -173,7 +194,7 @@ impl<'a> Table<'a> {
         self.value(key).ok_or_else(|| {
             match self.unasked().find(|(name, _)| is_misspelling(name, key)) {
                 Some((name, offset)) => self.unknown_key(name, offset),
-                None => self.place_of(key).error("this key is required"),
+                None => self.place_of(key).error(messages::required()),
             }
         })
     }
@@ -215,6 +236,11 @@ impl<'a> Table<'a> {
         Outline::of(&self.value)
     }
 
+    /// Like [`Value::is_set_aside`], for a key that may be missing.
+    pub(crate) fn has_set_aside(&self, key: &str) -> bool {
+        self.value.source.mended.contains(&join(&self.value.key, key))
+    }
+
     /// Short for [`Outline::place_of`].
     pub fn place_of(&self, path: &str) -> Place {
         self.outline().place_of(path)
@@ -236,11 +262,11 @@ impl<'a> Table<'a> {
 
     fn unknown_key(&self, name: &str, offset: usize) -> Error {
         let advice = match self.known.iter().find(|known| is_misspelling(name, known)) {
-            Some(known) => format!("did you mean {known}?"),
-            None => format!("the keys here are {}", self.known.join(", ")),
+            Some(known) => messages::did_you_mean(known),
+            None => messages::keys_here(Text::list(&self.known)),
         };
         let place = self.value.source.place(offset, &join(&self.value.key, name));
-        place.error(format_args!("unknown key; {advice}"))
+        place.error(messages::unknown_key(advice))
     }
 }
 

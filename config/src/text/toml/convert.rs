@@ -7,7 +7,7 @@ use ::toml::de::DeValue;
 
 use super::Value;
 use crate::text::hex::hex_number;
-use crate::text::{Error, quote};
+use crate::text::{Error, messages, quote};
 
 /// A type that can be read from a TOML value.
 pub trait FromValue: Sized {
@@ -44,7 +44,7 @@ macro_rules! integers {
             fn from_value(value: &Value<'_>) -> Result<Self, Error> {
                 value.integer().and_then(|number| number.try_into().ok()).ok_or_else(|| {
                     let (min, max) = (Self::MIN, Self::MAX);
-                    value.unexpected(format_args!("a whole number from {min} to {max}"))
+                    value.unexpected(messages::a_whole_number(min, max))
                 })
             }
         }
@@ -55,14 +55,17 @@ integers!(u8, u16, u32, u64, usize, i8, i16, i32, i64);
 impl<T: TryFrom<i128>> FromValue for Hex<T> {
     fn from_value(value: &Value<'_>) -> Result<Self, Error> {
         let number = match value.text() {
-            Some(text) => Some(hex_number(text).map(i128::from).map_err(|cause| {
-                value.error(format_args!("{} is not a hex number: {cause}", quote(text)))
-            })?),
+            Some(text) => Some(
+                hex_number(text)
+                    .map(i128::from)
+                    .map_err(|cause| value.error(messages::not_hex(quote(text), cause)))?,
+            ),
             None => value.integer(),
         };
-        number.and_then(|number| number.try_into().ok()).map(Hex).ok_or_else(|| {
-            value.unexpected(format_args!("a number of at most {} hex digits", 2 * size_of::<T>()))
-        })
+        number
+            .and_then(|number| number.try_into().ok())
+            .map(Hex)
+            .ok_or_else(|| value.unexpected(messages::a_hex_number(2 * size_of::<T>())))
     }
 }
 
@@ -73,7 +76,9 @@ impl FromValue for f64 {
             DeValue::String(text) => text.trim().parse().ok(),
             _ => value.integer().map(|number| number as f64),
         };
-        number.filter(|number| f64::is_finite(*number)).ok_or_else(|| value.unexpected("a number"))
+        number
+            .filter(|number| f64::is_finite(*number))
+            .ok_or_else(|| value.unexpected(messages::a_number()))
     }
 }
 
@@ -81,13 +86,13 @@ impl FromValue for bool {
     fn from_value(value: &Value<'_>) -> Result<Self, Error> {
         let quoted = || value.text()?.to_lowercase().parse().ok();
         let flag = value.value.get_ref().as_bool().or_else(quoted);
-        flag.ok_or_else(|| value.unexpected("true or false"))
+        flag.ok_or_else(|| value.unexpected(messages::a_flag()))
     }
 }
 
 impl FromValue for String {
     fn from_value(value: &Value<'_>) -> Result<Self, Error> {
-        value.text().map(str::to_owned).ok_or_else(|| value.unexpected("text in quotes"))
+        value.text().map(str::to_owned).ok_or_else(|| value.unexpected(messages::a_text()))
     }
 }
 
@@ -95,7 +100,7 @@ impl FromValue for String {
 impl FromValue for PathBuf {
     fn from_value(value: &Value<'_>) -> Result<Self, Error> {
         let path = value.text().filter(|path| !path.is_empty());
-        let path = path.ok_or_else(|| value.unexpected("a file name in quotes"))?;
+        let path = path.ok_or_else(|| value.unexpected(messages::a_file_name()))?;
         Ok(value.source.file.parent().map_or_else(|| path.into(), |folder| folder.join(path)))
     }
 }
@@ -103,14 +108,14 @@ impl FromValue for PathBuf {
 impl FromValue for IpAddr {
     fn from_value(value: &Value<'_>) -> Result<Self, Error> {
         let address = value.text().and_then(|text| numeric(text).parse().ok());
-        address.ok_or_else(|| value.unexpected("an IP address such as \"127.0.0.1\""))
+        address.ok_or_else(|| value.unexpected(messages::an_ip_address()))
     }
 }
 
 impl FromValue for SocketAddr {
     fn from_value(value: &Value<'_>) -> Result<Self, Error> {
         let address = value.text().and_then(|text| numeric(text).parse().ok());
-        address.ok_or_else(|| value.unexpected("an IP address and port such as \"127.0.0.1:5001\""))
+        address.ok_or_else(|| value.unexpected(messages::a_socket_address()))
     }
 }
 
@@ -134,6 +139,6 @@ impl<T: FromValue> FromValue for Vec<T> {
 impl<T: FromValue, const N: usize> FromValue for [T; N] {
     fn from_value(value: &Value<'_>) -> Result<Self, Error> {
         let items = value.get::<Vec<T>>()?;
-        items.try_into().map_err(|_| value.unexpected(format_args!("a list of {N}")))
+        items.try_into().map_err(|_| value.unexpected(messages::a_list(N)))
     }
 }

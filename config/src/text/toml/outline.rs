@@ -15,19 +15,30 @@ pub struct Outline {
     file: PathBuf,
     key: String,
     lines: BTreeMap<String, usize>,
+    decimals: BTreeSet<String>,
 }
 
 impl Outline {
     pub(super) fn of(table: &Value<'_>) -> Self {
         let file = table.source.file.to_owned();
-        let mut outline = Self { file, key: table.key.clone(), lines: BTreeMap::new() };
+        let mut outline = Self {
+            file,
+            key: table.key.clone(),
+            lines: BTreeMap::new(),
+            decimals: BTreeSet::new(),
+        };
         outline.add(table.source, String::new(), table.value);
         outline
     }
 
     /// The outline of settings made in code. Its places carry `label` instead of a file's name.
     pub(crate) fn in_code(label: &str) -> Self {
-        Self { file: label.into(), key: String::new(), lines: BTreeMap::new() }
+        Self {
+            file: label.into(),
+            key: String::new(),
+            lines: BTreeMap::new(),
+            decimals: BTreeSet::new(),
+        }
     }
 
     fn add(&mut self, source: &Source<'_>, path: String, value: &Spanned<DeValue<'_>>) {
@@ -37,7 +48,14 @@ impl Outline {
         for (index, value) in value.get_ref().as_array().into_iter().flatten().enumerate() {
             self.add(source, format!("{path}[{index}]"), value);
         }
+        if value.get_ref().as_integer().is_some_and(|number| number.radix() == 10) {
+            self.decimals.insert(path.clone());
+        }
         self.lines.insert(path, source.line(value.span().start));
+    }
+
+    pub(crate) fn is_decimal(&self, path: &str) -> bool {
+        self.decimals.contains(path)
     }
 
     pub(crate) fn paths(&self) -> BTreeSet<String> {

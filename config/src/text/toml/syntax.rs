@@ -5,7 +5,7 @@ use std::ops::Range;
 use ::toml::de::{self, DeTable};
 
 use super::Source;
-use crate::text::{Error, Place, explain_lookalike};
+use crate::text::{Error, Place, explain_lookalike, messages};
 
 /// Puts `True`, `FALSE` and `0X1A` in the lower case that TOML insists on. No offset changes.
 pub(super) fn lower_bare_values(text: &str) -> String {
@@ -46,11 +46,11 @@ pub(super) fn explain(source: &Source<'_>, text: &str, error: &de::Error) -> Err
 
 fn with_advice(message: &str) -> String {
     if message.contains("escape") || message.contains("unicode value") {
-        "a backslash starts an escape here; put a Windows path in 'single quotes'".to_owned()
+        messages::backslash().into()
     } else if message.contains("must be quoted") || message.contains("invalid float") {
-        "this is not a number; put text and addresses in quotes, and 0x before hex".to_owned()
+        messages::bare_word().into()
     } else {
-        message.to_owned()
+        messages::syntax(message).into()
     }
 }
 
