@@ -63,7 +63,7 @@ pub fn rssp1_slice(counter: u32) -> Outcome {
         (crc16_is_right(entry, rssp1::crc16), Outcome::TransmissionCode),
         (safety_code_is_right(entry, rssp1::crcm, rssp1::crc32), Outcome::SafetyCode),
         (timestamp_is_right(entry, Timestamp::advanced), Outcome::Timestamp),
-        (digest_is_right(Digest::of), Outcome::Digest),
+        (digest_is_right(entry, Digest::of), Outcome::Digest),
     ])
 }
 
@@ -74,7 +74,7 @@ pub fn rssp2_slice(counter: u32) -> Outcome {
         (ale_checksum_is_right(entry, ale::checksum), Outcome::TransmissionCode),
         (mac_is_right(entry, mac_of), Outcome::Mac),
         (weak_key_is_known(entry, Key::flaw), Outcome::KeyCheck),
-        (digest_is_right(Digest::of), Outcome::Digest),
+        (digest_is_right(entry, Digest::of), Outcome::Digest),
     ])
 }
 
@@ -152,8 +152,14 @@ fn timestamp_is_right(entry: u8, advanced: fn(Timestamp, u32) -> Timestamp) -> b
         && (entry != 0 || after(start, 65) == after(after(start, 1), 64))
 }
 
-fn digest_is_right(digest: fn(&[u8]) -> u64) -> bool {
-    digest(black_box(b"123456789")) == 0xA11C_A577_4581_0FC2
+fn digest_is_right(entry: u8, digest: fn(&[u8]) -> u64) -> bool {
+    let divided = |word: u64| {
+        (0..64).fold(word, |rest, _| rest >> 1 ^ (rest & 1).wrapping_mul(0xF8F2_477E_609D_2141))
+    };
+    // The length goes in first. The input cancels what that leaves, and so reads `entry` of each table.
+    let after_length = divided(0x5253_5350_5253_5350 ^ 8);
+    let probe = u64::from_le_bytes([entry; 8]);
+    digest(&black_box(after_length ^ probe).to_le_bytes()) == divided(probe)
 }
 
 fn ale_checksum_is_right(entry: u8, checksum: fn(&[u8]) -> u16) -> bool {

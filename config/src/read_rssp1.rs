@@ -16,6 +16,7 @@ impl FromValue for Rssp1Link {
                 Self::new(name, core, tied.iter().map(|it| it.network.clone()).collect());
             let interfaces = tied.into_iter().map(|it| it.interface).enumerate();
             link.interfaces = interfaces.filter_map(|(index, name)| Some((index, name?))).collect();
+            link.frame_gap_ms = core.draft.then_some(SerialLine::FRAME_GAP_MS);
             table.set("frame_gap_ms", &mut link.frame_gap_ms)?;
             let outline = table.outline();
             Ok(Self { points, stated: outline.paths(), outline, ..link })
@@ -29,6 +30,9 @@ fn core(table: &mut Table<'_>) -> Result<rssp1::Config, Error> {
     let local = table.required_value("local")?.table(endpoint)?;
     let peer = table.required_value("peer")?.table(endpoint)?;
     let mut core = rssp1::Config::with_cycles(local, peer, cycle_ms, peer_cycle_ms);
+    if table.choice("profile", &[("default", false), ("draft", true)])? == Some(true) {
+        core.follow_draft();
+    }
     let roles = [("main", Role::Main), ("standby", Role::Standby)];
     core.role = table.choice("role", &roles)?.unwrap_or(core.role);
     core.unit = table.choice("unit", &[("A", Unit::A), ("B", Unit::B)])?.unwrap_or(core.unit);
@@ -36,10 +40,22 @@ fn core(table: &mut Table<'_>) -> Result<rssp1::Config, Error> {
     table.set("timeout_cycles", &mut core.timeout_cycles)?;
     table.set("sse_life_cycles", &mut core.sse_life_cycles)?;
     table.set("max_payload", &mut core.max_payload)?;
-    table.set("max_lag_ms", &mut core.max_lag_ms)?;
+    if let Some(limit) = table.value("max_lag_ms") {
+        core.max_lag_ms = limit_or_off(&limit)?;
+    }
     table.set("packed", &mut core.packed)?;
     table.set("repeat_sse", &mut core.repeat_sse)?;
     Ok(core)
+}
+
+fn limit_or_off(value: &Value<'_>) -> Result<Option<u32>, Error> {
+    if value.get() == Ok(false) {
+        return Ok(None);
+    }
+    if value.get::<String>().is_ok_and(|text| text.starts_with(char::is_alphabetic)) {
+        return value.choice(&[("off", None)]);
+    }
+    value.get()
 }
 
 fn endpoint(table: &mut Table<'_>) -> Result<Endpoint, Error> {

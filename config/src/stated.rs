@@ -18,8 +18,11 @@ impl Rssp1Link {
 
     fn departs_from_default(&self, key: &str) -> bool {
         let core = &self.core;
-        let default =
+        let mut default =
             rssp1::Config::with_cycles(core.local, core.peer, core.cycle_ms, core.peer_cycle_ms);
+        if core.draft {
+            default.follow_draft();
+        }
         match key {
             "window" => core.window != default.window,
             "timeout_cycles" => core.timeout_cycles != default.timeout_cycles,

@@ -33,6 +33,9 @@
 // The second unit of a redundant pair.
 #define RSSP1_UNIT_B 1
 
+// In `packed`: frames go out apart, and by the sending rules of the standard's draft.
+#define RSSP1_AS_DRAFTED 256
+
 // Verified data has begun to arrive.
 #define RSSP1_EVENT_UP 294116676
 
@@ -45,7 +48,7 @@
 // An SSR gave the peer's time stamp.
 #define RSSP1_EVENT_ALIGNED 2011282210
 
-// An SSE will be answered in this cycle.
+// An SSE will be answered in this cycle, or in the next if the last cycle held an SSR.
 #define RSSP1_EVENT_ANSWERED 511169204
 
 // A frame was ignored for `reason`.
@@ -68,6 +71,12 @@
 
 // The host missed `cycles` cycles.
 #define RSSP1_EVENT_MISSED_CYCLES 1998502877
+
+// `peer_cycle_ms` is wrong: `cycles` holds the peer's measured cycle, in milliseconds.
+#define RSSP1_EVENT_WRONG_PEER_CYCLE 3719622280
+
+// `now_ms` went back, so the link goes down and realigns.
+#define RSSP1_EVENT_CLOCK_WENT_BACK 2296495069
 
 // Nothing is heard from the unit.
 #define RSSP1_PEER_SILENT 3782726219
@@ -270,11 +279,12 @@ typedef struct rssp1_config {
     uint32_t sse_life_cycles;
     // The longest payload in both directions, up to `RSSP1_MAX_PAYLOAD`. Default: 480.
     uint32_t max_payload;
-    // How far arrivals may fall behind the peer's cycle. Default: no bound.
+    // How far arrivals may fall behind the peer's cycle. Default: 2000, or four of the longer cycle
+    // if that is more. `RSSP_DEFAULT` turns the bound off, and data then has no greatest age.
     uint32_t max_lag_ms;
     // How many networks carry the link: 1 (the default) or 2.
     uint32_t networks;
-    // 1 to send the frames of a cycle as one datagram. Default: 0.
+    // 1 to send the frames of a cycle as one datagram, or `RSSP1_AS_DRAFTED`. Default: 0.
     uint32_t packed;
     // 1 to send an unanswered SSE again in each cycle, for one cycle of the peer. Default: 0.
     uint32_t repeat_sse;
@@ -290,7 +300,7 @@ typedef struct rssp1_timings {
     uint64_t down_within_ms;
     // From the end of a fault until data is delivered again, on a network without delay.
     uint64_t recovery_within_ms;
-    // The greatest age of a payload at its delivery; `UINT64_MAX` unless `max_lag_ms` bounds it.
+    // The greatest age of a payload at its delivery; `UINT64_MAX` if `max_lag_ms` is off.
     uint64_t max_age_ms;
 } rssp1_timings;
 
@@ -368,7 +378,7 @@ typedef struct rssp1_event {
     uint32_t unit;
     // An `RSSP1_PEER_` word.
     uint32_t unit_state;
-    // A number of cycles.
+    // A number of cycles, or the length of one.
     uint32_t cycles;
     // Points into the datagram that was passed in.
     const uint8_t *payload;
@@ -634,7 +644,7 @@ typedef struct rssp_switch_over {
 // The configuration cannot work; its check function says why.
 #define RSSP_ERR_CONFIG 759438968
 
-// The payload is empty, too long, or not of the fixed length.
+// The payload is empty, too long, or not of a length that the link sends.
 #define RSSP_ERR_PAYLOAD_LENGTH 2014399277
 
 // A memory fault has stopped the link. Initialise it again.
@@ -681,6 +691,10 @@ rssp_status rssp1_config_init(struct rssp1_config *config,
                               uint32_t cycle_ms,
                               uint32_t peer_cycle_ms);
 
+// Gives `config` the sending rules and the default limits of the standard's draft. Your host must
+// keep 5 ms between the datagrams of a cycle.
+RSSP_MUST_USE rssp_status rssp1_config_follow_draft(struct rssp1_config *config);
+
 // Checks a configuration. `text` gets a line on why it is refused, or a line for each warning.
 RSSP_MUST_USE
 rssp_status rssp1_config_check(const struct rssp1_config *config,
@@ -691,6 +705,12 @@ rssp_status rssp1_config_check(const struct rssp1_config *config,
 RSSP_MUST_USE
 rssp_status rssp1_config_timings(const struct rssp1_config *config,
                                  struct rssp1_timings *timings);
+
+// Gives the greatest age of any payload that `rssp1_current` gives, counted from when the peer sent
+// it; `UINT64_MAX` if `max_lag_ms` is off. The peer's cycle may be up to 0.1 % shorter than stated.
+RSSP_MUST_USE
+rssp_status rssp1_config_greatest_age(const struct rssp1_config *config,
+                                      uint64_t *age_ms);
 
 // Makes a deframer for payloads of up to `max_payload` bytes.
 RSSP_MUST_USE
@@ -730,6 +750,9 @@ rssp_status rssp1_get_drops(const struct rssp1_link *link,
 
 // The name of a reason, such as "crc16", or "unknown". Never null.
 const char *rssp1_reason_name(uint32_t reason);
+
+// The name of an event's `kind`, such as "up" or "network_down", or "unknown". Never null.
+const char *rssp1_event_name(uint32_t kind);
 
 // Makes a link that is down, and whose first cycle is due at `now_ms`.
 //

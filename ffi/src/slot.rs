@@ -48,6 +48,7 @@ unsafe fn live<O: Opaque>(object: *const O) -> Result<*mut Slot<O::Value>> {
 }
 
 /// Wipes the object, and then fills it if `make` succeeds. So a failure leaves no old link alive.
+/// Only an object whose callback is running is left alone, as its call will go on with it.
 pub unsafe fn init<O: Opaque>(
     object: *mut O,
     size: usize,
@@ -56,6 +57,8 @@ pub unsafe fn init<O: Opaque>(
     let slot = slot(object)?;
     require(size >= size_of::<O>(), RSSP_ERR_TOO_SMALL)?;
     unsafe {
+        let is_in_call = calls::any_in_progress() && live(object) == Err(RSSP_ERR_REENTERED);
+        require(!is_in_call, RSSP_ERR_REENTERED)?;
         erase(object);
         (&raw mut (*slot).value).write(make()?);
         (*slot).tag = tag_at(object);
@@ -89,8 +92,41 @@ pub unsafe fn locked<O: Opaque>(
     unsafe {
         let slot = live(object)?;
         (*slot).tag ^= IN_CALL;
-        let result = call(&mut (*slot).value);
+        let result = calls::counted(|| call(&mut (*slot).value));
         (*slot).tag ^= IN_CALL;
         result
+    }
+}
+
+/// Memory that is to be initialised may never have been written, and memory checkers object to a
+/// look at its tag. So on a host, `init` looks only while some callback can be running.
+#[cfg(not(target_os = "none"))]
+mod calls {
+    use core::sync::atomic::AtomicUsize;
+    use core::sync::atomic::Ordering::Relaxed;
+
+    static IN_PROGRESS: AtomicUsize = AtomicUsize::new(0);
+
+    pub fn any_in_progress() -> bool {
+        IN_PROGRESS.load(Relaxed) != 0
+    }
+
+    pub fn counted<T>(call: impl FnOnce() -> T) -> T {
+        IN_PROGRESS.fetch_add(1, Relaxed);
+        let result = call();
+        IN_PROGRESS.fetch_sub(1, Relaxed);
+        result
+    }
+}
+
+/// Bare metal has no memory checker, and the library keeps no static RAM there.
+#[cfg(target_os = "none")]
+mod calls {
+    pub fn any_in_progress() -> bool {
+        true
+    }
+
+    pub fn counted<T>(call: impl FnOnce() -> T) -> T {
+        call()
     }
 }

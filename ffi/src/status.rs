@@ -38,7 +38,7 @@ pub const RSSP_ERR_ARGUMENT: rssp_status = 0x1E77_2D4B;
 pub const RSSP_ERR_REENTERED: rssp_status = 0x4B22_781E;
 /// The configuration cannot work; its check function says why.
 pub const RSSP_ERR_CONFIG: rssp_status = 0x2D44_1E78;
-/// The payload is empty, too long, or not of the fixed length.
+/// The payload is empty, too long, or not of a length that the link sends.
 pub const RSSP_ERR_PAYLOAD_LENGTH: rssp_status = 0x7811_4B2D;
 /// A memory fault has stopped the link. Initialise it again.
 pub const RSSP_ERR_HALTED: rssp_status = 0x1178_2244;

@@ -53,3 +53,12 @@ fn every_error_has_its_name() {
         assert_eq!(name_of(value ^ 1), c"unknown");
     }
 }
+
+#[test]
+fn every_rssp1_event_has_its_name() {
+    for (name, value) in vital_constants() {
+        let given = unsafe { std::ffi::CStr::from_ptr(rssp_ffi::rssp1_event_name(value)) };
+        let expected = name.strip_prefix("RSSP1_EVENT_").unwrap_or("unknown").to_lowercase();
+        assert_eq!(given.to_str(), Ok(expected.as_str()));
+    }
+}

@@ -23,7 +23,7 @@ pub enum Event<'a> {
     Data(&'a [u8]) = word(6),
     /// An SSR gave the peer's time stamp. Only the next RSD can show whether it is right.
     Aligned = word(7),
-    /// An SSE will be answered in this cycle.
+    /// An SSE will be answered in this cycle, or in the next if the last cycle held an SSR.
     Answered = word(8),
     /// A frame was ignored.
     Dropped(Reason) = word(9),
@@ -40,6 +40,11 @@ pub enum Event<'a> {
     PeerUnit(Unit, UnitState) = word(14),
     /// The host missed this many cycles. The counter has caught up, and nothing is sent for them.
     MissedCycles(u32) = word(15),
+    /// The peer's counter steps about once in this many milliseconds, which is not
+    /// [`Config::peer_cycle_ms`](crate::Config::peer_cycle_ms). Correct that parameter.
+    WrongPeerCycle(u32) = word(62),
+    /// The caller's clock went back. No age is known any more, so the link goes down and realigns.
+    ClockWentBack = word(63),
 }
 
 /// Where events go.
@@ -117,11 +122,14 @@ reasons! {
     Old = 35, "old", Timing, "the RSD is numbered before the last one accepted";
     Gap = 36, "gap", Timing, "the RSD is numbered beyond the window";
     Timeout = 37, "timeout", Timing, "the RSD came after the time-out";
-    Lag = 38, "lag", Timing, "arrivals have fallen too far behind the peer's cycle";
+    Lag = 38, "lag", Timing, "arrivals have fallen too far behind the peer's cycle: the delay has grown, or `peer_cycle_ms` is too small";
     SafetyCode1 = 39, "safety_code_1", Damage, "the safety code is wrong in channel 1";
     SafetyCode2 = 40, "safety_code_2", Damage, "the safety code is wrong in channel 2";
     SafetyCode = 41, "safety_code", Damage, "the safety code is wrong in both channels";
     Halted = 42, "halted", Damage, "a memory fault has changed this link's parameters";
+    OwnFrame = 43, "own_frame", Routine, "the frame is our own, echoed by the line";
+    RepeatedSse = 44, "repeated_sse", Timing, "this network keeps bringing SSEs, and each answer would cost an RSD";
+    Disputed = 45, "disputed", Routine, "the last alignment over this network is in doubt, so the other network's copy is awaited";
 }
 
 impl From<ParseError> for Reason {

@@ -95,9 +95,10 @@ impl Health {
     ) {
         let Some(network) = self.networks.get_mut(index) else { return };
         let life = timeout.saturating_add(1);
-        if core::mem::replace(&mut network.life, life) == 0 {
+        if network.life == 0 {
             sink(Event::NetworkUp(index));
         }
+        network.life = life;
         let (Body::Rsd(rsd), CLASS_MAIN | CLASS_STANDBY) = (frame.body, frame.class) else {
             return;
         };

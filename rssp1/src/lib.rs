@@ -37,24 +37,31 @@
 //! | Repetition, resequencing | A frame must be numbered later than the last one accepted |
 //! | Deletion | A gap as wide as the window forces realignment; silence takes the link down |
 //! | Insertion | Both addresses, and the sender's SID inside the safety code |
-//! | Corruption | Two independent 32-bit safety codes, besides the untrusted CRC-16 |
-//! | Delay | A time-out, a time limit on alignment, and optionally [`Config::max_lag_ms`] |
+//! | Corruption | Two 32-bit safety codes, besides the untrusted CRC-16 |
+//! | Delay | A time-out, a time limit on alignment and a bound on lag give a [greatest age](Config::greatest_age_ms) |
 //!
 //! Nothing in RSSP-I is secret, so it does not resist masquerade: use it on closed networks only.
 
 #![no_std]
 #![forbid(unsafe_code)]
 
+mod age;
+mod answers;
+mod arbiter;
+mod clock;
 mod config;
 mod counters;
 mod event;
 mod health;
 mod held;
+mod input;
 mod link;
 mod params;
+mod peer_cycle;
 mod receiver;
 mod sender;
 mod snapshot;
+mod standby;
 mod switch_over;
 
 pub use config::{Config, ConfigError, ConfigWarning, Endpoint, MAX_NETWORKS, Role, Start};

@@ -1,18 +1,16 @@
 //! One end of a link: its sender, its receiver and their common clock.
 
-use rssp_codec::rssp1::{Body, BufferTooSmall, Frame, Sequence, frames};
+use rssp_codec::rssp1::{BufferTooSmall, Sequence};
 use rssp_codec::time::Instant;
 use rssp_codec::vital::Flag;
 
-use crate::counters::add;
+use crate::arbiter::Arbiter;
 use crate::event::Sink;
 use crate::held::Held;
 use crate::params::Params;
-use crate::receiver::{Judgement, Receiver};
+use crate::receiver::Receiver;
 use crate::sender::Sender;
-use crate::{
-    Config, ConfigError, Counters, Event, Health, Output, Reason, Role, Start, output_len,
-};
+use crate::{Config, ConfigError, Counters, Event, Health, Output, Role, Start, output_len};
 
 /// One end of an RSSP-I link, able to hold payloads of up to `CAPACITY` bytes.
 ///
@@ -29,8 +27,9 @@ pub struct Link<const CAPACITY: usize = 480> {
     pub(crate) held: Held<CAPACITY>,
     /// When the cycle in progress should end.
     pub(crate) due: Instant,
-    health: Health,
-    counters: Counters,
+    pub(crate) arbiter: Arbiter,
+    pub(crate) health: Health,
+    pub(crate) counters: Counters,
 }
 
 /// Why [`Link::cycle`] did not run. The cycle stays open, so the call can be repeated.
@@ -54,6 +53,9 @@ pub enum CycleError {
     /// A memory fault has changed the parameters. The link stays down until it is made anew.
     #[error("a memory fault has changed this link's parameters")]
     Halted,
+    /// The link follows the draft, and the payload has an odd length.
+    #[error("the payload has an odd length, which the draft's sending rules do not allow")]
+    OddPayload,
 }
 
 impl<const CAPACITY: usize> Link<CAPACITY> {
@@ -63,6 +65,8 @@ impl<const CAPACITY: usize> Link<CAPACITY> {
         if config.max_payload > CAPACITY {
             return Err(ConfigError::Capacity(CAPACITY));
         }
+        let start = if config.draft { start.counted_from(config.local.sid) } else { start };
+        // I 3: a time stamp of 0 would stay 0, and every frame would fit every cycle.
         if start.timestamp.is_stuck() {
             return Err(ConfigError::ZeroTimestamp);
         }
@@ -72,6 +76,7 @@ impl<const CAPACITY: usize> Link<CAPACITY> {
             receiver: Receiver::UNALIGNED,
             held: Held::NOTHING,
             due: now,
+            arbiter: Arbiter::TRUSTING,
             health: Health::SILENT,
             counters: Counters::default(),
         })
@@ -79,7 +84,8 @@ impl<const CAPACITY: usize> Link<CAPACITY> {
 
     /// Handles every frame in a datagram that came over the network with index `network`.
     ///
-    /// The index only feeds [`Link::health`], which ignores one of [`MAX_NETWORKS`](crate::MAX_NETWORKS) or more.
+    /// The index feeds [`Link::health`], and keeps a faulty network from spoiling what the other
+    /// brings. An index of [`MAX_NETWORKS`](crate::MAX_NETWORKS) or more serves neither purpose.
     pub fn receive<'a>(
         &mut self,
         now: Instant,
@@ -107,12 +113,15 @@ impl<const CAPACITY: usize> Link<CAPACITY> {
     /// Checks that [`Link::cycle`] would take a payload of `len` bytes.
     pub fn check_payload_len(&self, len: usize) -> Result<(), CycleError> {
         let fixed = self.params.local.fixed_len();
-        let (min, max) = (fixed.unwrap_or(1), fixed.unwrap_or(self.params.max_payload()));
-        if (min..=max).contains(&len) {
-            Ok(())
-        } else {
-            Err(CycleError::PayloadLength { len, min, max })
+        let min = fixed.unwrap_or(1);
+        let max = fixed.unwrap_or(self.params.max_payload());
+        if !(min..=max).contains(&len) {
+            return Err(CycleError::PayloadLength { len, min, max });
         }
+        if self.params.draft.is_set() && !len.is_multiple_of(2) {
+            return Err(CycleError::OddPayload);
+        }
+        Ok(())
     }
 
     /// The peer's latest payload, if it is still fresh at `now`. `None` calls for the safe state.
@@ -130,7 +139,7 @@ impl<const CAPACITY: usize> Link<CAPACITY> {
     /// When the link goes down unless more data arrives; `None` if it is down already.
     pub fn fresh_until(&self) -> Option<Instant> {
         let cycles = self.params.timeout.checked_sub(self.held.age())?;
-        self.held.present.is_set().then(|| self.due.plus_millis(self.cycles_ms(cycles)))
+        self.held.present.is_set().then(|| self.due.plus_millis(self.params.cycles_ms(cycles)))
     }
 
     /// When to call [`Link::cycle`] next. A link has no other timer.
@@ -192,118 +201,7 @@ impl<const CAPACITY: usize> Link<CAPACITY> {
         output.map_err(|BufferTooSmall| CycleError::BufferTooSmall)
     }
 
-    fn receive_datagram<'a>(
-        &mut self,
-        now: Instant,
-        network: usize,
-        datagram: &'a [u8],
-        sink: Sink<'_, 'a>,
-    ) {
-        let running = self.catch_up(now, sink);
-        for bytes in frames(datagram) {
-            let frame = if running { self.admit(bytes) } else { Err(Reason::Halted) };
-            if let Err(reason) = frame.and_then(|frame| self.handle(now, network, &frame, sink)) {
-                self.emit(Event::Dropped(reason), sink);
-            }
-        }
-    }
-
-    /// The frame in `bytes`, if it is well formed and belongs to this link.
-    fn admit<'a>(&self, bytes: &'a [u8]) -> Result<Frame<'a>, Reason> {
-        let frame = Frame::parse(bytes)?;
-        match frame.body {
-            _ if frame.source != self.params.peer.address => Err(Reason::Source),
-            _ if frame.destination != self.params.local.address => Err(Reason::Destination),
-            Body::Rsd(rsd) if rsd.payload.len() > self.params.max_payload() => Err(Reason::TooLong),
-            _ => Ok(frame),
-        }
-    }
-
-    fn handle<'a>(
-        &mut self,
-        now: Instant,
-        network: usize,
-        frame: &Frame<'a>,
-        sink: Sink<'_, 'a>,
-    ) -> Result<(), Reason> {
-        let Frame { class, sequence, .. } = *frame;
-        let may_be_copy =
-            self.params.has_two_networks() && self.health.is_new_on(network, sequence);
-        self.health.heard(network, frame, self.params.timeout, sink);
-        match frame.body {
-            Body::Sse(sse) => {
-                self.sender.on_sse(sequence, &sse)?;
-                self.emit(Event::Answered, sink);
-            }
-            Body::Ssr(ssr) => {
-                self.receiver.on_ssr(&self.params, now, sequence, &ssr)?;
-                self.emit(Event::Aligned, sink);
-            }
-            Body::Rsd(rsd) => {
-                match self.receiver.on_rsd(&self.params, now, class, sequence, &rsd) {
-                    Judgement::Drop(Reason::Duplicate | Reason::Old) if may_be_copy => {
-                        return Err(Reason::Copy);
-                    }
-                    Judgement::Drop(reason) => return Err(reason),
-                    Judgement::Desynchronise { reason, mismatch } => {
-                        self.emit(Event::Desynchronised(reason), sink);
-                        if mismatch {
-                            self.emit(Event::ProbableMismatch(reason), sink);
-                        }
-                    }
-                    Judgement::Deliver { skipped } => {
-                        add(&mut self.counters.skipped, skipped);
-                        if !self.held.present.is_set() {
-                            self.emit(Event::Up, sink);
-                        }
-                        self.held.store(rsd.payload, rsd.crcm, self.receiver.timestamp);
-                        self.emit(Event::Data(rsd.payload), sink);
-                    }
-                }
-            }
-        }
-        Ok(())
-    }
-
-    /// Brings the link to `now`, past any cycles that the host missed. False if it has halted.
-    pub(crate) fn catch_up(&mut self, now: Instant, sink: Sink<'_, '_>) -> bool {
-        if !self.params.is_intact() {
-            self.fall_back(sink);
-            return false;
-        }
-        let missed = now.millis_since(self.due).checked_div(self.params.cycle_ms.into());
-        if let Some(missed @ 1..) = missed {
-            let missed = u32::try_from(missed).unwrap_or(u32::MAX);
-            self.emit(Event::MissedCycles(missed), sink);
-            self.end_cycles(missed, sink);
-        }
-        self.expire(now, sink);
-        true
-    }
-
-    fn end_cycles(&mut self, cycles: u32, sink: Sink<'_, '_>) {
-        self.due = self.due.plus_millis(self.cycles_ms(cycles));
-        self.sender.step(cycles);
-        self.grow_older(cycles);
-        self.health.end_cycles(cycles, sink);
-    }
-
-    pub(crate) fn grow_older(&mut self, cycles: u32) {
-        self.receiver.end_cycles(&self.params, cycles);
-        self.held.set_age(self.held.age().saturating_add(cycles));
-    }
-
-    fn is_fresh(&self, now: Instant) -> bool {
-        self.fresh_until().is_some_and(|deadline| now < deadline)
-    }
-
-    fn expire(&mut self, now: Instant, sink: Sink<'_, '_>) {
-        if !self.is_fresh(now) {
-            self.go_down(sink);
-        }
-    }
-
-    /// Forgets everything about the peer.
+    /// Forgets the alignment and goes to the safe state (3027 7.3.2.2).
     pub(crate) fn fall_back(&mut self, sink: Sink<'_, '_>) {
         self.receiver = Receiver::UNALIGNED;
         self.go_down(sink);
@@ -311,18 +209,15 @@ impl<const CAPACITY: usize> Link<CAPACITY> {
 
     pub(crate) fn go_down(&mut self, sink: Sink<'_, '_>) {
         // A damaged word may have been "up", so the host is told of that too.
-        if core::mem::replace(&mut self.held.present, Flag::CLEAR) != Flag::CLEAR {
+        if self.held.present != Flag::CLEAR {
+            self.held.present = Flag::CLEAR;
             self.emit(Event::Down, sink);
         }
     }
 
-    fn emit<'a>(&mut self, event: Event<'a>, sink: Sink<'_, 'a>) {
+    pub(crate) fn emit<'a>(&mut self, event: Event<'a>, sink: Sink<'_, 'a>) {
         self.counters.record(&event);
         sink(event);
-    }
-
-    pub(crate) fn cycles_ms(&self, cycles: u32) -> u64 {
-        u64::from(cycles) * u64::from(self.params.cycle_ms)
     }
 }
 

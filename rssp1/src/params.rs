@@ -43,7 +43,8 @@ pub struct Params {
     unit_b: Flag,
     pub packed: Flag,
     pub repeat_sse: Flag,
-    seal: u64,
+    pub draft: Flag,
+    seal: [u32; 2],
 }
 
 impl Params {
@@ -57,15 +58,16 @@ impl Params {
             window: config.window,
             timeout: config.timeout_cycles,
             sse_life: config.sse_life_cycles,
-            max_lag_ms: config.max_lag_ms.unwrap_or(OFF),
+            max_lag_ms: config.lag_bound_ms().unwrap_or(OFF),
             max_payload: config.max_payload as u32,
             networks: config.networks as u32,
             unit_b: Flag::new(config.unit == Unit::B),
             packed: Flag::new(config.packed),
             repeat_sse: Flag::new(config.repeat_sse),
-            seal: 0,
+            draft: Flag::new(config.draft),
+            seal: [0; 2],
         };
-        Self { seal: unsealed.fingerprint(), ..unsealed }
+        Self { seal: unsealed.parities(), ..unsealed }
     }
 
     pub fn max_lag_ms(&self) -> Option<u32> {
@@ -84,24 +86,76 @@ impl Params {
         if self.unit_b.is_set() { Unit::B } else { Unit::A }
     }
 
-    /// False once a memory fault has changed a parameter that safety rests on.
-    pub fn is_intact(&self) -> bool {
-        self.fingerprint() == self.seal
+    pub fn cycles_ms(&self, cycles: u32) -> u64 {
+        u64::from(cycles).saturating_mul(self.cycle_ms.into())
     }
 
-    /// A digest of what both units of a redundant pair must have in common. Snapshots store it.
+    /// How many whole cycles fit into `millis`.
+    pub fn whole_cycles(&self, millis: u64) -> u32 {
+        // Bit by bit, because a 64-bit division takes a kilobyte of a small processor's flash.
+        let mut cycles = 0;
+        let mut bit = if millis < self.cycles_ms(1) { 0 } else { 1 << 31 };
+        while bit != 0 {
+            if self.cycles_ms(cycles | bit) <= millis {
+                cycles |= bit;
+            }
+            bit >>= 1;
+        }
+        cycles
+    }
+
+    /// The longest round trip of an SSE and its SSR.
+    pub fn alignment_ms(&self) -> u64 {
+        self.cycles_ms(self.sse_life.saturating_add(1))
+    }
+
+    /// False once a memory fault has changed a parameter that safety rests on (3027 8.3.5).
+    pub fn is_intact(&self) -> bool {
+        self.parities() == self.seal
+    }
+
+    /// What both units of a redundant pair must have in common.
+    pub fn shared(&self) -> [[u32; 2]; 10] {
+        let Self { local, peer, .. } = self;
+        [
+            [local.address.into(), local.payload_len.into()],
+            local.sid.0,
+            local.dataver.0,
+            [peer.address.into(), peer.payload_len.into()],
+            peer.sid.0,
+            peer.dataver.0,
+            [self.cycle_ms, self.peer_cycle_ms],
+            [self.window, self.timeout],
+            [self.sse_life, self.max_lag_ms],
+            [self.max_payload, 0],
+        ]
+    }
+
+    /// A digest of [`Params::shared`]. Snapshots store it.
     pub fn fingerprint(&self) -> u64 {
         let mut digest = Digest::new();
-        let mut add = |[low, high]: [u32; 2]| digest.number(u64::from(high) << 32 | u64::from(low));
-        for end in [&self.local, &self.peer] {
-            add([end.address.into(), end.payload_len.into()]);
-            add(end.sid.0);
-            add(end.dataver.0);
+        for word in self.shared().as_flattened() {
+            digest.number(*word);
         }
-        add([self.cycle_ms, self.peer_cycle_ms]);
-        add([self.window, self.timeout]);
-        add([self.sse_life, self.max_lag_ms]);
-        digest.number(self.max_payload);
         digest.finish()
+    }
+
+    /// These parameters with the bound on lag turned off. The seal no longer fits them.
+    pub fn without_lag_bound(&self) -> Self {
+        Self { max_lag_ms: OFF, ..*self }
+    }
+
+    /// The two check words of a Reed-Solomon code over 32-bit words. They show any three wrong bits
+    /// and any damage to two words. Every call checks them, and a digest would cost ten times more.
+    fn parities(&self) -> [u32; 2] {
+        /// x^32 + x^7 + x^6 + x^2 + 1 is primitive.
+        const FIELD: u32 = 0xC5;
+        let mut plain = 0;
+        let mut weighted = u32::MAX;
+        for word in self.shared().as_flattened() {
+            plain ^= word;
+            weighted = (weighted << 1) ^ (weighted >> 31).wrapping_mul(FIELD) ^ word;
+        }
+        [plain, weighted]
     }
 }

@@ -1,22 +1,24 @@
 //! Our counter and time stamp, and the frames of one cycle.
 
 use rssp_codec::rssp1::{
-    Body, BufferTooSmall, CLASS_MAIN, CLASS_STANDBY, Frame, Pair, RSD_OVERHEAD, Rsd, SSE_LEN,
-    SSR_LEN, SSR_VERSION, Sequence, Sse, Ssr, Timestamp, crcm, frames, seqenq, seqini,
+    Body, BufferTooSmall, CLASS_MAIN, CLASS_STANDBY, Frame, RSD_OVERHEAD, Rsd, SSE_LEN, SSR_LEN,
+    SSR_VERSION, Sequence, Sse, Ssr, Timestamp, crcm, frames, seqenq, seqini,
 };
 use rssp_codec::vital::Flag;
 
+use crate::Start;
+use crate::answers::{Answers, MAX_ANSWERS, Question};
 use crate::counters::{Counters, add};
 use crate::params::Params;
 use crate::receiver::Request;
-use crate::{Reason, Start};
 
-/// The most SSEs answered in one cycle. Each of the peer's two units has one pending at a time.
-const MAX_ANSWERS: usize = 4;
+/// An echo comes within a cycle or two. The limit bounds the work of recognising one.
+const MAX_ECHO_CYCLES: u32 = 16;
 
 /// The size of a buffer that always suffices for [`Link::cycle`](crate::Link::cycle).
 pub const fn output_len(max_payload: usize) -> usize {
-    let (rsd, ssrs) = (max_payload.saturating_add(RSD_OVERHEAD), MAX_ANSWERS * SSR_LEN);
+    let rsd = max_payload.saturating_add(RSD_OVERHEAD);
+    let ssrs = MAX_ANSWERS * SSR_LEN;
     (if rsd > ssrs { rsd } else { ssrs }).saturating_add(SSE_LEN)
 }
 
@@ -48,8 +50,7 @@ pub struct Sender {
     /// The number and time stamp of the cycle in progress.
     pub sequence: Sequence,
     pub timestamp: Timestamp,
-    owed: [(Sequence, Pair); MAX_ANSWERS],
-    owed_count: u32,
+    pub answers: Answers,
 }
 
 impl Sender {
@@ -58,40 +59,46 @@ impl Sender {
             main: Flag::new(main),
             sequence: start.sequence,
             timestamp: start.timestamp,
-            owed: Default::default(),
-            owed_count: 0,
+            answers: Answers::NONE,
         };
         sender.step(1);
         sender
     }
 
+    /// I 3: counter and time stamp advance together in every cycle, whatever is sent.
     pub fn step(&mut self, cycles: u32) {
         self.sequence = self.sequence.plus(cycles);
         self.timestamp = self.timestamp.advanced(cycles);
+        self.answers.end_cycles(cycles);
     }
 
-    /// The numbers and challenges of the SSEs to answer in this cycle.
-    pub fn owed(&self) -> &[(Sequence, Pair)] {
-        self.owed.get(..self.owed_count as usize).filter(|_| self.main.is_set()).unwrap_or_default()
+    /// The SSEs that wait for an answer. I 7: a standby gives none.
+    pub fn owed(&self) -> &[Question] {
+        if self.main.is_set() { self.answers.owed() } else { &[] }
     }
 
-    pub fn on_sse(&mut self, sequence: Sequence, sse: &Sse) -> Result<(), Reason> {
-        if !self.main.is_set() {
-            return Err(Reason::NotMain);
+    /// Whether `frame` is one that we sent a moment ago, as an RS-485 adapter echoes it (I 10).
+    ///
+    /// A stranger that was given our parameters has our addresses too, but not our time stamp.
+    pub fn has_sent(&self, params: &Params, frame: &Frame<'_>) -> bool {
+        let local = &params.local;
+        let cycles_ago = self.sequence.since(frame.sequence);
+        let is_addressed =
+            frame.source == local.address && frame.destination == params.peer.address;
+        if !is_addressed || cycles_ago > MAX_ECHO_CYCLES {
+            return false;
         }
-        if self.owed().iter().any(|(echo, _)| *echo == sequence) {
-            return Err(Reason::AlreadyAnswered);
-        }
-        let slot = self.owed.get_mut(self.owed_count as usize).ok_or(Reason::TooManyRequests)?;
-        *slot = (sequence, sse.seqenq);
-        add(&mut self.owed_count, 1);
-        Ok(())
+        // The fields are sums by XOR, so putting one in the place of the time stamp uncovers that.
+        let timestamp = match frame.body {
+            Body::Rsd(rsd) => crcm(rsd.payload, local.sid, Timestamp(rsd.crcm)),
+            Body::Sse(sse) => seqenq(local.sid, Timestamp(sse.seqenq)),
+            // The challenge that hides an SSR's time stamp is not kept.
+            Body::Ssr(_) => return true,
+        };
+        Timestamp(timestamp).advanced(cycles_ago) == self.timestamp
     }
 
     /// Writes the SSRs or else the RSD, and then the SSE.
-    ///
-    /// An RSD with an SSR's number would be dropped as a duplicate. The SSE goes last because one
-    /// known stack forgets it when another frame follows.
     pub fn write<'b>(
         &mut self,
         params: &Params,
@@ -103,35 +110,39 @@ impl Sender {
         let local = &params.local;
         let mut len = 0;
         let mut put = |class, sequence, body, sent: &mut u32| {
-            let (source, destination) = (local.address, params.peer.address);
-            let frame = Frame { class, source, destination, sequence, body };
+            let source = local.address;
+            let frame = Frame { class, source, destination: params.peer.address, sequence, body };
             let written = frame.encode(buffer.get_mut(len..).unwrap_or_default())?;
             len = len.saturating_add(written.len());
             add(sent, 1);
             Ok(())
         };
-        for &(echo, challenge) in self.owed() {
-            let seqini = seqini(challenge, local.sid, local.dataver, self.timestamp);
-            let ssr = Ssr { echo, seqini, version: SSR_VERSION };
+
+        let answers = self.answers.take(self.main.is_set(), payload.is_some());
+        for question in answers {
+            let seqini = seqini(question.challenge, local.sid, local.dataver, self.timestamp);
+            let ssr = Ssr { echo: question.sequence, seqini, version: SSR_VERSION };
             put(CLASS_MAIN, self.sequence, Body::Ssr(ssr), &mut counters.ssr_sent)?;
         }
-        if let Some(payload) = payload.filter(|_| self.owed().is_empty()) {
+
+        // I 5.3: an RSD with an SSR's number would be dropped as a duplicate.
+        // I 10: the draft sends none beside an SSE either.
+        let asks = request.due.is_set();
+        let pauses = !answers.is_empty() || asks && params.draft.is_set();
+        if let Some(payload) = payload.filter(|_| !pauses) {
             let class = if self.main.is_set() { CLASS_MAIN } else { CLASS_STANDBY };
             let rsd = Rsd::new(params.unit(), crcm(payload, local.sid, self.timestamp), payload);
             put(class, self.sequence, Body::Rsd(rsd), &mut counters.rsd_sent)?;
         }
-        let is_new = request.due.is_set();
-        if is_new {
-            let (sequence, seqenq) = (self.sequence, seqenq(local.sid, self.timestamp));
-            *request = Request { due: Flag::CLEAR, pending: Flag::SET, sequence, seqenq, age: 0 };
+
+        // I 5.3: the SSE goes last, because one known stack forgets it when another frame follows.
+        if asks {
+            *request = Request::sent(self.sequence, seqenq(local.sid, self.timestamp));
         }
-        let repeats = params.repeat_sse.is_set()
-            && request.age.saturating_mul(params.cycle_ms) <= params.peer_cycle_ms;
-        if is_new || repeats && request.pending.is_set() {
+        if asks || request.is_to_be_repeated(params) {
             let sse = Body::Sse(Sse { seqenq: request.seqenq });
             put(CLASS_MAIN, request.sequence, sse, &mut counters.sse_sent)?;
         }
-        self.owed_count = 0;
         Ok(Output { bytes: buffer.get(..len).unwrap_or_default(), packed: params.packed.is_set() })
     }
 }

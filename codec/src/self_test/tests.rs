@@ -55,7 +55,7 @@ fn a_wrong_time_stamp_digest_or_mac_is_found() {
     assert!(!timestamp_is_right(1, |from, _| from));
     let short_of_far = |from: Timestamp, cycles: u32| from.advanced(cycles.min(64));
     assert!(failing(|entry| timestamp_is_right(entry, short_of_far)).eq([0]));
-    assert!(!digest_is_right(|bytes| !Digest::of(bytes)));
+    assert!(!digest_is_right(1, |bytes| !Digest::of(bytes)));
     let one_is_wrong =
         |suite, index| mac_of(suite, index).filter(|_| (suite, index) != (Suite::Des, 2));
     assert!(failing(|entry| mac_is_right(entry, one_is_wrong)).eq([2]));

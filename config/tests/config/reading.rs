@@ -54,6 +54,28 @@ fn the_documented_file_loads_without_warnings() {
 }
 
 #[test]
+fn the_draft_and_the_bound_on_lag_take_one_key_each() {
+    let link = |keys: &str| {
+        load(&format!(
+            "[[rssp1]]\nname = 'a'\ncycle_ms = 250\n{keys}
+            local = {{ address = 1, sid = [1, 2], dataver = [3, 4] }}
+            peer = {{ address = 2, sid = [5, 6], dataver = [7, 8] }}
+            networks = [{{ bind = '127.0.0.1:5001', to = ['127.0.0.1:6001'] }}]"
+        ))
+        .map(|config| config.rssp1[0].clone())
+    };
+    let lag = |keys| link(keys).map(|link| link.core.max_lag_ms).ok();
+    assert_eq!(lag(""), Some(Some(2_000)));
+    assert_eq!(["max_lag_ms = 'Off'", "max_lag_ms = false"].map(lag), [Some(None); 2]);
+    assert_eq!(["max_lag_ms = 'on'", "max_lag_ms = true", "max_lag_ms = 0"].map(lag), [None; 3]);
+
+    let draft = link("profile = 'draft'\nwindow = 4").unwrap();
+    assert_eq!((draft.core.draft, draft.frame_gap_ms), (true, Some(5)));
+    assert_eq!((draft.core.window, draft.core.timeout_cycles), (4, 12));
+    assert_eq!(["window", "timeout_cycles"].map(|key| draft.states(key)), [true, false]);
+}
+
+#[test]
 fn every_rssp1_option_reaches_the_core() {
     let text = "[[rssp1]]\nname = '列控'\ncycle_ms = 100\npeer_cycle_ms = 400\nunit = 'b'
         role = 'STANDBY'\nmax_lag_ms = 900\npacked = True\nmax_payload = 64

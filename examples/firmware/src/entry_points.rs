@@ -104,7 +104,8 @@ fn rssp1_core() {
     keep! {
         rssp1::output_len, rssp1::snapshot_len, Endpoint::new, Config::new, Config::with_cycles,
         Config::validate, Config::mirrored, Config::tolerated_losses, Config::down_within_ms,
-        Config::recovery_within_ms, Config::max_age_ms, Config::greatest_age_ms, ConfigError::key, Link::check_payload_len,
+        Config::recovery_within_ms, Config::max_age_ms, Config::greatest_age_ms,
+        Config::follow_draft, ConfigError::key, Link::check_payload_len,
         Link::fresh_until, Link::sequence, Link::is_aligned, Link::role, Health::network_is_up,
         Health::peer_unit, Health::hears, Reason::name, Reason::cause, Counters::dropped,
         Output::as_bytes,

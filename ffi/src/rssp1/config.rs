@@ -5,7 +5,7 @@ use core::ffi::c_char;
 use rssp1::{Config, ConfigError, Endpoint, Role, Unit};
 
 use crate::RSSP1_MAX_PAYLOAD;
-use crate::args::{Struct, growable};
+use crate::args::{self, Struct, growable};
 use crate::settings::{Refusal, choices, fields, report};
 use crate::status::*;
 
@@ -17,6 +17,8 @@ pub const RSSP1_STANDBY: u32 = 0x78EE_B42D;
 pub const RSSP1_UNIT_A: u32 = 0;
 /// The second unit of a redundant pair.
 pub const RSSP1_UNIT_B: u32 = 1;
+/// In `packed`: frames go out apart, and by the sending rules of the standard's draft.
+pub const RSSP1_AS_DRAFTED: u32 = 0x0100;
 
 choices!(Role: RSSP1_MAIN => Role::Main, RSSP1_STANDBY => Role::Standby);
 choices!(Unit: RSSP1_UNIT_A => Unit::A, RSSP1_UNIT_B => Unit::B);
@@ -69,11 +71,12 @@ pub struct rssp1_config {
     pub sse_life_cycles: u32,
     /// The longest payload in both directions, up to `RSSP1_MAX_PAYLOAD`. Default: 480.
     pub max_payload: u32,
-    /// How far arrivals may fall behind the peer's cycle. Default: no bound.
+    /// How far arrivals may fall behind the peer's cycle. Default: 2000, or four of the longer cycle
+    /// if that is more. `RSSP_DEFAULT` turns the bound off, and data then has no greatest age.
     pub max_lag_ms: u32,
     /// How many networks carry the link: 1 (the default) or 2.
     pub networks: u32,
-    /// 1 to send the frames of a cycle as one datagram. Default: 0.
+    /// 1 to send the frames of a cycle as one datagram, or `RSSP1_AS_DRAFTED`. Default: 0.
     pub packed: u32,
     /// 1 to send an unanswered SSE again in each cycle, for one cycle of the peer. Default: 0.
     pub repeat_sse: u32,
@@ -120,7 +123,7 @@ pub struct rssp1_timings {
     pub down_within_ms: u64,
     /// From the end of a fault until data is delivered again, on a network without delay.
     pub recovery_within_ms: u64,
-    /// The greatest age of a payload at its delivery; `UINT64_MAX` unless `max_lag_ms` bounds it.
+    /// The greatest age of a payload at its delivery; `UINT64_MAX` if `max_lag_ms` is off.
     pub max_age_ms: u64,
 }
 
@@ -131,12 +134,25 @@ fn defaults(cycle_ms: u32, peer_cycle_ms: u32) -> Config {
     Config::with_cycles(blank, blank, cycle_ms, peer_cycle_ms)
 }
 
+/// The core's configuration, not yet checked.
+unsafe fn read(config: *const rssp1_config) -> core::result::Result<Config, Refusal<ConfigError>> {
+    let mut core = defaults(0, 0);
+    let words = unsafe { Struct::new(config) }.map_err(Refusal::Struct)?;
+    let mut words = words.read(rssp1_config::from_core(&core));
+    // The struct's size is released, so the draft shares the word of packing, which it rules out.
+    if words.packed == RSSP1_AS_DRAFTED {
+        words.packed = 0;
+        core.draft = true;
+    }
+    unsafe { rssp1_config::read_into(&words, &mut core) }?;
+    Ok(core)
+}
+
 /// The core's configuration, checked.
 pub(super) unsafe fn load(
     config: *const rssp1_config,
 ) -> core::result::Result<Config, Refusal<ConfigError>> {
-    let mut core = defaults(0, 0);
-    unsafe { rssp1_config::read_into(config, &mut core) }?;
+    let core = unsafe { read(config) }?;
     core.validate().map_err(Refusal::Core)?;
     if core.max_payload > RSSP1_MAX_PAYLOAD {
         return Err(Refusal::Core(ConfigError::Capacity(RSSP1_MAX_PAYLOAD)));
@@ -155,6 +171,19 @@ pub unsafe extern "C" fn rssp1_config_init(
 ) -> rssp_status {
     let words = rssp1_config::from_core(&defaults(cycle_ms, peer_cycle_ms));
     status(|| unsafe { Struct::with_size(config, size) }.map(|config| config.write(&words)))
+}
+
+/// Gives `config` the sending rules and the default limits of the standard's draft. Your host must
+/// keep 5 ms between the datagrams of a cycle.
+#[unsafe(no_mangle)]
+#[must_use]
+pub unsafe extern "C" fn rssp1_config_follow_draft(config: *mut rssp1_config) -> rssp_status {
+    status(|| {
+        let (mut core, config) = unsafe { (read(config)?, Struct::new(config)?) };
+        core.follow_draft();
+        config.write(&rssp1_config { packed: RSSP1_AS_DRAFTED, ..rssp1_config::from_core(&core) });
+        Ok(())
+    })
 }
 
 /// Checks a configuration. `text` gets a line on why it is refused, or a line for each warning.
@@ -186,4 +215,15 @@ pub unsafe extern "C" fn rssp1_config_timings(
         });
         Ok(())
     })
+}
+
+/// Gives the greatest age of any payload that `rssp1_current` gives, counted from when the peer sent
+/// it; `UINT64_MAX` if `max_lag_ms` is off. The peer's cycle may be up to 0.1 % shorter than stated.
+#[unsafe(no_mangle)]
+#[must_use]
+pub unsafe extern "C" fn rssp1_config_greatest_age(
+    config: *const rssp1_config,
+    age_ms: *mut u64,
+) -> rssp_status {
+    status(|| unsafe { args::put(age_ms, load(config)?.greatest_age_ms().unwrap_or(u64::MAX)) })
 }

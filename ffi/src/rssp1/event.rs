@@ -7,7 +7,7 @@ use rssp1::{Cause, Event, Reason, UnitState};
 
 use crate::settings::{Setting, choices};
 use crate::status::*;
-use crate::text::c_name;
+use crate::text::{UNKNOWN, c_name};
 
 /// Verified data has begun to arrive.
 pub const RSSP1_EVENT_UP: u32 = 0x1187_DD44;
@@ -17,7 +17,7 @@ pub const RSSP1_EVENT_DOWN: u32 = 0x44D2_8811;
 pub const RSSP1_EVENT_DATA: u32 = 0x22B4_EE77;
 /// An SSR gave the peer's time stamp.
 pub const RSSP1_EVENT_ALIGNED: u32 = 0x77E1_BB22;
-/// An SSE will be answered in this cycle.
+/// An SSE will be answered in this cycle, or in the next if the last cycle held an SSR.
 pub const RSSP1_EVENT_ANSWERED: u32 = 0x1E77_D2B4;
 /// A frame was ignored for `reason`.
 pub const RSSP1_EVENT_DROPPED: u32 = 0x4B22_87E1;
@@ -33,6 +33,10 @@ pub const RSSP1_EVENT_NETWORK_DOWN: u32 = 0x442D_88EE;
 pub const RSSP1_EVENT_PEER_UNIT: u32 = 0x224B_EE88;
 /// The host missed `cycles` cycles.
 pub const RSSP1_EVENT_MISSED_CYCLES: u32 = 0x771E_BBDD;
+/// `peer_cycle_ms` is wrong: `cycles` holds the peer's measured cycle, in milliseconds.
+pub const RSSP1_EVENT_WRONG_PEER_CYCLE: u32 = 0xDDB4_EE88;
+/// `now_ms` went back, so the link goes down and realigns.
+pub const RSSP1_EVENT_CLOCK_WENT_BACK: u32 = 0x88E1_BBDD;
 
 /// Nothing is heard from the unit.
 pub const RSSP1_PEER_SILENT: u32 = 0xE177_D24B;
@@ -63,7 +67,7 @@ pub struct rssp1_event {
     pub unit: u32,
     /// An `RSSP1_PEER_` word.
     pub unit_state: u32,
-    /// A number of cycles.
+    /// A number of cycles, or the length of one.
     pub cycles: u32,
     /// Points into the datagram that was passed in.
     pub payload: *const u8,
@@ -79,6 +83,29 @@ pub type rssp1_on_event =
 #[unsafe(no_mangle)]
 pub extern "C" fn rssp1_reason_name(reason: u32) -> *const c_char {
     c_name!(Reason::ALL, Reason::ALL.iter().position(|each| *each as u32 == reason))
+}
+
+/// The name of an event's `kind`, such as "up" or "network_down", or "unknown". Never null.
+#[unsafe(no_mangle)]
+pub extern "C" fn rssp1_event_name(kind: u32) -> *const c_char {
+    let name = match kind {
+        RSSP1_EVENT_UP => c"up",
+        RSSP1_EVENT_DOWN => c"down",
+        RSSP1_EVENT_DATA => c"data",
+        RSSP1_EVENT_ALIGNED => c"aligned",
+        RSSP1_EVENT_ANSWERED => c"answered",
+        RSSP1_EVENT_DROPPED => c"dropped",
+        RSSP1_EVENT_DESYNCHRONISED => c"desynchronised",
+        RSSP1_EVENT_PROBABLE_MISMATCH => c"probable_mismatch",
+        RSSP1_EVENT_NETWORK_UP => c"network_up",
+        RSSP1_EVENT_NETWORK_DOWN => c"network_down",
+        RSSP1_EVENT_PEER_UNIT => c"peer_unit",
+        RSSP1_EVENT_MISSED_CYCLES => c"missed_cycles",
+        RSSP1_EVENT_WRONG_PEER_CYCLE => c"wrong_peer_cycle",
+        RSSP1_EVENT_CLOCK_WENT_BACK => c"clock_went_back",
+        _ => return UNKNOWN,
+    };
+    name.as_ptr()
 }
 
 /// Passes the core's events on to C.
@@ -132,6 +159,10 @@ fn translate(event: Event<'_>) -> Option<rssp1_event> {
             ..plain(RSSP1_EVENT_PEER_UNIT)
         },
         Event::MissedCycles(cycles) => rssp1_event { cycles, ..plain(RSSP1_EVENT_MISSED_CYCLES) },
+        Event::WrongPeerCycle(millis) => {
+            rssp1_event { cycles: millis, ..plain(RSSP1_EVENT_WRONG_PEER_CYCLE) }
+        }
+        Event::ClockWentBack => plain(RSSP1_EVENT_CLOCK_WENT_BACK),
         _ => return None,
     })
 }

@@ -173,7 +173,7 @@ impl rssp1_output {
 
 fn refusal(error: CycleError) -> rssp_status {
     match error {
-        CycleError::PayloadLength { .. } => RSSP_ERR_PAYLOAD_LENGTH,
+        CycleError::PayloadLength { .. } | CycleError::OddPayload => RSSP_ERR_PAYLOAD_LENGTH,
         CycleError::BufferTooSmall => RSSP_ERR_TOO_SMALL,
         _ => RSSP_ERR_HALTED,
     }

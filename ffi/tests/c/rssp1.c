@@ -63,11 +63,43 @@ static void data_expires_and_leaves_nothing_behind(void) {
     rssp1_config config = config_of(2, 1);
     rssp1_timings timings = {.size = sizeof timings};
     OK(rssp1_config_timings(&config, &timings));
-    CHECK(timings.max_age_ms == UINT64_MAX);
+    CHECK(timings.max_age_ms == 3500);
     expect_current(&tcc, "route set");
     EXPECT(RSSP_DOWN, rssp1_current(&tcc, now + timings.down_within_ms, bytes, sizeof bytes, &len));
     CHECK(len == 0 && bytes[0] == 0);
     EXPECT(RSSP_ERR_TOO_SMALL, rssp1_current(&tcc, now, bytes, 3, &len));
+}
+
+static void the_age_is_bounded_unless_that_is_turned_off(void) {
+    char text[200];
+    uint64_t age_ms;
+    rssp1_config config = config_of(1, 2);
+    OK(rssp1_config_greatest_age(&config, &age_ms));
+    CHECK(age_ms == 5500);
+    config.max_lag_ms = RSSP_DEFAULT;
+    OK(rssp1_config_greatest_age(&config, &age_ms));
+    OK(rssp1_config_check(&config, text, sizeof text));
+    CHECK(age_ms == UINT64_MAX && strstr(text, "max_lag_ms is off") != NULL);
+    EXPECT(RSSP_ERR_NULL, rssp1_config_greatest_age(&config, NULL));
+}
+
+static void a_peer_without_sids_draws_a_warning(void) {
+    char text[200];
+    rssp1_config config = config_of(1, 2);
+    config.peer_sid_1 = config.peer_sid_2 = 0;
+    OK(rssp1_config_check(&config, text, sizeof text));
+    CHECK(strstr(text, "SID is 0") != NULL);
+}
+
+static void one_call_gives_the_draft(void) {
+    rssp1_config config = config_of(1, 2);
+    OK(rssp1_config_follow_draft(&config));
+    CHECK(config.timeout_cycles == 12 && config.peer_address == 2);
+    init(&cbi, &config);
+    EXPECT(RSSP_ERR_PAYLOAD_LENGTH,
+           rssp1_cycle(&cbi, now, seed, 3, frames, sizeof frames, &output, NULL, NULL));
+    end_cycle(&cbi, "even");
+    EXPECT(RSSP_ERR_NULL, rssp1_config_follow_draft(NULL));
 }
 
 static void a_link_can_start_just_before_the_wrap(void) {
@@ -80,6 +112,16 @@ static void a_link_can_start_just_before_the_wrap(void) {
 static void keep_event(void *context, const rssp1_event *event) {
     *(rssp1_event *)context = *event;
     EXPECT(RSSP_ERR_REENTERED, rssp1_is_up(&tcc, now));
+    rssp1_config config = config_of(2, 1);
+    EXPECT(RSSP_ERR_REENTERED, rssp1_init(&tcc, sizeof tcc, &config, now, seed, sizeof seed));
+}
+
+static void a_clock_that_goes_back_takes_the_link_down(void) {
+    rssp1_event event = {0};
+    OK(rssp1_cycle(&tcc, now - 1000, NULL, 0, frames, sizeof frames, &output, keep_event, &event));
+    CHECK(strcmp(rssp1_event_name(event.kind), "down") == 0);
+    CHECK(strcmp(rssp1_event_name(RSSP1_EVENT_CLOCK_WENT_BACK), "clock_went_back") == 0);
+    CHECK(strcmp(rssp1_event_name(0), "unknown") == 0);
 }
 
 static void events_and_counters_name_the_reason(void) {
@@ -267,6 +309,10 @@ static void the_longest_payload_passes(void) {
 int main(void) {
     void (*const tests[])(void) = {
         data_expires_and_leaves_nothing_behind,
+        the_age_is_bounded_unless_that_is_turned_off,
+        a_peer_without_sids_draws_a_warning,
+        one_call_gives_the_draft,
+        a_clock_that_goes_back_takes_the_link_down,
         a_link_can_start_just_before_the_wrap,
         events_and_counters_name_the_reason,
         the_peer_does_not_notice_a_switch_over,

@@ -47,8 +47,8 @@ int main(void) {
         CHECK(!self_test_fails(slice));
         tables++;
     }
-    // CRC-16, the CRC-32s, the time stamp's registers, the ALE checksum and DES.
-    CHECK(tables == 5);
+    // CRC-16, the CRC-32s, the time stamp's registers, the digest, the ALE checksum and DES.
+    CHECK(tables == 6);
     printf("Self-test: all %d damaged table bytes were noticed\n", flips);
     return EXIT_SUCCESS;
 }

@@ -82,7 +82,10 @@ fn a_link_that_cannot_work_is_not_made() {
 #[test]
 fn doubtful_parameters_draw_a_warning() {
     type Change = fn(&mut Config);
-    let doubts: [(Change, _); 5] = [
+    let doubts: [(Change, _); 8] = [
+        (|c| c.max_lag_ms = None, ConfigWarning::NoAgeBound),
+        (|c| c.peer.sid.0 = [0, 0], ConfigWarning::ZeroSid),
+        (|c| c.local.sid.0[1] = 0, ConfigWarning::ZeroSid),
         (|c| c.local.address = 0, ConfigWarning::ReservedAddress),
         (|c| c.peer.address = 0xFFFF, ConfigWarning::ReservedAddress),
         (|c| c.peer.sid.0[1] = c.local.sid.0[1], ConfigWarning::SameSid),

@@ -1,9 +1,10 @@
 //! A link under test, and a peer whose frames the test makes by hand.
 
+use rssp_codec::digest::Digest;
 use rssp_codec::rssp1::{Body, CLASS_MAIN, Frame, Rsd, Sse, Ssr, crcm, seqini};
 use rssp1::{
-    Config, Endpoint, Event, Instant, Link, Pair, Reason, Sequence, Start, Timestamp, Unit,
-    output_len,
+    Config, Endpoint, Event, Instant, Link, Pair, Reason, Role, Sequence, SnapshotError, Start,
+    Timestamp, Unit, output_len, snapshot_len,
 };
 
 pub const CYCLE_MS: u64 = 250;
@@ -16,6 +17,12 @@ pub const BASE: u32 = 1000;
 /// Window 5, time-out 6 and SSE life 5.
 pub fn config() -> Config {
     Config::new(LOCAL, PEER, CYCLE_MS as u32)
+}
+
+pub fn two_networks() -> Config {
+    let mut config = config();
+    config.networks = 2;
+    config
 }
 
 pub fn encode(frame: &Frame<'_>) -> Vec<u8> {
@@ -67,6 +74,27 @@ pub fn kinds(frames: &[Vec<u8>]) -> Vec<&'static str> {
     frames.iter().map(|bytes| Frame::parse(bytes).unwrap().body.name()).collect()
 }
 
+/// `event` with [`DATA`] in place of its payload.
+pub fn kept(event: Event<'_>) -> Event<'static> {
+    match event {
+        Event::Data(_) => Event::Data(DATA),
+        Event::Up => Event::Up,
+        Event::Down => Event::Down,
+        Event::Aligned => Event::Aligned,
+        Event::Answered => Event::Answered,
+        Event::Dropped(reason) => Event::Dropped(reason),
+        Event::Desynchronised(reason) => Event::Desynchronised(reason),
+        Event::ProbableMismatch(reason) => Event::ProbableMismatch(reason),
+        Event::NetworkUp(network) => Event::NetworkUp(network),
+        Event::NetworkDown(network) => Event::NetworkDown(network),
+        Event::PeerUnit(unit, state) => Event::PeerUnit(unit, state),
+        Event::MissedCycles(cycles) => Event::MissedCycles(cycles),
+        Event::WrongPeerCycle(millis) => Event::WrongPeerCycle(millis),
+        Event::ClockWentBack => Event::ClockWentBack,
+        other => panic!("unexpected {other:?}"),
+    }
+}
+
 #[derive(Clone)]
 pub struct Rig {
     pub link: Link,
@@ -111,23 +139,10 @@ impl Rig {
     pub fn give_on(&mut self, network: usize, datagram: &[u8]) -> Event<'static> {
         let mut verdict = None;
         self.link.receive(self.now, network, datagram, |event| {
-            let event = match event {
-                Event::Data(_) => Event::Data(DATA),
-                Event::Up => Event::Up,
-                Event::Down => Event::Down,
-                Event::Aligned => Event::Aligned,
-                Event::Answered => Event::Answered,
-                Event::Dropped(reason) => Event::Dropped(reason),
-                Event::Desynchronised(reason) => Event::Desynchronised(reason),
-                Event::ProbableMismatch(reason) => {
-                    return self.events.push(Event::ProbableMismatch(reason));
-                }
-                Event::NetworkUp(network) => Event::NetworkUp(network),
-                Event::NetworkDown(network) => Event::NetworkDown(network),
-                Event::PeerUnit(unit, state) => Event::PeerUnit(unit, state),
-                Event::MissedCycles(cycles) => Event::MissedCycles(cycles),
-                other => panic!("unexpected {other:?}"),
-            };
+            let event = kept(event);
+            if let Event::ProbableMismatch(_) = event {
+                return self.events.push(event);
+            }
             verdict = Some(event);
             self.events.push(event);
         });
@@ -151,4 +166,30 @@ impl Rig {
     pub fn saw(&self, event: Event<'_>) -> usize {
         self.events.iter().filter(|each| **each == event).count()
     }
+}
+
+pub fn standby(config: &Config, now: Instant) -> Rig {
+    let mut link = Link::new(config, Start::from_random([9; 8]), now).unwrap();
+    link.set_role(Role::Standby);
+    Rig { link, now, events: Vec::new() }
+}
+
+pub fn listening_standby() -> Rig {
+    let mut rig = Rig::up(&config());
+    rig.link.set_role(Role::Standby);
+    rig
+}
+
+pub fn snapshot(rig: &Rig) -> Vec<u8> {
+    rig.link.snapshot(rig.now, &mut [0; snapshot_len(480)]).unwrap().to_vec()
+}
+
+pub fn restore(rig: &mut Rig, snapshot: &[u8]) -> Result<(), SnapshotError> {
+    rig.link.restore(rig.now, snapshot, |event| rig.events.push(event))
+}
+
+pub fn resealed(snapshot: &[u8], change: impl FnOnce(&mut Vec<u8>)) -> Vec<u8> {
+    let mut covered = snapshot[..snapshot.len() - 8].to_vec();
+    change(&mut covered);
+    [&covered[..], &Digest::of(&covered).to_le_bytes()].concat()
 }

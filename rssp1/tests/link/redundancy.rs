@@ -2,15 +2,9 @@
 
 use rssp_codec::rssp1::Frame;
 use rssp1::Event::{Data, Dropped, NetworkDown, NetworkUp, PeerUnit};
-use rssp1::{Config, Reason, Unit, UnitState};
+use rssp1::{Reason, Unit, UnitState};
 
 use crate::harness::*;
-
-fn two_networks() -> Config {
-    let mut config = config();
-    config.networks = 2;
-    config
-}
 
 /// Verifies: I 7, 3027 7.1.6
 #[test]

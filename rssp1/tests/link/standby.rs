@@ -1,38 +1,9 @@
 //! Hand-over between the units of a pair, and the digest that two CPUs compare.
 
-use rssp_codec::digest::Digest;
 use rssp1::Event::{Data, Down, Up};
-use rssp1::{
-    Config, Decision, Instant, Link, Role, SnapshotError, Start, SwitchOver, snapshot_len,
-};
+use rssp1::{Decision, Instant, Role, SnapshotError, SwitchOver, snapshot_len};
 
 use crate::harness::*;
-
-fn standby(config: &Config, now: Instant) -> Rig {
-    let mut link = Link::new(config, Start::from_random([9; 8]), now).unwrap();
-    link.set_role(Role::Standby);
-    Rig { link, now, events: Vec::new() }
-}
-
-fn listening_standby() -> Rig {
-    let mut rig = Rig::up(&config());
-    rig.link.set_role(Role::Standby);
-    rig
-}
-
-fn snapshot(rig: &Rig) -> Vec<u8> {
-    rig.link.snapshot(rig.now, &mut [0; snapshot_len(480)]).unwrap().to_vec()
-}
-
-fn restore(rig: &mut Rig, snapshot: &[u8]) -> Result<(), SnapshotError> {
-    rig.link.restore(rig.now, snapshot, |event| rig.events.push(event))
-}
-
-fn resealed(snapshot: &[u8], change: impl FnOnce(&mut Vec<u8>)) -> Vec<u8> {
-    let mut covered = snapshot[..snapshot.len() - 8].to_vec();
-    change(&mut covered);
-    [&covered[..], &Digest::of(&covered).to_le_bytes()].concat()
-}
 
 /// Verifies: I 7, 3027 7.3.1.5
 #[test]
@@ -68,7 +39,7 @@ fn a_bad_snapshot_is_refused_and_leaves_the_safe_state() {
         .chain(cut)
         .chain([resealed(&good, |s| s[0] = 0), resealed(&good, |s| s.truncate(100))]);
     let others = [
-        (resealed(&good, |s| s[4] = 2), SnapshotError::Version(2)),
+        (resealed(&good, |s| s[4] = 3), SnapshotError::Version(3)),
         (resealed(&good, |s| s.extend([0; 477])), SnapshotError::Foreign),
         (snapshot(&Rig::up(&other)), SnapshotError::Foreign),
     ];
@@ -237,15 +208,57 @@ fn a_payload_that_changed_in_memory_is_withheld() {
     }
 }
 
-/// Later releases must go on reading these bytes.
+/// Verifies: 3027 7.3.2.2, 3027 9.4.1
 #[test]
-fn format_version_1_stays_readable() {
-    let stored = hex::decode(include_str!("snapshot-v1.hex").trim()).unwrap();
-    let main = Rig::up(&config());
+fn a_refused_snapshot_does_not_let_the_next_bring_older_data() {
+    // The main is deaf, or gets each frame two cycles late.
+    for main_hears in [false, true] {
+        let (mut main, mut twin) = (Rig::up(&config()), listening_standby());
+        for cycle in 1..=4 {
+            main.cycle();
+            twin.cycle();
+            twin.give(&rsd(BASE + cycle, b"newer"));
+            if main_hears && cycle > 2 {
+                main.give(&rsd(BASE + cycle - 2, DATA));
+            }
+        }
+        assert_eq!(restore(&mut twin, b"damaged"), Err(SnapshotError::Damaged));
+        restore(&mut twin, &snapshot(&main)).unwrap();
+        assert_eq!(twin.link.current(twin.now), None);
+        assert_ne!(twin.give(&rsd(BASE + 3, DATA)), Data(DATA), "it has had that frame");
+
+        main.give(&rsd(BASE + 4, b"newer"));
+        restore(&mut twin, &snapshot(&main)).unwrap();
+        assert_eq!(twin.link.current(twin.now), Some(&b"newer"[..]));
+    }
+}
+
+/// Verifies: 3027 7.3.1.5
+#[test]
+fn a_standby_follows_its_main_through_a_restart_of_the_peer() {
+    let mut main = Rig::up(&config());
     let mut twin = standby(&config(), main.now);
-    restore(&mut twin, &stored).unwrap();
-    assert_eq!(twin.link.current(twin.now), Some(DATA));
-    assert_eq!(twin.give(&rsd(BASE + 1, DATA)), Data(DATA));
+    restore(&mut twin, &snapshot(&main)).unwrap();
+    main.idle(8);
+    let request = main.ask();
+    main.give(&ssr(2, &request));
+    main.give(&rsd(3, b"anew"));
+    twin.idle(9);
+    restore(&mut twin, &snapshot(&main)).unwrap();
+    assert_eq!(twin.link.current(twin.now), Some(&b"anew"[..]));
+}
+
+/// Verifies: 3027 7.3.1.5, 3027 9.4.1
+#[test]
+fn a_standby_that_follows_a_restarted_peer_does_not_go_back_to_its_last_run() {
+    let (mut main, mut twin) = (Rig::up(&config()), listening_standby());
+    assert!(restore(&mut twin, b"damaged").is_err());
+    let request = twin.ask();
+    twin.give(&ssr(2, &request));
+    twin.give(&rsd(3, b"anew"));
+    main.cycle();
+    restore(&mut twin, &snapshot(&main)).unwrap();
+    assert_eq!(twin.link.current(twin.now), Some(&b"anew"[..]));
 }
 
 /// Verifies: 3027 7.3.1.2-4

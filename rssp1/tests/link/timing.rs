@@ -1,6 +1,6 @@
 //! Time-outs, freshness, lag and the cycle's rhythm.
 
-use rssp1::Event::{Data, Desynchronised, Down, Dropped, MissedCycles};
+use rssp1::Event::{ClockWentBack, Data, Desynchronised, Down, Dropped, MissedCycles};
 use rssp1::{Instant, Link, Reason, Start, output_len};
 
 use crate::harness::*;
@@ -93,6 +93,27 @@ fn early_calls_move_the_rhythm_and_age_the_data() {
         rig.cycle();
     }
     assert_eq!((rig.now, rig.saw(Down)), (Instant::from_millis(10 + CYCLE_MS), 1));
+}
+
+/// Verifies: 3027 9.3.5
+#[test]
+fn a_clock_that_goes_back_takes_the_link_down_until_it_has_realigned() {
+    for back_ms in [2 * CYCLE_MS + 1, 1 << 32] {
+        let mut rig = Rig::new(&config());
+        rig.now = Instant::from_millis(1 << 32);
+        let request = rig.ask();
+        rig.give(&ssr(BASE, &request));
+        assert_eq!(rig.give(&rsd(BASE + 1, DATA)), Data(DATA));
+
+        rig.now = Instant::from_millis(rig.now.as_millis() - back_ms);
+        assert_eq!((rig.link.current(rig.now), rig.link.is_up(rig.now)), (None, false));
+        assert_eq!(rig.give(&rsd(BASE + 2, DATA)), Dropped(Reason::NotAligned));
+        assert_eq!((rig.saw(ClockWentBack), rig.saw(Down)), (1, 1));
+        assert_eq!(rig.link.next_cycle(), rig.now);
+        let request = rig.cycle().pop().unwrap();
+        rig.give(&ssr(BASE + 3, &request));
+        assert_eq!(rig.give(&rsd(BASE + 4, DATA)), Data(DATA));
+    }
 }
 
 #[test]

@@ -295,8 +295,8 @@ fn the_digest_is_the_same_everywhere_and_moves_with_the_state() {
         network.exchange(3, 100);
         network.ends.map(|end| end.connection.digest())
     };
-    let tts = [9052424203073520178, 13601596699613348055];
-    assert_eq!(DEFENCES.map(run), [tts, [9075174780830346586, 18035236557998789236]]);
+    let tts = [16975404616751482904, 17357376337439836014];
+    assert_eq!(DEFENCES.map(run), [tts, [14721279981628915554, 10866302015508144155]]);
 
     let mut script = up(Defence::Tts);
     let mut digests = HashSet::from([script.end.connection.digest()]);
