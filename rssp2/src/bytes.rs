@@ -20,6 +20,13 @@ pub(crate) fn head(bytes: &[u8], len: usize) -> &[u8] {
     bytes.get(..len).unwrap_or_default()
 }
 
+/// Overwrites the stack that the caller's last call used, since moving a key leaves copies there
+/// (RSSP-II 7.4.7.4.5). That call must not have been inlined.
+#[inline(never)]
+pub fn scrub_stack() {
+    core::hint::black_box(&mut [0u64; 128]);
+}
+
 /// Adds numbers of any width to a digest.
 macro_rules! digest_numbers {
     ($digest:expr; $($value:expr),* $(,)?) => {

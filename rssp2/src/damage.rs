@@ -23,7 +23,7 @@ pub fn assert_noticed(damage: impl FnOnce(&mut Connection)) {
 /// Leaves a payload ready for the application.
 pub fn approve_payload(connection: &mut Connection) {
     let lower = &mut connection.at(NOW).0.lower;
-    lower.hold(b"proceed").unwrap();
+    lower.hold(b"proceed", 0).unwrap();
     lower.approve(0);
 }
 

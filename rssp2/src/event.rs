@@ -88,7 +88,8 @@ impl Entry {
     }
 
     fn event(self) -> Option<Event<'static>> {
-        let (link, reason) = (self.link.into(), self.reason);
+        let link = self.link.into();
+        let reason = self.reason;
         let cause = *Cause::ALL.get(usize::from(self.cause))?;
         Some(match self.kind {
             UP => Event::Up,
@@ -174,9 +175,11 @@ impl Log {
         let event = self.front().event().filter(|_| usize::from(len) < CAPACITY);
         // A used entry is made illegal, so that a damaged index cannot bring it back.
         self.slot(0).kind = 0;
-        (self.first, self.len) = (self.first.wrapping_add(1), len);
+        self.first = self.first.wrapping_add(1);
+        self.len = len;
         if event.is_none() {
-            (self.len, self.told_down) = (0, Flag::CLEAR);
+            self.len = 0;
+            self.told_down = Flag::CLEAR;
             return Err(Cause::Corrupted);
         }
         Ok(event)
@@ -229,7 +232,8 @@ mod tests {
         let mut log = Log::EMPTY;
         log.up();
         assert_eq!(log.pop(), Ok(Some(Event::Up)));
-        (log.first, log.len) = (0, 1);
+        log.first = 0;
+        log.len = 1;
         assert_eq!(log.pop(), Err(Cause::Corrupted));
     }
 }

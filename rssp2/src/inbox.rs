@@ -8,7 +8,7 @@ use rssp_codec::vital::Flag;
 
 use crate::Cause;
 use crate::bytes::{copy, digest_numbers, head};
-use crate::timer::Timer;
+use crate::deadline::Deadline;
 
 /// A record is the payload's length, a check value and the payload.
 const RECORD_HEADER_LEN: usize = 10;
@@ -26,7 +26,7 @@ pub(crate) struct Inbox {
     take_count: u32,
     /// The word of a [`Flag`].
     ready: u32,
-    stale: Timer,
+    stale: Deadline,
 }
 
 fn check_value(number: u32, payload: &[u8]) -> [u8; 8] {
@@ -43,11 +43,18 @@ impl Inbox {
         put_count: 0,
         take_count: 0,
         ready: Flag::CLEAR.word(),
-        stale: Timer::AT_ONCE,
+        stale: Deadline::AT_ONCE,
     };
 
-    /// Adds an authentic payload, which stays inside until [`Inbox::approve`].
-    pub fn hold(&mut self, buffer: &mut [u8], payload: &[u8]) -> Result<(), Cause> {
+    /// Adds an authentic payload, which stays inside until [`Inbox::approve`]. A batch goes stale
+    /// with its oldest payload.
+    pub fn hold(
+        &mut self,
+        buffer: &mut [u8],
+        payload: &[u8],
+        fresh_until: Instant,
+    ) -> Result<(), Cause> {
+        // A message without data is SAI's own, and is not delivered (RSSP-II 5.4.5.4.6).
         if payload.is_empty() {
             return Ok(());
         }
@@ -58,18 +65,27 @@ impl Inbox {
         [*low, *high] = (payload.len() as u16).to_le_bytes();
         *check = check_value(self.put_count, payload);
         copy(body, payload);
-        (self.filled, self.put_count) = (end, self.put_count.wrapping_add(1));
+        if !self.is_holding() {
+            self.stale = Deadline::OFF;
+        }
+        self.limit(fresh_until);
+        self.filled = end;
+        self.put_count = self.put_count.wrapping_add(1);
         Ok(())
     }
 
-    /// Lets the application have what is held, until it goes stale.
+    /// Lets the application have what is held, until `fresh_until` at the latest.
     pub fn approve(&mut self, fresh_until: Instant) {
-        (self.ready, self.stale) =
-            (Flag::new(self.is_holding()).word(), Timer::after(fresh_until, 1u8));
+        self.ready = Flag::new(self.is_holding()).word();
+        self.limit(fresh_until);
+    }
+
+    fn limit(&mut self, fresh_until: Instant) {
+        self.stale = Deadline::at(self.stale_at().min(fresh_until.plus_millis(1)));
     }
 
     pub fn stale_at(&self) -> Instant {
-        self.stale.deadline()
+        self.stale.instant()
     }
 
     pub fn is_holding(&self) -> bool {
@@ -87,7 +103,8 @@ impl Inbox {
 
     /// Where in the buffer the next approved payload lies.
     pub fn take(&mut self, buffer: &[u8], now: Instant) -> Result<Range<usize>, Cause> {
-        if self.stale.expired(now) {
+        // The age limit holds up to the moment of delivery (TB/T 3027 clause 9.4.1).
+        if self.stale.has_passed(now) {
             return Err(Cause::Uncollected);
         }
         let record = buffer.get(self.taken..self.filled).and_then(<[u8]>::split_first_chunk);
@@ -99,9 +116,12 @@ impl Inbox {
         }
         let start = self.taken.saturating_add(RECORD_HEADER_LEN);
         let end = start.saturating_add(payload.len());
-        (self.taken, self.take_count) = (end, self.take_count.wrapping_add(1));
+        self.taken = end;
+        self.take_count = self.take_count.wrapping_add(1);
         if self.taken == self.filled {
-            (self.filled, self.taken, self.ready) = (0, 0, Flag::CLEAR.word());
+            self.filled = 0;
+            self.taken = 0;
+            self.ready = Flag::CLEAR.word();
         }
         Ok(start..end)
     }
@@ -137,8 +157,12 @@ mod tests {
 
     #[test]
     fn a_record_comes_out_once_and_in_turn() {
-        let (mut inbox, mut buffer) = (Inbox::EMPTY, [0; 22]);
-        assert_eq!([b"a"; 3].map(|it| inbox.hold(&mut buffer, it).is_ok()), [true, true, false]);
+        let mut inbox = Inbox::EMPTY;
+        let mut buffer = [0; 22];
+        assert_eq!(
+            [b"a"; 3].map(|it| inbox.hold(&mut buffer, it, NOW).is_ok()),
+            [true, true, false]
+        );
         assert!(!inbox.is_ready());
         inbox.approve(NOW);
         assert_eq!(Inbox { taken: 11, ..inbox.clone() }.take(&buffer, NOW), Err(Cause::Corrupted));

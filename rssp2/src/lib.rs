@@ -65,15 +65,19 @@ mod connection;
 mod counters;
 #[cfg(test)]
 mod damage;
+mod deadline;
 mod event;
 mod inbox;
 mod masl;
+mod receive;
 mod sai;
 mod serial;
 mod stack;
 mod timer;
 
 pub use ale::{Admission, Request};
+#[doc(hidden)]
+pub use bytes::scrub_stack;
 pub use cause::{Blame, Cause};
 pub use config::{
     AleConfig, Config, ConfigError, ConfigWarning, EcConfig, MAX_LINKS, MAX_PAYLOAD, MaslConfig,

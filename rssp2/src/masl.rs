@@ -3,13 +3,12 @@
 use rssp_codec::digest::Digest;
 use rssp_codec::rssp2::masl::{AU1_LEN, AU2_LEN, Body, Challenge, DT_OVERHEAD, Kind, SaPdu};
 use rssp_codec::rssp2::{Encode, MacError, MacSuite, Reason, Role, Session};
-use rssp_codec::time::Instant;
 use rssp_codec::vital::word;
 
-use crate::bytes::digest_numbers;
+use crate::bytes::{digest_numbers, scrub_stack};
 use crate::cause::{Failure, Farewell};
 use crate::counters::count;
-use crate::timer::Timer;
+use crate::timer::{Timer, Timers};
 use crate::{Cause, Config};
 
 const IDLE: u32 = word(16);
@@ -80,15 +79,13 @@ impl From<MacError> for Failure {
 pub(crate) struct Masl {
     state: u32,
     pub session: Session,
-    /// T_estab.
-    timer: Timer,
     /// DTs sent and received under the session key.
     pub messages: u64,
 }
 
 impl Masl {
     pub fn new() -> Self {
-        Self { state: IDLE, session: Session::default(), timer: Timer::OFF, messages: 0 }
+        Self { state: IDLE, session: Session::default(), messages: 0 }
     }
 
     pub fn is_idle(&self) -> bool {
@@ -99,41 +96,45 @@ impl Masl {
         self.state == DATA
     }
 
-    pub fn next_timer(&self) -> Timer {
-        if matches!(self.state, IDLE | DATA) { Timer::OFF } else { self.timer }
-    }
-
-    pub fn check_timer(&self, now: Instant) -> Result<(), Failure> {
+    /// T_estab limits the whole authentication (Subset-037 7.2.3.2.16).
+    pub fn check_timer(&self, timers: &Timers) -> Result<(), Failure> {
         let reason = match self.state {
             IDLE | DATA => return Ok(()),
             AWAIT_AU2 | AWAIT_AR => Reason::NO_AR_IN_TIME,
             AWAIT_AU3 => Reason::SETUP_TIMEOUT,
             _ => return Err(Cause::Corrupted.into()),
         };
-        if self.timer.expired(now) { Err(Cause::SetupTimeout.with(reason)) } else { Ok(()) }
+        if timers.has_expired(Timer::Setup) {
+            Err(Cause::SetupTimeout.with(reason))
+        } else {
+            Ok(())
+        }
     }
 
     /// Forgets the session, and returns what the peer may be told in the state it was in.
     pub fn release(&mut self, suite: &mut dyn MacSuite, farewell: Farewell) -> Farewell {
+        // Before AU2 a release carries no DI SaPDU (Subset-037 table 23).
         let without_pdu = self.state == AWAIT_AU2 && farewell == Farewell::Reason;
+        // A session key serves one connection only (Subset-037 7.2.2.2.4.7).
         suite.end();
         *self = Self::new();
         if without_pdu { Farewell::Empty } else { farewell }
     }
 
-    fn begin(&mut self, config: &Config, now: Instant, state: u32) {
+    fn begin(&mut self, config: &Config, timers: &mut Timers, state: u32) {
         let (initiator, responder) = match config.role {
             Role::Initiator => (config.local, config.peer),
             Role::Responder => (config.peer, config.local),
         };
         let safety_feature = config.masl.safety_feature;
         self.session = Session { initiator, responder, safety_feature, ..Session::default() };
-        (self.state, self.timer) = (state, Timer::after(now, config.masl.setup_timeout_ms));
+        self.state = state;
+        timers.start(Timer::Setup, config.masl.setup_timeout_ms);
     }
 
     /// Begins as initiator, and returns AU1.
-    pub fn call(&mut self, config: &Config, now: Instant, rb: [u8; 8]) -> [u8; AU1_LEN] {
-        self.begin(config, now, AWAIT_AU2);
+    pub fn call(&mut self, config: &Config, timers: &mut Timers, rb: [u8; 8]) -> [u8; AU1_LEN] {
+        self.begin(config, timers, AWAIT_AU2);
         self.session.rb = rb;
         to_array(&challenge(config, Body::Au1, rb))
     }
@@ -142,18 +143,18 @@ impl Masl {
     pub fn answer(
         &mut self,
         config: &Config,
-        now: Instant,
+        timers: &mut Timers,
         suite: &mut dyn MacSuite,
         au1: &[u8],
         ra: [u8; 8],
     ) -> Result<[u8; AU2_LEN], Failure> {
-        self.begin(config, now, AWAIT_AU3);
+        self.begin(config, timers, AWAIT_AU3);
         let pdu = AU1.parse(au1)?;
         check_direction(config, &pdu)?;
         check_ety(config, &pdu)?;
         self.session.rb = peer_random(config, &pdu, Reason::INVALID_FIELD)?;
         self.session.ra = ra;
-        suite.begin(&self.session)?;
+        derive_session_key(suite, &self.session)?;
         Ok(to_array(&challenge(config, Body::Au2, ra).signed(suite, &self.session)?))
     }
 
@@ -169,7 +170,8 @@ impl Masl {
         }
         let pdu = AU2.parse(au2)?;
         self.session.ra = peer_random(config, &pdu, Reason::WRONG_RESPONDER)?;
-        suite.begin(&self.session)?;
+        derive_session_key(suite, &self.session)?;
+        // The MAC covers our RB, so only the peer can have made it now (Subset-037 7.2.2.2.2).
         self.verify(config, suite, &AU2, &pdu)?;
         check_ety(config, &pdu)?;
         let au3 = SaPdu::new(config.role, Body::Au3).signed(suite, &self.session)?;
@@ -186,6 +188,7 @@ impl Masl {
         let reply = match self.state {
             DATA => return self.receive_data(config, suite, bytes),
             AWAIT_AU3 => {
+                // The MAC covers our RA, so an old set-up cannot be replayed (Subset-037 7.2.2.2.2).
                 self.verify(config, suite, &AU3, &AU3.parse(bytes)?)?;
                 Some(to_array(&SaPdu::new(config.role, Body::Ar).signed(suite, &self.session)?))
             }
@@ -196,8 +199,13 @@ impl Masl {
             // AU2 comes only in a CC.
             _ => return Err(Cause::UnexpectedPdu.with(AU2.other_kind)),
         };
-        (self.state, self.timer) = (DATA, Timer::OFF);
+        self.state = DATA;
         Ok(Received::Authenticated(reply))
+    }
+
+    /// Whether a DT has the right MAC under the session key. It changes nothing.
+    pub fn is_authentic(&self, config: &Config, suite: &dyn MacSuite, pdu: &SaPdu<'_>) -> bool {
+        self.verify(config, suite, &DT, pdu).is_ok()
     }
 
     fn receive_data<'p>(
@@ -206,6 +214,7 @@ impl Masl {
         suite: &dyn MacSuite,
         bytes: &'p [u8],
     ) -> Result<Received<'p>, Failure> {
+        // Authentication cannot begin again inside a connection (Subset-037 table 30).
         if let Ok(Kind::Au1 | Kind::Au2 | Kind::Au3 | Kind::Ar) = Kind::of(bytes) {
             return Err(Cause::UnexpectedPdu.with(Reason::LATE_AUTHENTICATION));
         }
@@ -220,6 +229,7 @@ impl Masl {
                 count(&mut self.messages);
                 Ok(Received::Authentic(data))
             }
+            // A wrong MAC drops the DT only, and SAI sees the gap (Subset-037 table 20).
             Err(Failure { cause: Cause::WrongMac, .. }) if !config.masl.release_on_mac_error => {
                 Ok(Received::Forged)
             }
@@ -254,18 +264,25 @@ impl Masl {
         };
         message.encode(data).map_err(|_| Cause::Corrupted)?;
         let pdu = SaPdu::new(role, Body::Data(data)).signed(suite, &self.session)?;
-        (*header, *mac) = (pdu.header(), pdu.mac);
+        *header = pdu.header();
+        *mac = pdu.mac;
         count(&mut self.messages);
         Ok(())
     }
 
     pub fn digest(&self, digest: &mut Digest) {
         let Session { initiator, responder, safety_feature, ra, rb } = self.session;
-        digest_numbers!(digest; self.state, self.timer, self.messages, safety_feature);
+        digest_numbers!(digest; self.state, self.messages, safety_feature);
         for bytes in [&initiator.to_bytes()[..], &responder.to_bytes(), &ra, &rb] {
             digest.bytes(bytes);
         }
     }
+}
+
+fn derive_session_key(suite: &mut dyn MacSuite, session: &Session) -> Result<(), MacError> {
+    let outcome = suite.begin(session);
+    scrub_stack();
+    outcome
 }
 
 /// The bytes of a DI SaPDU.
@@ -289,7 +306,7 @@ fn challenge(
     SaPdu { ety: config.local_ety(), ..SaPdu::new(config.role, body(fields)) }
 }
 
-/// The random number of an AU1 or AU2 that names the peer and our suite.
+/// The random number of an AU1 or AU2 that names the peer and our suite (Subset-037 table 20).
 fn peer_random(config: &Config, pdu: &SaPdu<'_>, wrong_id: Reason) -> Result<[u8; 8], Failure> {
     match pdu.body {
         Body::Au1(fields) | Body::Au2(fields) if fields.id == config.peer.id => {
@@ -303,6 +320,7 @@ fn peer_random(config: &Config, pdu: &SaPdu<'_>, wrong_id: Reason) -> Result<[u8
     }
 }
 
+/// The direction flag keeps our own SaPDUs from being sent back to us (Subset-037 7.2.4.1.7).
 fn check_direction(config: &Config, pdu: &SaPdu<'_>) -> Result<(), Failure> {
     match (config.role, pdu.sender) {
         (Role::Initiator, Role::Initiator) => {
@@ -315,6 +333,7 @@ fn check_direction(config: &Config, pdu: &SaPdu<'_>) -> Result<(), Failure> {
     }
 }
 
+/// AU1 and AU2 carry their sender's ID type (Subset-037 tables 10 and 11).
 fn check_ety(config: &Config, pdu: &SaPdu<'_>) -> Result<(), Failure> {
     if config.masl.check_ety && pdu.ety != config.peer_ety() {
         return Err(Cause::IdType.with(Reason::INVALID_FIELD));

@@ -5,18 +5,18 @@
 
 use core::ops::Range;
 
-use rssp_codec::rssp2::ale::{Packet, PacketType};
+use rssp_codec::rssp2::ale::PacketType;
 use rssp_codec::rssp2::masl::DT_OVERHEAD;
 use rssp_codec::rssp2::sai::Message;
 use rssp_codec::rssp2::{Encode, MacSuite};
 use rssp_codec::time::Instant;
 
-use crate::ale::{Admission, Ale, Arrival, Priority};
+use crate::ale::{Ale, Priority};
 use crate::cause::{Failure, Farewell};
 use crate::counters::count;
 use crate::inbox::Inbox;
-use crate::masl::{self, Masl, Proof, Received};
-use crate::sai::{Sai, Verdict};
+use crate::masl::{self, Masl, Proof};
+use crate::sai::Sai;
 use crate::timer::Timer;
 use crate::{Cause, Config, Event};
 
@@ -31,33 +31,35 @@ pub(crate) struct Lower<'a> {
 
 impl<'a> Lower<'a> {
     pub fn now(&self) -> Instant {
-        self.ale.now
+        self.ale.timers.now
     }
 
     pub fn config(&self) -> &'a Config {
         self.ale.config
     }
 
-    pub fn answer_timer(&self) -> Timer {
-        Timer::after(self.now(), self.config().answer_timeout_ms)
+    /// Starts T_init_start, T_res_start or T_syn.
+    pub fn await_answer(&mut self, timer: Timer) {
+        self.ale.timers.start(timer, self.ale.config.answer_timeout_ms);
     }
 
     /// Queues a message in a DT. Returns false if there is no room now.
     pub fn send(&mut self, message: &Message<'_>) -> Result<bool, Failure> {
         let own = message.body.payload().is_empty();
         let priority = if own { Priority::Protocol } else { Priority::Payload };
-        let (role, len) = (self.config().role, message.encoded_len().saturating_add(DT_OVERHEAD));
+        let role = self.config().role;
+        let len = message.encoded_len().saturating_add(DT_OVERHEAD);
         let seal = &mut |out: &mut [u8]| self.masl.seal(role, self.suite, message, out);
         self.ale.queue(PacketType::DT, len, priority, seal)
     }
 
-    fn send_proof(&mut self, proof: &Proof) -> Result<(), Failure> {
+    pub fn send_proof(&mut self, proof: &Proof) -> Result<(), Failure> {
         let queued = self.ale.queue_bytes(PacketType::DT, proof, Priority::Protocol);
         if queued { Ok(()) } else { Err(Cause::Corrupted.into()) }
     }
 
-    pub fn hold(&mut self, payload: &[u8]) -> Result<(), Cause> {
-        self.inbox.hold(self.inbox_bytes, payload)
+    pub fn hold(&mut self, payload: &[u8], life_ms: u64) -> Result<(), Cause> {
+        self.inbox.hold(self.inbox_bytes, payload, self.now().plus_millis(life_ms))
     }
 
     pub fn approve(&mut self, life_ms: u64) {
@@ -81,31 +83,39 @@ impl Stack<'_> {
     }
 
     pub fn run_timers(&mut self) {
-        let lower = &mut self.lower;
-        let intact = if lower.inbox.is_intact() { Ok(()) } else { Err(Cause::Corrupted.into()) };
-        let outcome = intact
-            .and_then(|()| lower.masl.check_timer(lower.now()))
-            .and_then(|()| self.sai.run_timers(lower));
+        if !self.lower.ale.timers.is_intact() {
+            self.restart(Cause::Corrupted);
+        }
+        let outcome = self.run_safety_timers();
         self.conclude(outcome);
         self.lower.ale.run_timers();
         self.settle();
     }
 
+    fn run_safety_timers(&mut self) -> Result<(), Failure> {
+        if !self.lower.inbox.is_intact() {
+            return Err(Cause::Corrupted.into());
+        }
+        self.lower.masl.check_timer(self.lower.ale.timers)?;
+        self.sai.run_timers(&mut self.lower)
+    }
+
     /// Draws the consequences of any change to the links.
     pub fn settle(&mut self) {
+        self.lower.ale.join_waiting_links();
         if let Some(failure) = self.lower.ale.failure() {
             self.end(failure);
         }
         let Lower { ale, masl, .. } = &mut self.lower;
         if let Some(link) = ale.link_for_request() {
             let rb = ale.begin(link);
-            ale.request(masl.call(ale.config, ale.now, rb));
+            let au1 = masl.call(ale.config, ale.timers, rb);
+            ale.request(au1);
         }
-        ale.join_waiting_links();
         ale.watch_for_stalls();
     }
 
-    fn conclude(&mut self, outcome: Result<(), Failure>) {
+    pub fn conclude(&mut self, outcome: Result<(), Failure>) {
         if let Err(failure) = outcome {
             self.release(failure);
         }
@@ -118,11 +128,11 @@ impl Stack<'_> {
         }
     }
 
-    /// Gives up everything that was timed by a clock that has gone backwards.
-    pub fn restart_clock(&mut self) {
-        self.discard_payloads(Cause::ClockBackwards);
-        self.end(Cause::ClockBackwards.into());
-        self.lower.ale.restart_links();
+    /// Gives up everything that was timed, when the clock has gone back or a timer is damaged.
+    pub fn restart(&mut self, cause: Cause) {
+        self.discard_payloads(cause);
+        self.end(cause.into());
+        self.lower.ale.restart_links(cause);
     }
 
     pub fn link_opened(&mut self, link: usize, random: [u8; 8]) {
@@ -132,8 +142,10 @@ impl Stack<'_> {
         self.settle();
     }
 
-    fn release(&mut self, Failure { cause, reason, farewell }: Failure) {
+    pub fn release(&mut self, Failure { cause, reason, farewell }: Failure) {
+        let was_up = self.sai.is_up();
         *self.sai = Sai::OFF;
+        self.lower.ale.timers.stop_connection();
         // Payloads that passed every check before the end are still the application's.
         if !self.lower.inbox.is_ready() {
             self.discard_payloads(cause);
@@ -141,14 +153,12 @@ impl Stack<'_> {
         let Lower { ale, masl, suite, .. } = &mut self.lower;
         ale.log.ended(cause, reason);
         let pdu = masl::disconnect(ale.config.role, reason);
-        ale.release(
-            cause,
-            match masl.release(*suite, farewell) {
-                Farewell::None => None,
-                Farewell::Empty => Some(&[]),
-                Farewell::Reason => Some(&pdu),
-            },
-        );
+        let body = match masl.release(*suite, farewell) {
+            Farewell::None => None,
+            Farewell::Empty => Some(&[][..]),
+            Farewell::Reason => Some(&pdu[..]),
+        };
+        ale.release(was_up, body);
     }
 
     pub fn send(&mut self, payload: &[u8]) -> bool {
@@ -169,25 +179,6 @@ impl Stack<'_> {
         written
     }
 
-    /// Takes bytes from the front of `input`, up to the end of one packet.
-    pub fn receive(&mut self, link: usize, buffer: &mut [u8], input: &mut &[u8]) {
-        if self.resume(link, buffer) && self.has_events() {
-            return;
-        }
-        if let Some(packet) = self.lower.ale.read(link, buffer, input) {
-            self.handle(link, &packet);
-        }
-        self.settle();
-    }
-
-    /// Handles the link's parked packet if its turn has come, and returns whether it had.
-    pub fn resume(&mut self, link: usize, buffer: &[u8]) -> bool {
-        let Some(packet) = self.lower.ale.unpark(link, buffer) else { return false };
-        self.handle(link, &packet);
-        self.settle();
-        true
-    }
-
     /// Where in the inbox the next payload lies, if it is the next event and passes its checks.
     pub fn take_payload(&mut self, config_seal: u64) -> Option<Range<usize>> {
         let Lower { ale, inbox, inbox_bytes, .. } = &mut self.lower;
@@ -195,7 +186,9 @@ impl Stack<'_> {
             return None;
         }
         let intact = config_seal == ale.config.seal();
-        match if intact { inbox.take(inbox_bytes, ale.now) } else { Err(Cause::Corrupted) } {
+        let taken =
+            if intact { inbox.take(inbox_bytes, ale.timers.now) } else { Err(Cause::Corrupted) };
+        match taken {
             Ok(place) => {
                 count(&mut ale.log.counters.delivered);
                 Some(place)
@@ -217,80 +210,5 @@ impl Stack<'_> {
 
     fn discard_payloads(&mut self, cause: Cause) {
         self.lower.ale.log.counters.add_dropped(cause, self.lower.inbox.discard());
-    }
-
-    fn handle(&mut self, link: usize, packet: &Packet<'_>) {
-        let outcome = if self.lower.ale.awaits_first_packet(link) {
-            self.admit(link, packet)
-        } else {
-            self.pass_up(link, packet)
-        };
-        match outcome {
-            Ok(Some(verdict)) => self.account(link, &verdict),
-            Ok(None) => {}
-            Err(failure) => {
-                self.lower.ale.log.rejected(link, failure.cause);
-                self.release(failure);
-            }
-        }
-    }
-
-    fn account(&mut self, link: usize, verdict: &Verdict) {
-        let log = &mut self.lower.ale.log;
-        match *verdict {
-            Verdict::Accepted => {}
-            Verdict::AfterGap => log.warning(Cause::SequenceGap),
-            Verdict::Faulty(cause) | Verdict::Ignored(cause) => log.rejected(link, cause),
-        }
-        let outcome = self.sai.account(self.lower.config(), verdict);
-        self.conclude(outcome);
-    }
-
-    /// Handles the first packet on a responder's link.
-    fn admit(&mut self, link: usize, packet: &Packet<'_>) -> Result<Option<Verdict>, Failure> {
-        let Lower { ale, masl, .. } = &mut self.lower;
-        match ale.shared.admit(ale.config, masl.is_authenticated(), packet) {
-            Admission::Refuse(cause) => ale.refuse(link, cause).map_or(Ok(None), Err),
-            Admission::Join => {
-                ale.attach(link, packet);
-                self.pass_up(link, packet)
-            }
-            Admission::New => {
-                self.answer_call(link, packet.sa_pdu().unwrap_or_default()).map(|()| None)
-            }
-        }
-    }
-
-    fn answer_call(&mut self, link: usize, au1: &[u8]) -> Result<(), Failure> {
-        self.end(Cause::Superseded.into());
-        let Lower { ale, masl, suite, .. } = &mut self.lower;
-        let ra = ale.begin(link);
-        let au2 = masl.answer(ale.config, ale.now, *suite, au1, ra)?;
-        ale.confirm(au1, au2);
-        ale.hear(link);
-        Ok(())
-    }
-
-    /// Returns a verdict if the packet got as far as a check of its message.
-    fn pass_up(&mut self, link: usize, packet: &Packet<'_>) -> Result<Option<Verdict>, Failure> {
-        let lower = &mut self.lower;
-        match lower.ale.accept(link, packet) {
-            Arrival::Nothing => {}
-            Arrival::Fatal(failure) => return Err(failure),
-            Arrival::Disconnect(reason) => self.release(Cause::PeerReleased.silently(reason)),
-            Arrival::Confirm(au2) => {
-                let au3 = lower.masl.confirm(lower.ale.config, lower.suite, au2)?;
-                lower.send_proof(&au3)?;
-            }
-            Arrival::Data(pdu) => match lower.masl.receive(lower.ale.config, lower.suite, pdu)? {
-                Received::Authentic(message) => return self.sai.receive(lower, message).map(Some),
-                Received::Forged => return Ok(Some(Verdict::Ignored(Cause::WrongMac))),
-                Received::Authenticated(reply) => {
-                    reply.map_or(Ok(()), |ar| lower.send_proof(&ar))?;
-                    self.sai.start(lower)?;
-                }
-            },
-        }
-        Ok(None)
     }
 }

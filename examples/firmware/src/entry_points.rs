@@ -136,6 +136,7 @@ fn rssp2_core() {
         rssp2::capacity, Config::new, Config::mirrored, Config::validate, Config::validate_key,
         Config::timings, Config::reconnect_ms, Config::error_limit, Config::tsn_mode,
         Config::local_ety, Config::peer_ety, Config::reception_timeout_ms, Config::alarm,
+        Config::delay_check_failure_limit, rssp2::scrub_stack,
         Config::slow_cycles, Connection::with_suite, Connection::can_send, Connection::state,
         Connection::is_ahead, Connection::active_link, Connection::clock_offset,
         Connection::cycle_lag, Connection::session_messages, Connection::config,

@@ -15,25 +15,8 @@ const fn switch_packet(link: usize) -> PacketType {
     if link == 0 { PacketType::SWITCH_TO_NORMAL } else { PacketType::SWITCH_TO_REDUNDANT }
 }
 
-/// After this many unanswered CRs in a row, one goes on the redundant link.
-const NORMAL_TRIES: u8 = 3;
-
 impl Ale<'_> {
-    /// The link to call on. A normal link that opens but leads nowhere must not bar the other.
-    pub(super) fn first_choice(&self) -> usize {
-        let tried = self.is_class_a() && self.shared.unanswered == NORMAL_TRIES;
-        if tried { self.links.len().saturating_sub(1) } else { 0 }
-    }
-
-    /// Notes whether an attempt that ends for `cause` had an answer.
-    pub(super) fn count_unanswered(&mut self, cause: Cause) {
-        let silent = !self.shared.confirmed.is_set()
-            && matches!(cause, Cause::LinksLost | Cause::SetupTimeout);
-        let count = &mut self.shared.unanswered;
-        *count = if silent && *count < NORMAL_TRIES { count.saturating_add(1) } else { 0 };
-    }
-
-    /// Keep-alives are forbidden before the CC.
+    /// Keep-alives are forbidden before the CC (RSSP-II 6.6.1.2.5).
     fn is_supervised(&self) -> bool {
         self.is_class_a() && self.shared.confirmed.is_set()
     }
@@ -44,32 +27,59 @@ impl Ale<'_> {
     }
 
     pub(super) fn restart_silence_timer(&mut self, index: usize) {
-        let supervised = self.is_supervised();
-        if let Some(link) = self.links.get_mut(index).filter(|_| supervised) {
-            link.timer = Timer::after(self.now, self.config.link_silence_ms());
+        if self.is_supervised() {
+            self.timers.start(Timer::Link(index), self.config.link_silence_ms());
         }
     }
 
     pub(super) fn restart_keep_alive(&mut self, index: usize) {
-        let supervised = self.is_supervised() && self.phase(index) == Phase::JOINED;
-        if let Some(link) = self.links.get_mut(index).filter(|_| supervised) {
-            link.keep_alive = Timer::after(self.now, self.config.ale.keep_alive_ms);
+        if self.is_supervised() && self.phase(index) == Phase::JOINED {
+            self.timers.start(Timer::KeepAlive(index), self.config.ale.keep_alive_ms);
         }
     }
 
+    /// KAA fills a pause on the active link, and KANA tests the standby (RSSP-II 6.6.1.3.1-3).
     pub(super) fn send_keep_alive(&mut self, index: usize) {
-        let Some(link) = self.links.get_mut(index) else { return };
-        if !link.keep_alive.expired(self.now) {
-            return;
-        }
-        if link.due == NO_PACKET {
+        if let Some(link) = self.links.get_mut(index).filter(|link| link.due == NO_PACKET) {
             link.due = if index == self.shared.active { PacketType::KAA } else { PacketType::KANA };
         }
-        link.keep_alive = Timer::OFF;
+        self.timers.stop(Timer::KeepAlive(index));
         self.restart_keep_alive(index);
     }
 
-    /// Moves the traffic of a lost link, from `cursor` on, to the standby.
+    /// Leaves a path that brings bad packets while the other is up (RSSP-II 6.6.1.6.6). Returns
+    /// false if the fault must count against the connection.
+    pub(super) fn blames_class_a_path(
+        &mut self,
+        index: usize,
+        cause: Cause,
+        garbled: bool,
+    ) -> bool {
+        let other_is_joined = self.phase(index ^ 1) == Phase::JOINED;
+        let other_is_up = self.is_heard(index ^ 1);
+        let on_active = index == self.shared.active;
+        let Some(link) = self.links.get_mut(index).filter(|_| other_is_joined) else {
+            return false;
+        };
+        let unusable = match cause {
+            // The only other course is to release.
+            _ if garbled => true,
+            // A switch-over can lose more than one bad packet does, so it takes a second.
+            Cause::WrongMac => {
+                core::mem::replace(&mut link.doubted, Flag::SET).is_set() && other_is_up
+            }
+            // No other link has a copy that could clear the peer, so the standard's rules apply.
+            _ => false,
+        };
+        if unusable {
+            self.reject_link(index, cause);
+        } else if !on_active {
+            self.log.rejected(index, cause);
+        }
+        unusable || !on_active
+    }
+
+    /// Moves the traffic of a lost link, from `cursor` on, to the standby (RSSP-II 6.6.1.4.1).
     pub(super) fn fail_over(&mut self, lost: usize, cursor: usize) {
         let standby = lost ^ 1;
         if self.is_supervised()
@@ -97,7 +107,9 @@ impl Ale<'_> {
         match (on_active, peer_uses_link) {
             (true, true) => self.shared.switching = Flag::CLEAR,
             (false, false) => {}
+            // A switch packet holds for both directions (RSSP-II 6.6.1.4.2).
             (false, true) if switch && !prevails => self.obey_switch(index),
+            // The ends disagree on the active link (RSSP-II 6.6.1.3.4, 6.6.1.4.6).
             _ => self.insist(),
         }
         true
@@ -117,10 +129,12 @@ impl Ale<'_> {
     }
 
     fn activate(&mut self, index: usize, cursor: usize) {
-        (self.shared.active, self.shared.switching) = (index, Flag::CLEAR);
+        self.shared.active = index;
+        self.shared.switching = Flag::CLEAR;
         count(&mut self.log.counters.switch_overs);
         if let Some(link) = self.links.get_mut(index) {
-            (link.cursor, link.due) = (cursor, NO_PACKET);
+            link.cursor = cursor;
+            link.due = NO_PACKET;
         }
     }
 

@@ -8,7 +8,7 @@ use rssp_codec::vital::Flag;
 use super::Ale;
 use crate::Cause;
 use crate::bytes::{digest_numbers, head};
-use crate::timer::Timer;
+use crate::timer::{Timer, Timers};
 
 /// Something that the host must do with a link.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,7 +31,7 @@ impl Phase {
     /// The timer limits the opening.
     pub const OPENING: Self = Self(2);
     /// Open, but part of no connection. The timer limits the wait for a responder's first packet,
-    /// or for the link that a class A initiator would rather call on.
+    /// or for the link that an initiator would rather call on.
     pub const WAITING: Self = Self(3);
     /// The timer limits a stall in class D, and silence in class A.
     pub const JOINED: Self = Self(4);
@@ -47,10 +47,12 @@ pub(super) const NO_PACKET: PacketType = PacketType(0);
 #[derive(Clone)]
 pub(crate) struct Link {
     pub(super) phase: Phase,
-    pub(super) timer: Timer,
     /// Tries in a row on which the peer was never heard.
     failures: u16,
+    /// The link has shown that it leads to the peer.
     pub(super) heard: Flag,
+    /// It has brought a bad packet: in class D since the last good one, and in class A ever.
+    pub(super) doubted: Flag,
     /// Serves as RA or RB if an attempt begins on this link. A link is never used for two.
     pub(super) random: [u8; 8],
     /// The bytes of an incoming packet collected so far.
@@ -67,19 +69,17 @@ pub(crate) struct Link {
     /// Where in the outbox this link's next packet starts.
     pub(super) cursor: usize,
     /// The bytes of the current packet that the host has taken.
-    pub(super) sent: usize,
+    pub(super) sent: u32,
     /// Class D: the bytes it must take before the stall timer expires.
-    pub(super) owed: usize,
-    /// Class A: when the next keep-alive is due.
-    pub(super) keep_alive: Timer,
+    pub(super) owed: u32,
 }
 
 impl Link {
     pub const NEW: Self = Self {
         phase: Phase::CLOSED,
-        timer: Timer::AT_ONCE,
         failures: 0,
         heard: Flag::CLEAR,
+        doubted: Flag::CLEAR,
         random: [0; 8],
         collected: 0,
         parked: Flag::CLEAR,
@@ -90,46 +90,48 @@ impl Link {
         cursor: 0,
         sent: 0,
         owed: 0,
-        keep_alive: Timer::OFF,
     };
 
     pub fn is_up(&self) -> bool {
         self.phase == Phase::JOINED && self.heard.is_set()
     }
 
-    /// Whether the link is being opened, or was working and is about to be.
-    pub(super) fn is_expected(&self) -> bool {
-        matches!(self.phase, Phase::OPEN_DUE | Phase::OPENING) || self.failures == 0
+    pub(super) fn is_opening(&self) -> bool {
+        matches!(self.phase, Phase::OPEN_DUE | Phase::OPENING)
     }
 
-    pub fn next_timer(&self) -> Timer {
-        if self.phase == Phase::CLOSE_DUE {
-            Timer::OFF
-        } else {
-            self.timer.earlier(self.keep_alive)
+    /// Whether the link is being opened, or was working and is about to be.
+    pub(super) fn is_expected(&self) -> bool {
+        self.is_opening() || self.failures == 0
+    }
+
+    pub fn take_request(&mut self, index: usize, timers: &mut Timers) -> Option<Request> {
+        match self.phase {
+            Phase::OPEN_DUE => {
+                self.phase = Phase::OPENING;
+                Some(Request::Open(index))
+            }
+            Phase::CLOSE_DUE => {
+                self.finish_closing(index, timers);
+                Some(Request::Close(index))
+            }
+            _ => None,
         }
     }
 
-    pub fn take_request(&mut self, index: usize) -> Option<Request> {
-        let (next, request) = match self.phase {
-            Phase::OPEN_DUE => (Phase::OPENING, Request::Open(index)),
-            Phase::CLOSE_DUE => (Phase::CLOSED, Request::Close(index)),
-            _ => return None,
-        };
-        self.phase = next;
-        Some(request)
-    }
-
-    fn reset(&mut self, phase: Phase, timer: Timer) {
-        *self = Self { phase, timer, failures: self.failures, ..Self::NEW };
+    fn finish_closing(&mut self, index: usize, timers: &mut Timers) {
+        self.phase = Phase::CLOSED;
+        // The pause ended while the host had yet to close the link.
+        if !timers.is_running(Timer::Link(index)) {
+            timers.start(Timer::Link(index), 0u8);
+        }
     }
 
     pub fn digest(&self, buffer: &[u8], digest: &mut Digest) {
         digest_numbers!(digest;
-            self.phase.0, self.timer, self.failures, self.heard.word(),
+            self.phase.0, self.failures, self.heard.word(), self.doubted.word(),
             u64::from_be_bytes(self.random), self.parked.word(), self.parked_tsn, self.due.0,
-            self.own.0, self.cursor as u64, self.sent as u64, self.owed as u64, self.keep_alive,
-            self.trail);
+            self.own.0, self.cursor as u64, self.sent, self.owed, self.trail);
         digest.bytes(head(buffer, self.collected));
     }
 }
@@ -139,45 +141,41 @@ impl Ale<'_> {
         self.links.get(index).map_or(Phase::CLOSED, |link| link.phase)
     }
 
-    /// Runs the timers of every link.
-    pub fn run_timers(&mut self) {
-        for index in 0..self.links.len() {
-            self.send_keep_alive(index);
-            if self.links.get(index).is_some_and(|link| link.next_timer().expired(self.now)) {
-                self.link_timer_expired(index);
-            }
-        }
+    /// Makes a link as new in `phase`, whose timer runs for `millis`.
+    fn reset(&mut self, index: usize, phase: Phase, millis: Option<u32>) {
+        let Some(link) = self.links.get_mut(index) else { return };
+        *link = Link { phase, failures: link.failures, ..Link::NEW };
+        self.timers.stop(Timer::KeepAlive(index));
+        self.timers.start(Timer::Link(index), millis.map_or(u64::MAX, u64::from));
     }
 
-    fn link_timer_expired(&mut self, index: usize) {
+    pub(super) fn link_timer_expired(&mut self, index: usize) {
+        self.timers.stop(Timer::Link(index));
         let calls = self.config.role == Role::Initiator;
-        let (class_a, outrun) = (self.is_class_a(), self.is_outrun(index));
-        let Some(link) = self.links.get_mut(index) else { return };
-        match link.phase {
+        match self.phase(index) {
+            // Only the initiator opens links, and it never gives up (RSSP-II 6.5.4.8.3).
             Phase::CLOSED if calls && self.shared.enabled.is_set() => {
-                link.reset(
-                    Phase::OPEN_DUE,
-                    Timer::after(self.now, self.config.ale.open_timeout_ms),
-                );
+                self.reset(index, Phase::OPEN_DUE, Some(self.config.ale.open_timeout_ms));
             }
-            Phase::CLOSED => link.timer = Timer::OFF,
-            Phase::WAITING if calls => link.timer = Timer::OFF,
-            Phase::JOINED if class_a => self.close(index, Cause::Silent),
-            Phase::JOINED if outrun => self.close(index, Cause::Stalled),
+            Phase::CLOSED | Phase::CLOSE_DUE => {}
+            Phase::WAITING if calls => {}
+            // A dead link is closed, and the others go on (RSSP-II 6.6.1.6.6, 6.6.2.3.1).
+            Phase::JOINED if self.is_class_a() => self.close(index, Cause::Silent),
+            Phase::JOINED if self.is_outrun(index) => self.close(index, Cause::Stalled),
             // Every link is blocked, which is back-pressure and no fault of this one.
-            Phase::JOINED => link.timer = Timer::OFF,
+            Phase::JOINED => {}
             Phase::DRAINING => self.close(index, Cause::Released),
             _ => self.close(index, Cause::OpenTimeout),
         }
     }
 
-    /// Forgets every deadline, after the clock has gone backwards.
-    pub fn restart_links(&mut self) {
+    /// Closes every link and forgets every deadline, when those can no longer be trusted.
+    pub fn restart_links(&mut self, cause: Cause) {
+        self.timers.stop_all();
         for index in 0..self.links.len() {
-            self.close(index, Cause::ClockBackwards);
+            self.close(index, cause);
+            self.timers.start(Timer::Link(index), self.config.ale.redial_ms);
         }
-        let retry = Timer::after(self.now, self.config.ale.redial_ms);
-        self.links.iter_mut().for_each(|link| link.timer = retry);
     }
 
     /// Gives up a link whose place a new one takes.
@@ -188,17 +186,14 @@ impl Ale<'_> {
     }
 
     pub fn opened(&mut self, index: usize, random: [u8; 8]) {
-        let ale = &self.config.ale;
-        let timer = match self.config.role {
-            Role::Responder => Timer::after(self.now, ale.open_timeout_ms),
-            Role::Initiator if self.is_class_a() && index != self.first_choice() => {
-                Timer::after(self.now, ale.stall_ms)
-            }
-            Role::Initiator => Timer::OFF,
+        let wait_ms = match self.config.role {
+            Role::Responder => Some(self.config.ale.open_timeout_ms),
+            Role::Initiator => self.wait_for_favourite_ms(index),
         };
-        let Some(link) = self.links.get_mut(index) else { return };
-        link.reset(Phase::WAITING, timer);
-        link.random = random;
+        self.reset(index, Phase::WAITING, wait_ms);
+        if let Some(link) = self.links.get_mut(index) {
+            link.random = random;
+        }
         if !self.shared.enabled.is_set() {
             self.close(index, Cause::Stopped);
         }
@@ -207,39 +202,21 @@ impl Ale<'_> {
     pub fn closed_by_host(&mut self, index: usize) {
         let drained = self.phase(index) == Phase::DRAINING;
         self.close(index, if drained { Cause::Released } else { Cause::LinkClosed });
-        if let Some(link) = self.links.get_mut(index) {
-            link.phase = Phase::CLOSED;
-        }
-    }
-
-    /// Brings an initiator's open links into its connection, as far as the class allows yet.
-    pub fn join_waiting_links(&mut self) {
-        let confirmed = self.shared.confirmed.is_set();
-        let may_join = if self.is_class_a() { confirmed } else { self.shared.exists() };
-        if self.config.role == Role::Responder || !may_join {
-            return;
-        }
-        let with_request = !(confirmed && self.config.ale.rejoin_without_cr);
-        for index in 0..self.links.len() {
-            if self.phase(index) != Phase::WAITING {
-                continue;
-            }
-            self.join(index);
-            if self.is_class_a() {
-                self.greet(index, PacketType::KANA);
-            } else if with_request {
-                self.greet(index, PacketType::CR);
-            }
+        if let Some(link) = self.links.get_mut(index).filter(|it| it.phase == Phase::CLOSE_DUE) {
+            link.finish_closing(index, self.timers);
         }
     }
 
     /// Makes a link part of the connection, from the oldest packet that another has yet to send.
     pub(super) fn join(&mut self, index: usize) {
-        let cursor = self.shared.oldest_unsent(self.config, self.links);
+        let oldest_unsent = self.shared.oldest_unsent(self.config, self.links);
+        let cursor = if self.is_setting_up() { 0 } else { oldest_unsent };
         if let Some(link) = self.links.get_mut(index) {
-            (link.phase, link.timer) = (Phase::JOINED, Timer::OFF);
-            (link.cursor, link.trail) = (cursor, 0);
+            link.phase = Phase::JOINED;
+            link.cursor = cursor;
+            link.trail = 0;
         }
+        self.timers.stop(Timer::Link(index));
         self.supervise(index);
     }
 
@@ -253,7 +230,8 @@ impl Ale<'_> {
     /// Notes a packet from the peer on a joined link.
     pub fn hear(&mut self, index: usize) {
         if let Some(link) = self.links.get_mut(index).filter(|link| !link.heard.is_set()) {
-            (link.heard, link.failures) = (Flag::SET, 0);
+            link.heard = Flag::SET;
+            link.failures = 0;
             self.log.link_up(index);
         }
         self.restart_silence_timer(index);
@@ -264,8 +242,10 @@ impl Ale<'_> {
         if link.is_up() {
             self.log.link_down(index, Cause::Released);
         }
-        (link.phase, link.keep_alive, link.parked) = (Phase::DRAINING, Timer::OFF, Flag::CLEAR);
-        link.timer = Timer::after(self.now, self.config.ale.stall_ms);
+        link.phase = Phase::DRAINING;
+        link.parked = Flag::CLEAR;
+        self.timers.stop(Timer::KeepAlive(index));
+        self.timers.start(Timer::Link(index), self.config.ale.stall_ms);
     }
 
     /// Gives up a link, and has the host close it.
@@ -280,14 +260,17 @@ impl Ale<'_> {
             self.log.link_down(index, cause);
         } else if self.config.role == Role::Initiator && !link.heard.is_set() {
             link.failures = link.failures.saturating_add(1);
+            // The user hears of a link that stays down (RSSP-II 6.5.4.8.4).
             if link.failures == self.config.ale.redial_report {
                 self.log.link_unreachable(index);
             }
         }
         let cursor = link.cursor;
+        let unheard = !link.heard.is_set();
         let phase = if was == Phase::OPEN_DUE { Phase::CLOSED } else { Phase::CLOSE_DUE };
-        link.reset(phase, Timer::after(self.now, self.config.ale.redial_ms));
+        self.reset(index, phase, Some(self.config.ale.redial_ms));
         if was == Phase::JOINED && cause != Cause::Released {
+            self.shared.lost_unheard = Flag::new(unheard);
             self.fail_over(index, cursor);
         }
     }
@@ -297,12 +280,6 @@ impl Ale<'_> {
             if self.phase(index) == phase {
                 self.close(index, cause);
             }
-        }
-    }
-
-    pub(super) fn close_unattached(&mut self) {
-        for phase in [Phase::OPEN_DUE, Phase::OPENING, Phase::WAITING] {
-            self.close_all(phase, Cause::Released);
         }
     }
 }

@@ -2,7 +2,10 @@
 //!
 //! Nothing here is trusted. MASL and SAI check whatever it passes up.
 
+mod admission;
+mod calling;
 mod class_a;
+mod filter;
 mod link;
 mod receive;
 mod transmit;
@@ -11,13 +14,13 @@ use rssp_codec::digest::Digest;
 use rssp_codec::rssp2::ale::{Class, PacketType};
 use rssp_codec::rssp2::masl::{AU1_LEN, AU2_LEN};
 use rssp_codec::rssp2::{Reason, Role};
-use rssp_codec::time::Instant;
 use rssp_codec::vital::Flag;
 
+pub use admission::Admission;
+use calling::Round;
 pub(crate) use link::Link;
 use link::Phase;
 pub use link::Request;
-pub use receive::Admission;
 pub(crate) use receive::Arrival;
 pub(crate) use transmit::Priority;
 
@@ -25,8 +28,11 @@ use crate::bytes::{copy, digest_numbers, head};
 use crate::cause::Failure;
 use crate::event::Log;
 use crate::serial::Serial;
-use crate::timer::Timer;
-use crate::{Cause, Config};
+use crate::timer::{Timer, Timers};
+use crate::{Cause, Config, TsnMode};
+
+/// A code that is local only, and never sent in a DI (Subset-037 7.3.3.5).
+const NOT_REFUSED: Reason = Reason::NETWORK_ERROR;
 
 /// The state of an ALE connection that its links share.
 #[derive(Clone)]
@@ -48,8 +54,15 @@ pub(crate) struct Shared {
     active: usize,
     /// Class A: the peer has yet to follow our switch packet.
     switching: Flag,
-    /// Class A: the CRs in a row that got no answer.
-    unanswered: u8,
+    /// Class D: one link has moved the TSN by other than 1, and no other has reached it since.
+    tsn_jumped: Flag,
+    /// Class D: a bad packet was dropped a moment ago, and another link may bring it.
+    awaits_good_copy: Flag,
+    /// The reason in a DI that answered our CR on some link, or else [`NOT_REFUSED`].
+    refusal: Reason,
+    /// The link that left the connection last had never shown that it leads to the peer.
+    lost_unheard: Flag,
+    round: Round,
 }
 
 impl Shared {
@@ -64,7 +77,11 @@ impl Shared {
         queued: 0,
         active: 0,
         switching: Flag::CLEAR,
-        unanswered: 0,
+        tsn_jumped: Flag::CLEAR,
+        awaits_good_copy: Flag::CLEAR,
+        refusal: NOT_REFUSED,
+        lost_unheard: Flag::CLEAR,
+        round: Round { turn: 0, suspect: 0 },
     };
 
     pub fn exists(&self) -> bool {
@@ -78,7 +95,9 @@ impl Shared {
     pub fn digest(&self, outbox: &[u8], digest: &mut Digest) {
         digest_numbers!(digest;
             self.enabled.word(), self.requested.word(), self.confirmed.word(), self.next_tsn.0,
-            self.last_tsn.0, self.active as u64, self.switching.word(), self.unanswered);
+            self.last_tsn.0, self.active as u64, self.switching.word(), self.tsn_jumped.word(),
+            self.awaits_good_copy.word(), self.refusal.code, self.refusal.sub,
+            self.lost_unheard.word(), self.round.turn, self.round.suspect);
         for bytes in [&self.au1, &self.au2[..], head(outbox, self.queued)] {
             digest.bytes(bytes);
         }
@@ -87,7 +106,7 @@ impl Shared {
 
 /// The layer for the length of one call, with the memory that the connection lends it.
 pub(crate) struct Ale<'a> {
-    pub now: Instant,
+    pub timers: &'a mut Timers,
     pub config: &'a Config,
     pub log: &'a mut Log,
     pub shared: &'a mut Shared,
@@ -97,27 +116,13 @@ pub(crate) struct Ale<'a> {
 }
 
 impl Ale<'_> {
-    /// The link on which an idle initiator should now send a CR.
-    pub fn link_for_request(&self) -> Option<usize> {
-        if self.config.role == Role::Responder || self.shared.exists() {
-            return None;
-        }
-        let first_choice = self.first_choice();
-        if self.phase(first_choice) == Phase::WAITING {
-            return Some(first_choice);
-        }
-        // A waiting link's timer runs only while class A gives its first choice time to open.
-        let expected = self.links.get(first_choice).is_some_and(Link::is_expected);
-        let usable = |link: &Link| link.timer == Timer::OFF || !expected;
-        self.links.iter().position(|link| link.phase == Phase::WAITING && usable(link))
-    }
-
     /// Begins a connection on link `first`, which gives its random number to the attempt.
     pub fn begin(&mut self, first: usize) -> [u8; 8] {
         self.close_all(Phase::DRAINING, Cause::Released);
-        let Shared { enabled, unanswered, .. } = *self.shared;
+        // The TSNs start again at 0 (RSSP-II 6.5.2.6.4).
+        let Shared { enabled, round, .. } = *self.shared;
         *self.shared =
-            Shared { enabled, unanswered, requested: Flag::SET, active: first, ..Shared::IDLE };
+            Shared { enabled, round, requested: Flag::SET, active: first, ..Shared::IDLE };
         self.join(first);
         self.links.get(first).map_or([0; 8], |link| link.random)
     }
@@ -127,6 +132,7 @@ impl Ale<'_> {
         self.shared.au1 = au1;
         self.greet(self.shared.active, PacketType::CR);
         self.shared.next_tsn.take();
+        self.begin_turn();
         self.join_waiting_links();
     }
 
@@ -145,9 +151,10 @@ impl Ale<'_> {
         self.join_waiting_links();
     }
 
-    /// Ends the connection: after what is queued and a DI with `farewell`, or else at once.
-    pub fn release(&mut self, cause: Cause, farewell: Option<&[u8]>) {
-        self.count_unanswered(cause);
+    /// Ends the connection: after what is queued and a DI with `farewell` (RSSP-II 6.5.4.2), or
+    /// else at once (RSSP-II 6.5.4.7.1). A link that is still opening serves the next one.
+    pub fn release(&mut self, was_up: bool, farewell: Option<&[u8]>) {
+        self.end_turn(was_up);
         let told = self.shared.exists() && farewell.is_some_and(|body| self.queue_farewell(body));
         for index in 0..self.links.len() {
             if told && self.carries_data(index) && self.phase(index) == Phase::JOINED {
@@ -155,35 +162,62 @@ impl Ale<'_> {
             }
         }
         self.close_all(Phase::JOINED, Cause::Released);
-        // A responder's waiting link may already belong to the peer's next attempt.
-        if self.config.role == Role::Initiator {
-            self.close_unattached();
+        // Class D links that sat out a turn pause too, so attempts stay `redial_ms` apart.
+        if self.config.role == Role::Initiator && !self.is_class_a() {
+            self.close_all(Phase::WAITING, Cause::Released);
         }
-        (self.shared.requested, self.shared.confirmed) = (Flag::CLEAR, Flag::CLEAR);
+        self.shared.requested = Flag::CLEAR;
+        self.shared.confirmed = Flag::CLEAR;
     }
 
     /// Allows or forbids new links.
     pub fn enable(&mut self, enabled: bool) {
         self.shared.enabled = Flag::new(enabled);
-        if enabled {
-            let resting = self.links.iter_mut().filter(|link| link.phase == Phase::CLOSED);
-            resting.for_each(|link| link.timer = Timer::AT_ONCE);
-        } else {
-            self.close_unattached();
+        for index in 0..self.links.len() {
+            match self.phase(index) {
+                Phase::CLOSED if enabled => self.timers.start(Timer::Link(index), 0u8),
+                Phase::OPEN_DUE | Phase::OPENING | Phase::WAITING if !enabled => {
+                    self.close(index, Cause::Released);
+                }
+                _ => {}
+            }
+        }
+    }
+
+    pub fn run_timers(&mut self) {
+        if self.timers.has_expired(Timer::Solo) {
+            self.timers.stop(Timer::Solo);
+        }
+        if self.timers.has_expired(Timer::GoodCopy) {
+            self.timers.stop(Timer::GoodCopy);
+            self.shared.awaits_good_copy = Flag::CLEAR;
+        }
+        for index in 0..self.links.len() {
+            if self.timers.has_expired(Timer::KeepAlive(index)) {
+                self.send_keep_alive(index);
+            }
+            if self.timers.has_expired(Timer::Link(index)) {
+                self.link_timer_expired(index);
+            }
         }
     }
 
     /// Why the links can no longer carry the connection.
     pub fn failure(&self) -> Option<Failure> {
         let mut joined = self.links.iter().filter(|link| link.phase == Phase::JOINED).peekable();
-        let cause = if joined.peek().is_none() {
-            Cause::LinksLost
-        } else if joined.all(|link| self.shared.is_ahead(link)) {
-            Cause::PacketLost
+        if joined.peek().is_some() {
+            // Nothing is sent again, so a packet that every link has passed is lost (6.6.2.2.7).
+            let lost = joined.all(|link| self.shared.is_ahead(self.config, link))
+                && self.config.tsn_mode() == TsnMode::Strict;
+            lost.then_some(Cause::PacketLost.silently(Reason::NETWORK_ERROR))
+        } else if self.awaits_a_link() {
+            None
+        } else if self.shared.refusal != NOT_REFUSED && !self.shared.confirmed.is_set() {
+            Some(Cause::PeerReleased.silently(self.shared.refusal))
         } else {
-            return None;
-        };
-        Some(cause.silently(Reason::NETWORK_ERROR))
+            // Only the loss of the last link concerns the user (RSSP-II 6.5.4.8.2-3).
+            Some(Cause::LinksLost.silently(Reason::NETWORK_ERROR))
+        }
     }
 
     fn carries_data(&self, index: usize) -> bool {

@@ -27,6 +27,7 @@ pub(crate) enum Priority {
 const OWN_BODY_LEN: usize = 4 + AU2_LEN;
 
 impl Shared {
+    /// Class D sends on every link (RSSP-II 6.6.2.2.1), and class A on the active one.
     pub(super) fn carries(&self, config: &Config, index: usize, link: &Link) -> bool {
         matches!(link.phase, Phase::JOINED | Phase::DRAINING)
             && (config.class == Class::D || index == self.active)
@@ -65,9 +66,11 @@ impl Ale<'_> {
         if !priority.fits(body_len, backlog, self.outbox.len()) {
             return Ok(false);
         }
-        if backlog == 0 || !priority.fits(body_len, self.shared.queued, self.outbox.len()) {
+        let all_sent = backlog == 0 && !self.is_setting_up();
+        if all_sent || !priority.fits(body_len, self.shared.queued, self.outbox.len()) {
             self.forget(self.shared.queued.saturating_sub(backlog));
         }
+        // Copies share one TSN (RSSP-II 6.5.2.6.2). Class A always sends 0 (RSSP-II 6.4.5.5).
         let tsn = if self.is_class_a() { 0 } else { self.shared.next_tsn.0 };
         let header = self.header(packet_type, tsn).to_bytes(body_len);
         let end = self.shared.queued.saturating_add(HEADER_LEN).saturating_add(body_len);
@@ -96,6 +99,12 @@ impl Ale<'_> {
 
     pub(super) fn queue_farewell(&mut self, body: &[u8]) -> bool {
         self.queue_bytes(PacketType::DI, body, Priority::Farewell)
+    }
+
+    /// The packets of a set-up are kept for a link that joins during it. A faster link may have
+    /// taken them and lost them.
+    pub(super) fn is_setting_up(&self) -> bool {
+        self.timers.is_running(Timer::Setup) || self.timers.is_running(Timer::Start)
     }
 
     /// Frees the first `count` bytes, which every link has sent.
@@ -130,15 +139,16 @@ impl Ale<'_> {
             self.close(index, Cause::Corrupted);
             return 0;
         };
+        // Copies differ only in this flag and the checksum (RSSP-II 6.4.5.5).
         packet.header.normal = (index == 0).into();
-        let (written, len) = (write_from(&packet, sent, out), packet.encoded_len());
-        self.advance(index, written, len);
+        let written = write_from(&packet, sent as usize, out);
+        self.advance(index, written, packet.encoded_len());
         written
     }
 
     fn own_packet<'b>(&self, packet_type: PacketType, body: &'b mut [u8]) -> Packet<'b> {
-        let (Config { local, peer, class, .. }, Shared { au1, au2, .. }) =
-            (self.config, &*self.shared);
+        let Config { local, peer, class, .. } = self.config;
+        let Shared { au1, au2, .. } = &*self.shared;
         let len = match packet_type {
             PacketType::CR => {
                 ConnectRequest { caller: *local, called: *peer, class: class.code(), pdu: au1 }
@@ -154,8 +164,8 @@ impl Ale<'_> {
     fn advance(&mut self, index: usize, written: usize, len: usize) {
         let class_d = !self.is_class_a();
         let Some(link) = self.links.get_mut(index) else { return };
-        link.sent = link.sent.saturating_add(written);
-        if link.sent < len {
+        link.sent = link.sent.saturating_add(written as u32);
+        if link.sent < len as u32 {
             return;
         }
         link.sent = 0;
@@ -163,12 +173,12 @@ impl Ale<'_> {
             return;
         }
         link.cursor = link.cursor.saturating_add(len);
-        link.owed = link.owed.saturating_sub(len);
+        link.owed = link.owed.saturating_sub(len as u32);
         match link.phase {
             Phase::DRAINING if link.cursor >= self.shared.queued => {
                 self.close(index, Cause::Released)
             }
-            Phase::JOINED if class_d && link.owed == 0 => link.timer = Timer::OFF,
+            Phase::JOINED if class_d && link.owed == 0 => self.timers.stop(Timer::Link(index)),
             _ => self.restart_keep_alive(index),
         }
     }
@@ -183,12 +193,11 @@ impl Ale<'_> {
     /// Gives each class D link that has fallen behind a time by which to send what it now owes.
     pub fn watch_for_stalls(&mut self) {
         for index in 0..self.links.len() {
-            let outrun = !self.is_class_a() && self.is_outrun(index);
-            if let Some(link) =
-                self.links.get_mut(index).filter(|it| outrun && it.timer == Timer::OFF)
-            {
-                link.owed = self.shared.queued.saturating_sub(link.cursor);
-                link.timer = Timer::after(self.now, self.config.ale.stall_ms);
+            let watched = self.timers.is_running(Timer::Link(index));
+            let begins = !watched && !self.is_class_a() && self.is_outrun(index);
+            if let Some(link) = self.links.get_mut(index).filter(|_| begins) {
+                link.owed = self.shared.queued.saturating_sub(link.cursor) as u32;
+                self.timers.start(Timer::Link(index), self.config.ale.stall_ms);
             }
         }
     }

@@ -178,7 +178,8 @@ impl Config {
     }
 
     fn validate_ec(&self) -> Result<(), ConfigError> {
-        let (ec, peer_cycle_ms) = (&self.ec, self.assumed_peer_cycle_ms());
+        let ec = &self.ec;
+        let peer_cycle_ms = self.assumed_peer_cycle_ms();
         in_range("ec.cycle_ms", ec.cycle_ms.into(), 1, 0xFFFF)?;
         in_range("ec.peer_cycle_ms", peer_cycle_ms.into(), 1, 0xFFFF)?;
         in_range("ec.alarm", self.alarm(peer_cycle_ms).into(), 1, 0xFFFF)?;

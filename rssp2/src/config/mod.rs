@@ -13,6 +13,7 @@ use rssp_codec::rssp2::{Address, Role, Suite};
 
 pub use check::{ConfigError, ConfigWarning};
 pub use timing::Timings;
+pub(crate) use timing::drift_over;
 
 /// The most links that a connection can have.
 pub const MAX_LINKS: usize = 4;
@@ -48,9 +49,11 @@ pub struct Config {
     pub sequence_window: u16,
     /// T_succ_er: this many message errors in a row release the connection.
     pub error_limit: Option<u16>,
-    /// This many failed offset updates or delay checks in a row release it. Default: 3.
+    /// This many failed offset updates in a row release it. Default: 3. For EC, see
+    /// [`Config::delay_check_failure_limit`].
     pub update_failure_limit: u16,
-    /// T_max: the greatest age of data. With EC it sets the default alarm. Default: 3000.
+    /// T_max: the validity of data. With EC it sets the default alarm. Default: 3000.
+    /// [`Timings::greatest_age_ms`] is the bound that follows from it.
     pub max_age_ms: u32,
     /// T_init_start, T_res_start and T_syn: the wait for an SAI answer. Default: 5000.
     pub answer_timeout_ms: u32,
@@ -90,7 +93,8 @@ pub struct AleConfig {
     /// The failed tries in a row after which a link is reported unreachable. Default: 3.
     pub redial_report: u16,
     /// The time a link may lag behind another, in taking data (class D) or in opening (the normal
-    /// link of class A), and the time a closing link gets to drain. Default: 500.
+    /// link of class A). It also limits the draining of a closing link, and a lenient receiver's
+    /// wait for a good copy of a bad packet. Default: 500.
     pub stall_ms: u32,
     /// The class A keep-alive period. Default: 1000.
     pub keep_alive_ms: u32,
@@ -150,7 +154,8 @@ pub struct TtsConfig {
 pub struct EcConfig {
     /// This end's cycle. Default: 500.
     pub cycle_ms: u16,
-    /// The peer's cycle, if it is fixed by agreement. Default: what the peer announces.
+    /// The peer's cycle, if it is fixed by agreement. Default: what the peer announces, which
+    /// is refused if it is too long for the bounds of [`Config::timings`].
     pub peer_cycle_ms: Option<u16>,
     /// See [`Config::alarm`].
     pub alarm: Option<u16>,
@@ -239,8 +244,11 @@ impl Config {
     #[must_use]
     pub fn mirrored(&self) -> Self {
         let mut other = *self;
-        (other.role, other.local, other.peer) = (self.role.peer(), self.peer, self.local);
-        (other.masl.local_ety, other.masl.peer_ety) = (self.masl.peer_ety, self.masl.local_ety);
+        other.role = self.role.peer();
+        other.local = self.peer;
+        other.peer = self.local;
+        other.masl.local_ety = self.masl.peer_ety;
+        other.masl.peer_ety = self.masl.local_ety;
         other.ale.rejoin_without_cr = false;
         other.ale.attach_by_address = self.ale.rejoin_without_cr;
         other.tts.send_period_ms = self.tts.peer_period_ms.unwrap_or(0);
@@ -254,6 +262,12 @@ impl Config {
     #[inline(never)]
     pub fn error_limit(&self) -> u16 {
         self.error_limit.unwrap_or(if self.class == Class::D && self.links > 1 { 1 } else { 2 })
+    }
+
+    /// The failed EC delay checks in a row that release the connection: T_succ_er (RSSP-II
+    /// 5.4.10.4), or `update_failure_limit` if that is lower.
+    pub fn delay_check_failure_limit(&self) -> u16 {
+        self.error_limit().min(self.update_failure_limit)
     }
 
     /// The TSN mode. Default: strict if no message may be lost, otherwise lenient.
@@ -323,8 +337,13 @@ impl Config {
         seal.finish()
     }
 
+    /// Whether EC can follow a peer with this cycle, within the bounds of [`Config::timings`].
+    pub(crate) fn suits_peer_cycle(&self, peer_cycle_ms: u16) -> bool {
+        !self.correction_hides_silence(peer_cycle_ms) && self.ec_bounds_allow(peer_cycle_ms)
+    }
+
     /// Whether corrections for a slow peer could keep a silent one from raising the alarm.
-    pub(crate) fn correction_hides_silence(&self, peer_cycle_ms: u16) -> bool {
+    fn correction_hides_silence(&self, peer_cycle_ms: u16) -> bool {
         self.slow_cycles(peer_cycle_ms) <= cycles_in(peer_cycle_ms.into(), self.ec.cycle_ms)
     }
 

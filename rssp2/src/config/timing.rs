@@ -117,10 +117,11 @@ impl Config {
         sum([self.ec_peer_share_ms(), self.ec.cycle_ms.into(), drift_ms])
     }
 
-    /// Whether a peer with this cycle can keep within [`Self::ec_age_limit_ms`]. A message that
-    /// comes without delay can look three of its cycles old.
-    pub(crate) fn ec_limit_allows(&self, peer_cycle_ms: u16) -> bool {
+    /// Whether a sound peer with this cycle keeps within the age limit and the time to down. A
+    /// message without delay can look three cycles old, and two messages can be two cycles apart.
+    pub(super) fn ec_bounds_allow(&self, peer_cycle_ms: u16) -> bool {
         times(3u8, peer_cycle_ms) <= self.ec_peer_share_ms()
+            && times(2u8, peer_cycle_ms) <= self.ec_down_ms()
     }
 
     /// The validity of data, and the two peer cycles that a delay check cannot resolve.

@@ -1,10 +1,13 @@
-//! The execution cycle counter: start, cycles and the delay check (RSSP-II 5.4.9).
+//! The execution cycle counter: its start, its cycles and its messages (RSSP-II 5.4.9).
 
 use rssp_codec::digest::Digest;
 use rssp_codec::rssp2::Role;
 use rssp_codec::rssp2::sai::{Ack, Body, EC_VERSION, Message, Stamps};
+use rssp_codec::time::Instant;
 use rssp_codec::vital::{Flag, word};
 
+use super::delay_check::DelayCheck;
+use super::expiry::Expiry;
 use super::lag::{Finding, Lag};
 use super::sequence::Sequence;
 use super::{Done, Verdict};
@@ -27,33 +30,25 @@ const MAX_CATCH_UP: u32 = 0x1_0000;
 pub(super) struct Ec {
     expectation: u32,
     lag: Lag,
+    expiry: Expiry,
+    check: DelayCheck,
+    /// When we sent EC start, or began the latest delay check.
+    asked: Instant,
     counter: u32,
-    cycle_end: Timer,
     may_send: Flag,
     sent_in_cycle: Flag,
-    /// The peer asked for an acknowledgement, which is due from our next cycle.
-    ack_wanted: Flag,
-    ack_due: Flag,
-    /// Our delay check has begun, and its request has yet to be sent.
-    checking: Flag,
-    request_due: Flag,
-    /// T_syn while the expectation is unset or a check runs, otherwise the time of the next check.
-    timer: Timer,
 }
 
 impl Ec {
     pub const NEW: Self = Self {
         expectation: UNSET,
         lag: Lag::new(0, 0),
+        expiry: Expiry::new(0),
+        check: DelayCheck::IDLE,
+        asked: Instant::ZERO,
         counter: 0,
-        cycle_end: Timer::OFF,
         may_send: Flag::CLEAR,
         sent_in_cycle: Flag::CLEAR,
-        ack_wanted: Flag::CLEAR,
-        ack_due: Flag::CLEAR,
-        checking: Flag::CLEAR,
-        request_due: Flag::CLEAR,
-        timer: Timer::OFF,
     };
 
     pub fn may_send(&self) -> bool {
@@ -64,11 +59,13 @@ impl Ec {
         self.lag.state()
     }
 
-    /// Begins our first cycle, and sends EC start.
+    /// Begins our first cycle, and sends EC start (RSSP-II 5.4.9.3).
     pub fn open(&mut self, sequence: &mut Sequence, lower: &mut Lower<'_>) -> Result<(), Failure> {
-        let (counter, period_ms) = (lower.config().start.ec, lower.config().ec.cycle_ms);
-        (self.counter, self.cycle_end) = (counter, Timer::after(lower.now(), period_ms));
-        let start = Body::EcStart { counter, version: EC_VERSION, period_ms };
+        let period_ms = lower.config().ec.cycle_ms;
+        self.counter = lower.config().start.ec;
+        self.asked = lower.now();
+        lower.ale.timers.start(Timer::Cycle, period_ms);
+        let start = Body::EcStart { counter: self.counter, version: EC_VERSION, period_ms };
         if sequence.send(lower, Stamps::default(), start)? {
             Ok(())
         } else {
@@ -86,30 +83,40 @@ impl Ec {
         let Body::EcStart { counter, version, period_ms } = message.body else {
             return Err(Cause::UnexpectedMessage.into());
         };
+        // An agreed cycle takes the place of the announced one (RSSP-II 5.4.9.4.3).
         let peer_cycle_ms = config.ec.peer_cycle_ms.unwrap_or(period_ms);
-        if version != EC_VERSION
-            || period_ms == 0
-            || config.correction_hides_silence(peer_cycle_ms)
-            || !config.ec_limit_allows(peer_cycle_ms)
-        {
+        // The versions must match (RSSP-II 5.4.9.3.12), and our bounds must hold for the cycle.
+        if version != EC_VERSION || period_ms == 0 || !config.suits_peer_cycle(peer_cycle_ms) {
             return Err(Cause::EcParameters.into());
         }
         self.lag = Lag::new(peer_cycle_ms, 0);
+        // If the two differ, only the shorter one cannot make a message look younger than it is.
+        self.expiry = Expiry::new(peer_cycle_ms.min(period_ms));
         if config.role == Role::Responder {
             self.open(sequence, lower)?;
-            self.timer = lower.answer_timer();
+            // T_syn runs until the first data message, which sets the expectation (5.4.9.4.9).
+            lower.await_answer(Timer::Start);
         } else {
-            self.run_cycles(lower)?;
+            // The initiator takes its expectation from EC start (RSSP-II 5.4.9.4.8).
             self.observe(lower, counter);
+            lower.ale.timers.start(Timer::Silence, config.ec_down_ms());
             self.may_send = Flag::SET;
         }
         Ok(Done::SET)
     }
 
-    fn observe(&mut self, lower: &Lower<'_>, counter: u32) {
+    fn observe(&mut self, lower: &mut Lower<'_>, counter: u32) {
         if self.expectation == UNSET {
             self.expectation = SETTING;
-            self.schedule_check(lower);
+            // This message answers our EC start.
+            let limit_ms = lower.config().ec_age_limit_ms();
+            self.expiry.measure(counter, self.asked, limit_ms);
+            lower.ale.timers.stop(Timer::Start);
+            schedule_check(lower);
+            // A slow start makes every message look old, until a check does better.
+            if lower.now().millis_since(self.asked) > limit_ms / 2 {
+                self.begin_check(lower);
+            }
         }
         if self.expectation == SETTING {
             self.lag = Lag::new(self.lag.peer_cycle_ms(), counter);
@@ -135,28 +142,48 @@ impl Ec {
         }
         let went_back = self.lag.advance_to(counter) < 0;
         self.observe(lower, counter);
+        let limit_ms = lower.config().ec_age_limit_ms();
+        if self.check.note_received(ack) {
+            self.expiry.update(counter, self.asked, lower.now(), limit_ms);
+            sequence.update_succeeded(lower);
+            schedule_check(lower);
+        }
         let margin = self.lag.margin(lower.config());
-        // The last cycle's state bounds the age of a late message, unless the counter went back.
+        // The last cycle's state bounds the lag of a late message, unless the counter went back.
         if went_back && margin.is_none() {
             return Ok(Verdict::Faulty(Cause::Stale));
         }
-        // A late message is held: a later one of this cycle may still avert the alarm.
+        let expiry = self.expiry.of(counter).min(lower.now().plus_millis(limit_ms));
+        // A message at the alarm's lag may have to wait for the end of our cycle.
+        let cycle_end = lower.ale.timers.deadline(Timer::Cycle);
+        let delivery = if margin.is_some() { lower.now() } else { cycle_end };
+        if expiry < delivery {
+            // A new measurement may show that the next messages are younger than they look.
+            self.begin_check_if_idle(lower);
+            return Ok(Verdict::Faulty(Cause::Stale));
+        }
+        lower.ale.timers.start(Timer::Silence, lower.config().ec_down_ms());
+        self.deliver(lower, payload, expiry, margin)?;
+        Ok(verdict)
+    }
+
+    /// Delivers a payload below the alarm (RSSP-II 5.4.9.4.7). Any other is held, since the state
+    /// comes from the cycle's latest message (RSSP-II 5.4.9.4.6).
+    fn deliver(
+        &self,
+        lower: &mut Lower<'_>,
+        payload: &[u8],
+        expiry: Instant,
+        margin: Option<u64>,
+    ) -> Result<(), Cause> {
         let rescues = lower.inbox.is_holding();
-        lower.hold(payload)?;
+        lower.hold(payload, expiry.millis_since(lower.now()))?;
         if let Some(cycles) = margin {
             // What was held is at the end of its life, however early this message is.
             let cycles = if rescues { 1 } else { cycles };
             lower.approve(cycles.saturating_mul(self.lag.peer_cycle_ms().into()));
         }
-        match ack {
-            Ack::Wanted => self.ack_wanted = Flag::SET,
-            Ack::Given if self.checking.is_set() && !self.request_due.is_set() => {
-                sequence.update_succeeded(lower);
-                self.schedule_check(lower);
-            }
-            Ack::Given | Ack::None => {}
-        }
-        Ok(verdict)
+        Ok(())
     }
 
     pub fn send_data(
@@ -165,27 +192,22 @@ impl Ec {
         lower: &mut Lower<'_>,
         payload: &[u8],
     ) -> Result<bool, Failure> {
-        let mut nothing_due = Flag::CLEAR;
-        let (ack, due) = if self.ack_due.is_set() {
-            (Ack::Given, &mut self.ack_due)
-        } else if self.request_due.is_set() {
-            (Ack::Wanted, &mut self.request_due)
-        } else {
-            (Ack::None, &mut nothing_due)
-        };
+        let ack = self.check.next_ack();
         let body = Body::EcData { counter: self.counter, ack, payload };
         let queued = self.may_send.is_set() && sequence.send(lower, Stamps::default(), body)?;
         if queued {
-            (*due, self.sent_in_cycle) = (Flag::CLEAR, Flag::SET);
+            self.check.note_sent(ack);
+            self.sent_in_cycle = Flag::SET;
         }
         Ok(queued)
     }
 
-    /// Sends empty messages for what no payload has carried: at most an `88` and an `87`.
+    /// Sends empty messages for what no payload has carried, as far as the queue has room. The
+    /// peer reads silence as delay, so every cycle needs one (RSSP-II 5.4.9.1.5).
     pub fn flush(&mut self, sequence: &mut Sequence, lower: &mut Lower<'_>) -> Result<(), Failure> {
-        for _ in 0..2 {
-            if !self.sent_in_cycle.is_set() || self.ack_due.is_set() || self.request_due.is_set() {
-                self.send_data(sequence, lower, &[])?;
+        while !self.sent_in_cycle.is_set() || self.check.next_ack() != Ack::None {
+            if !self.send_data(sequence, lower, &[])? {
+                break;
             }
         }
         Ok(())
@@ -197,31 +219,33 @@ impl Ec {
         lower: &mut Lower<'_>,
     ) -> Result<(), Failure> {
         self.run_cycles(lower)?;
-        if !self.timer.expired(lower.now()) {
-            return Ok(());
+        // The alarm counts the peer's cycles, but a longer one must not stretch the bound.
+        if lower.ale.timers.has_expired(Timer::Silence) {
+            return Err(Cause::EcAlarm.into());
         }
-        if self.expectation == UNSET {
-            return Err(Cause::StartTimeout.into());
+        if lower.ale.timers.has_expired(Timer::DelayCheck) {
+            // A check that fails is counted, and repeated at once (RSSP-II 5.4.9.6.5, 5.4.10.5).
+            if self.check.is_running() {
+                let limit = lower.config().delay_check_failure_limit();
+                sequence.update_failed(lower, limit, Cause::DelayCheckTimeout)?;
+            }
+            self.begin_check(lower);
         }
-        if self.checking.is_set() {
-            sequence.update_failed(lower, Cause::DelayCheckTimeout)?;
-        }
-        self.begin_check(lower);
         Ok(())
     }
 
+    /// Ends each cycle that has passed. The counter counts cycles, not messages (RSSP-II 5.4.9.2).
     fn run_cycles(&mut self, lower: &mut Lower<'_>) -> Result<(), Cause> {
         for _ in 0..MAX_CATCH_UP {
-            if !self.cycle_end.expired(lower.now()) {
+            if !lower.ale.timers.has_expired(Timer::Cycle) {
                 return Ok(());
             }
             self.judge_cycle(lower)?;
-            self.cycle_end = Timer::after(self.cycle_end.deadline(), lower.config().ec.cycle_ms);
+            lower.ale.timers.repeat(Timer::Cycle, lower.ale.config.ec.cycle_ms);
             self.counter = self.counter.wrapping_add(1);
-            (self.may_send, self.sent_in_cycle) = (Flag::SET, Flag::CLEAR);
-            if core::mem::replace(&mut self.ack_wanted, Flag::CLEAR).is_set() {
-                self.ack_due = Flag::SET;
-            }
+            self.may_send = Flag::SET;
+            self.sent_in_cycle = Flag::CLEAR;
+            self.check.begin_cycle();
         }
         Err(Cause::EcAlarm)
     }
@@ -233,33 +257,39 @@ impl Ec {
             _ => return Err(Cause::Corrupted),
         }
         match self.lag.end_cycle(lower.config()) {
+            // The alarm releases at once (RSSP-II 5.4.10.6).
             Finding::Alarm => return Err(Cause::EcAlarm),
             Finding::NearAlarm => lower.ale.log.warning(Cause::Lagging),
-            Finding::Lowered if !self.checking.is_set() => self.begin_check(lower),
-            Finding::Lowered | Finding::Steady => {}
+            // The correction could hide a real delay (RSSP-II 5.4.9.6.1).
+            Finding::Lowered => self.begin_check_if_idle(lower),
+            Finding::Steady => {}
         }
         Ok(())
     }
 
-    fn begin_check(&mut self, lower: &Lower<'_>) {
-        (self.checking, self.request_due) = (Flag::SET, Flag::SET);
-        self.timer = lower.answer_timer();
+    fn begin_check_if_idle(&mut self, lower: &mut Lower<'_>) {
+        if !self.check.is_running() {
+            self.begin_check(lower);
+        }
     }
 
-    fn schedule_check(&mut self, lower: &Lower<'_>) {
-        self.checking = Flag::CLEAR;
-        self.timer = Timer::after(lower.now(), lower.config().ec.delay_check_ms);
-    }
-
-    pub fn next_timer(&self) -> Timer {
-        self.cycle_end.earlier(self.timer)
+    fn begin_check(&mut self, lower: &mut Lower<'_>) {
+        self.check.begin();
+        self.asked = lower.now();
+        lower.await_answer(Timer::DelayCheck);
     }
 
     pub fn digest(&self, digest: &mut Digest) {
         digest_numbers!(digest;
-            self.expectation, self.counter, self.cycle_end, self.may_send.word(),
-            self.sent_in_cycle.word(), self.ack_wanted.word(), self.ack_due.word(),
-            self.checking.word(), self.request_due.word(), self.timer);
+            self.expectation, self.asked.as_millis(), self.counter,
+            self.may_send.word(), self.sent_in_cycle.word());
         self.lag.digest(digest);
+        self.expiry.digest(digest);
+        self.check.digest(digest);
     }
+}
+
+/// The check is periodic (RSSP-II 5.5.4.4.1).
+fn schedule_check(lower: &mut Lower<'_>) {
+    lower.ale.timers.start(Timer::DelayCheck, lower.ale.config.ec.delay_check_ms);
 }

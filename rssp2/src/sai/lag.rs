@@ -34,8 +34,15 @@ pub(super) struct Lag {
 impl Lag {
     /// Expects exactly `counter` in this cycle.
     pub const fn new(peer_cycle_ms: u16, counter: u32) -> Self {
-        let (peer_cycle_check, last) = (!peer_cycle_ms, counter);
-        Self { peer_cycle_ms, peer_cycle_check, last, lag_ms: 0, state: 0, run: 0, late_run: 0 }
+        Self {
+            peer_cycle_ms,
+            peer_cycle_check: !peer_cycle_ms,
+            last: counter,
+            lag_ms: 0,
+            state: 0,
+            run: 0,
+            late_run: 0,
+        }
     }
 
     /// The peer's cycle; if it is damaged, 0, which raises the alarm.
@@ -61,7 +68,7 @@ impl Lag {
         u64::try_from(margin).ok().filter(|margin| *margin != 0)
     }
 
-    /// The standard's delta, rounded down.
+    /// The standard's delta, rounded down (RSSP-II 5.4.9.4.5).
     fn delta(&self) -> i64 {
         self.lag_ms.checked_div_euclid(self.peer_cycle_ms().into()).unwrap_or(i64::MAX)
     }
@@ -71,8 +78,10 @@ impl Lag {
     }
 
     pub fn end_cycle(&mut self, config: &Config) -> Finding {
+        // The state depends on the delta alone, and the alarm is final (RSSP-II 5.4.9.4.7).
         let Some(margin) = self.margin(config) else { return Finding::Alarm };
-        let (delta, previous) = (self.delta(), self.state);
+        let delta = self.delta();
+        let previous = self.state;
         self.state = delta.max(0);
         self.run = if self.state == previous { self.run.saturating_add(1) } else { 1 };
         self.late_run = if self.state == 0 { 0 } else { self.late_run.saturating_add(1) };
@@ -82,11 +91,16 @@ impl Lag {
         let mut finding =
             if margin == 1 && self.state > previous { Finding::NearAlarm } else { Finding::Steady };
         if delta.saturating_neg() >= config.ec.lead_limit.into() {
+            // A fast peer: a lead left standing would hide as much delay (RSSP-II 5.4.9.5.2).
             self.lag_ms = 0;
         } else if self.state != 0 && run >= config.slow_cycles(self.peer_cycle_ms) {
+            // A slow peer: M cycles at one state lower it by one (RSSP-II 5.4.9.5.2).
             self.lag_ms = self.lag_ms.saturating_sub(self.peer_cycle_ms.into());
-            (self.run, self.late_run, finding) = (0, 0, Finding::Lowered);
+            self.run = 0;
+            self.late_run = 0;
+            finding = Finding::Lowered;
         }
+        // The expectation grows by the ratio of the cycles (RSSP-II 5.4.9.4.4).
         self.lag_ms = self.lag_ms.saturating_add(config.ec.cycle_ms.into());
         finding
     }
@@ -109,7 +123,8 @@ mod tests {
     /// The delta of each cycle after the one that set the expectation to `first`. 0 is silence.
     fn deltas(own_ms: u16, peer_ms: u16, first: u32, counters: &[u32]) -> (Vec<i64>, Finding) {
         let mut config = Config::new(Role::Initiator, Address::new(1, 1), Address::new(1, 2), 0);
-        (config.ec.cycle_ms, config.ec.alarm) = (own_ms, Some(3));
+        config.ec.cycle_ms = own_ms;
+        config.ec.alarm = Some(3);
         config.ec.slow_cycles = Some(if counters.len() == 4 { 3 } else { 100 });
         let mut lag = Lag::new(peer_ms, first);
         let mut finding = lag.end_cycle(&config);

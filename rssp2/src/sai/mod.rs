@@ -1,6 +1,8 @@
 //! SAI: order and freshness (RSSP-II 5.4).
 
+mod delay_check;
 mod ec;
+mod expiry;
 mod horizon;
 mod lag;
 mod sequence;
@@ -16,7 +18,6 @@ use ec::Ec;
 use sequence::Sequence;
 use tts::Tts;
 
-use crate::bytes::digest_numbers;
 use crate::cause::Failure;
 use crate::counters::count;
 use crate::stack::Lower;
@@ -43,21 +44,14 @@ pub(crate) enum Verdict {
 #[derive(Clone)]
 pub(crate) struct Sai {
     state: u32,
-    /// T_init_start, T_res_start or T_syn, while starting.
-    start_timer: Timer,
     sequence: Sequence,
     tts: Tts,
     ec: Ec,
 }
 
 impl Sai {
-    pub const OFF: Self = Self {
-        state: OFF,
-        start_timer: Timer::OFF,
-        sequence: Sequence::new(0),
-        tts: Tts::NEW,
-        ec: Ec::NEW,
-    };
+    pub const OFF: Self =
+        Self { state: OFF, sequence: Sequence::new(0), tts: Tts::NEW, ec: Ec::NEW };
 
     pub fn is_up(&self) -> bool {
         self.defence().is_some()
@@ -81,15 +75,27 @@ impl Sai {
         let config = lower.config();
         *self = Self {
             state: starting(config.defence),
-            start_timer: lower.answer_timer(),
             sequence: Sequence::new(config.start.sn),
             ..Self::OFF
         };
+        lower.await_answer(Timer::Start);
+        // The initiator speaks first (RSSP-II 5.4.5.1).
         match (config.role, config.defence) {
             (Role::Responder, _) => Ok(()),
             (Role::Initiator, Defence::Tts) => self.tts.open(&mut self.sequence, lower),
             (Role::Initiator, Defence::Ec) => self.ec.open(&mut self.sequence, lower),
         }
+    }
+
+    /// Whether a message, which has not been verified yet, claims the next sequence number.
+    pub fn is_next(&self, bytes: &[u8]) -> bool {
+        Message::parse(bytes).is_ok_and(|message| self.sequence.is_next(message.sn))
+    }
+
+    /// What is wrong with an authentic message's place in the sequence. Only that can differ
+    /// between the copies on two paths.
+    pub fn sequence_fault(&self, config: &Config, bytes: &[u8]) -> Option<Cause> {
+        self.sequence.fault(config, Message::parse(bytes).ok()?.sn, self.is_up())
     }
 
     /// Checks the type, then the sequence number, then freshness (RSSP-II 5.4.5.3).
@@ -106,6 +112,7 @@ impl Sai {
         let verdict = match (self.state, defence) {
             (UP_TTS, Defence::Tts) => self.tts.receive(&mut self.sequence, lower, &message)?,
             (UP_EC, Defence::Ec) => self.ec.receive(&mut self.sequence, lower, &message)?,
+            // The two ends must have agreed on one defence (RSSP-II 5.4.1.10).
             _ => return Err(Cause::WrongDefence.into()),
         };
         if !matches!(verdict, Verdict::Faulty(_)) {
@@ -131,10 +138,11 @@ impl Sai {
             (self.ec.receive_start(&mut self.sequence, lower, message)?, UP_EC)
         };
         if done.is_set() {
-            (self.state, self.start_timer) = (up, Timer::OFF);
+            // Only now is the application told (RSSP-II 5.4.5.1).
+            self.state = up;
             lower.ale.log.up();
         } else {
-            self.start_timer = lower.answer_timer();
+            lower.await_answer(Timer::Start);
         }
         Ok(())
     }
@@ -165,24 +173,15 @@ impl Sai {
     }
 
     pub fn run_timers(&mut self, lower: &mut Lower<'_>) -> Result<(), Failure> {
-        match self.state {
-            OFF => Ok(()),
-            STARTING_TTS | STARTING_EC if self.start_timer.expired(lower.now()) => {
-                Err(Cause::StartTimeout.into())
-            }
-            STARTING_TTS | STARTING_EC => Ok(()),
-            UP_TTS => self.tts.run_timers(&mut self.sequence, lower),
-            UP_EC => self.ec.run_timers(&mut self.sequence, lower),
-            _ => Err(Cause::Corrupted.into()),
+        // A start that is not answered in time releases (RSSP-II 5.4.10.3).
+        if lower.ale.timers.has_expired(Timer::Start) {
+            return Err(Cause::StartTimeout.into());
         }
-    }
-
-    pub fn next_timer(&self) -> Timer {
         match self.state {
-            UP_TTS => self.tts.next_timer(),
-            UP_EC => self.ec.next_timer(),
-            OFF => Timer::OFF,
-            _ => self.start_timer,
+            OFF | STARTING_TTS => Ok(()),
+            UP_TTS => self.tts.run_timers(&mut self.sequence, lower),
+            STARTING_EC | UP_EC => self.ec.run_timers(&mut self.sequence, lower),
+            _ => Err(Cause::Corrupted.into()),
         }
     }
 
@@ -195,7 +194,7 @@ impl Sai {
     }
 
     pub fn digest(&self, digest: &mut Digest) {
-        digest_numbers!(digest; self.state, self.start_timer);
+        digest.number(self.state);
         self.sequence.digest(digest);
         self.tts.digest(digest);
         self.ec.digest(digest);

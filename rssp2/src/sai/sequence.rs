@@ -54,18 +54,44 @@ impl Sequence {
         Ok(queued)
     }
 
-    /// Judges a sequence number (RSSP-II 5.4.7.9).
-    pub fn check(&mut self, config: &Config, sn: u16) -> Result<Verdict, Cause> {
+    /// Judges a sequence number, and changes nothing.
+    fn judge(&self, config: &Config, sn: u16) -> Result<Verdict, Cause> {
+        // The first number may be any (RSSP-II 5.4.7.4-5).
         let distance = if self.has_received() { self.last.distance_to(sn) } else { 1 };
-        let verdict = match distance {
-            ..0 => return Ok(Verdict::Faulty(Cause::OutOfOrder)),
-            0 => return Ok(Verdict::Faulty(Cause::Repeated)),
-            1 => Verdict::Accepted,
-            _ if distance.unsigned_abs() <= config.sequence_window => Verdict::AfterGap,
-            _ => return Err(Cause::SequenceJump),
-        };
-        (self.last, self.unnumbered) = (Serial(sn), Flag::CLEAR);
+        match distance {
+            // An old or repeated message is dropped and counted (RSSP-II 5.4.7.9.7-8).
+            ..0 => Ok(Verdict::Faulty(Cause::OutOfOrder)),
+            0 => Ok(Verdict::Faulty(Cause::Repeated)),
+            1 => Ok(Verdict::Accepted),
+            // Up to N - 1 messages may be lost, but that is still an error (RSSP-II 5.4.7.9.6).
+            _ if distance.unsigned_abs() <= config.sequence_window => Ok(Verdict::AfterGap),
+            // A greater loss releases at once (RSSP-II 5.4.7.9.5).
+            _ => Err(Cause::SequenceJump),
+        }
+    }
+
+    /// Judges a sequence number, and moves on to it if it is new (RSSP-II 5.4.7.9).
+    pub fn check(&mut self, config: &Config, sn: u16) -> Result<Verdict, Cause> {
+        let verdict = self.judge(config, sn)?;
+        if !matches!(verdict, Verdict::Faulty(_)) {
+            self.last = Serial(sn);
+            self.unnumbered = Flag::CLEAR;
+        }
         Ok(verdict)
+    }
+
+    pub fn is_next(&self, sn: u16) -> bool {
+        self.has_received() && self.last.distance_to(sn) == 1
+    }
+
+    /// Why this number would get its message dropped or the connection released, if it would.
+    pub fn fault(&self, config: &Config, sn: u16, is_up: bool) -> Option<Cause> {
+        let bears_error = is_up && self.message_errors.saturating_add(1) < config.error_limit();
+        match self.judge(config, sn) {
+            Ok(Verdict::AfterGap) if !bears_error => Some(Cause::SequenceGap),
+            Ok(Verdict::Faulty(cause)) | Err(cause) => Some(cause),
+            Ok(_) => None,
+        }
     }
 
     /// Whether the message just checked, given the peer's `clock` in it, is from an earlier wrap.
@@ -86,9 +112,15 @@ impl Sequence {
         count(&mut lower.ale.log.counters.updates);
     }
 
-    pub fn update_failed(&mut self, lower: &mut Lower<'_>, cause: Cause) -> Result<(), Cause> {
+    /// Failed updates have a counter of their own (RSSP-II 5.4.10.5).
+    pub fn update_failed(
+        &mut self,
+        lower: &mut Lower<'_>,
+        limit: u16,
+        cause: Cause,
+    ) -> Result<(), Cause> {
         lower.ale.log.warning(cause);
-        count_towards(&mut self.update_failures, lower.config().update_failure_limit, cause)
+        count_towards(&mut self.update_failures, limit, cause)
     }
 
     pub fn digest(&self, digest: &mut Digest) {
@@ -99,6 +131,7 @@ impl Sequence {
     }
 }
 
+/// Successive errors release the connection when they reach their limit (RSSP-II 5.4.10.4).
 fn count_towards(errors: &mut u16, limit: u16, cause: Cause) -> Result<(), Cause> {
     *errors = errors.saturating_add(1);
     if *errors < limit { Ok(()) } else { Err(cause) }

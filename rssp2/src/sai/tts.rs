@@ -12,6 +12,8 @@ use super::sequence::Sequence;
 use crate::Cause;
 use crate::bytes::digest_numbers;
 use crate::cause::Failure;
+use crate::config::drift_over;
+use crate::deadline::Deadline;
 use crate::stack::Lower;
 use crate::timer::Timer;
 
@@ -30,14 +32,14 @@ pub(super) struct Tts {
     /// TS2 and TS3 of our next message.
     echoed: u32,
     received: u32,
-    reception_timer: Timer,
-    /// When the next request is due, or the pending one has failed.
-    update_timer: Timer,
+    /// Our clock when the offsets were measured.
+    measured: u32,
+    /// A request of ours awaits its answer.
     pending: Flag,
     request_stamp: u32,
     answer_stamp: u32,
-    /// Runs while a message that echoes our last answer may be an answer to it.
-    echo_window: Timer,
+    /// Until then a message that echoes our last answer may be an answer to it.
+    echo_window: Deadline,
     echoes: u8,
 }
 
@@ -55,12 +57,11 @@ impl Tts {
         last_sent: 0,
         echoed: 0,
         received: 0,
-        reception_timer: Timer::OFF,
-        update_timer: Timer::OFF,
+        measured: 0,
         pending: Flag::CLEAR,
         request_stamp: 0,
         answer_stamp: 0,
-        echo_window: Timer::AT_ONCE,
+        echo_window: Deadline::AT_ONCE,
         echoes: 0,
     };
 
@@ -91,8 +92,10 @@ impl Tts {
         self.send(sequence, lower, Body::TtsData(payload))
     }
 
+    /// Our next message echoes the last one received (RSSP-II 5.4.8.6.2).
     pub(super) fn note_arrival(&mut self, lower: &Lower<'_>, stamps: Stamps) {
-        (self.echoed, self.received) = (stamps.sent, clock(lower));
+        self.echoed = stamps.sent;
+        self.received = clock(lower);
     }
 
     pub fn receive(
@@ -118,9 +121,10 @@ impl Tts {
             return Ok(Verdict::Faulty(Cause::Repeated));
         }
         if !payload.is_empty() {
-            lower.hold(payload)?;
+            lower.hold(payload, life_ms.into())?;
             lower.approve(life_ms.into());
         } else if self.pending.is_set() && message.stamps.echoed == self.request_stamp {
+            // Only the echo tells an answer from a request (RSSP-II 5.4.8.7.7).
             self.take_answer(sequence, lower, message.stamps);
         } else if !self.answer(sequence, lower, message.stamps)? {
             // A gap before this message must still be counted.
@@ -135,8 +139,10 @@ impl Tts {
     fn remaining_life_ms(&self, lower: &Lower<'_>, sent: u32) -> Result<u32, Cause> {
         let config = lower.config();
         let extra = config.tts.extra_delay_ms.div_ceil(TICK_MS);
+        // The least offset gives the earliest sending time, so the age is never too low.
         let sent_on_our_clock = sent.wrapping_sub(extra).wrapping_add(self.offset_min);
         let age = clock(lower).wrapping_sub(sent_on_our_clock);
+        // A message is fresh only with an age from 0 to T_max (RSSP-II 5.4.8.6.14).
         if age.cast_signed() < 0 {
             return Err(Cause::FromFuture);
         }
@@ -145,16 +151,26 @@ impl Tts {
     }
 
     fn take_answer(&mut self, sequence: &mut Sequence, lower: &mut Lower<'_>, stamps: Stamps) {
+        let drift = drift_over(stamps.echoed.wrapping_sub(self.measured).into());
+        let carried = self.offset_min.wrapping_sub(drift as u32);
         self.estimate_offsets(lower, stamps);
+        // The request's transit adds to every later age. The old offset, less the drift since, is
+        // a lower bound too, so it stays if it is the better one and the answer agrees with it.
+        let gain = carried.wrapping_sub(self.offset_min).cast_signed();
+        let round_trip = self.offset_max.wrapping_sub(self.offset_min).cast_signed();
+        if (0..=round_trip).contains(&gain) {
+            self.offset_min = carried;
+        }
         self.echoes = 0;
         sequence.update_succeeded(lower);
         self.schedule_update(lower);
     }
 
-    /// Bounds the offset from a message that echoes one of ours.
+    /// Bounds the offset from a message that echoes one of ours (RSSP-II 5.4.8.3).
     pub(super) fn estimate_offsets(&mut self, lower: &Lower<'_>, stamps: Stamps) {
         self.offset_min = stamps.echoed.wrapping_sub(stamps.received);
         self.offset_max = clock(lower).wrapping_sub(stamps.sent);
+        self.measured = stamps.echoed;
     }
 
     /// Answers a request, unless it continues an endless exchange of answers. Requests and answers
@@ -165,32 +181,40 @@ impl Tts {
         lower: &mut Lower<'_>,
         request: Stamps,
     ) -> Result<bool, Failure> {
-        let echo = request.echoed == self.answer_stamp && !self.echo_window.expired(lower.now());
+        let echo = request.echoed == self.answer_stamp && !self.echo_window.has_passed(lower.now());
         self.echoes = if echo { self.echoes.saturating_add(1) } else { 0 };
         if self.echoes > MAX_ECHOES {
             return Ok(false);
         }
         // If the links are too full for it, the peer asks again.
         self.send_data(sequence, lower, &[])?;
-        (self.answer_stamp, self.echo_window) = (clock(lower), lower.answer_timer());
+        self.answer_stamp = clock(lower);
+        let window_ms = lower.config().answer_timeout_ms.into();
+        self.echo_window = Deadline::at(lower.now().plus_millis(window_ms));
         Ok(true)
     }
 
     /// Shortens each period by up to a sixteenth, so that the two ends' requests seldom cross.
-    pub(super) fn schedule_update(&mut self, lower: &Lower<'_>) {
-        let (config, session) = (lower.config(), &lower.masl.session);
+    pub(super) fn schedule_update(&mut self, lower: &mut Lower<'_>) {
+        let config = lower.config();
+        let session = &lower.masl.session;
         let own_random = if config.role == Role::Initiator { session.rb } else { session.ra };
         let mut chance = Digest::new();
         digest_numbers!(chance; u64::from_be_bytes(own_random), clock(lower));
         let period_ms = u64::from(config.tts.update_period_ms);
         let early_ms = period_ms.saturating_mul(chance.finish() & 0xFF) >> 12;
         self.pending = Flag::CLEAR;
-        self.update_timer = Timer::after(lower.now(), period_ms.saturating_sub(early_ms));
+        lower.ale.timers.start(Timer::Update, period_ms.saturating_sub(early_ms));
+        lower.ale.timers.start(Timer::OffsetLife, config.offset_life_ms());
     }
 
-    pub(super) fn restart_reception_timer(&mut self, lower: &Lower<'_>) {
-        let timeout_ms = lower.config().reception_timeout_ms(self.peer_period_ms);
-        self.reception_timer = timeout_ms.map_or(Timer::OFF, |ms| Timer::after(lower.now(), ms));
+    fn reception_timeout_ms(&self, lower: &Lower<'_>) -> u64 {
+        lower.config().reception_timeout_ms(self.peer_period_ms).map_or(u64::MAX, u64::from)
+    }
+
+    /// Every message restarts the timer, if the peer's data is periodic (RSSP-II 5.4.8.5.12).
+    pub(super) fn restart_reception_timer(&self, lower: &mut Lower<'_>) {
+        lower.ale.timers.start(Timer::Reception, self.reception_timeout_ms(lower));
     }
 
     pub fn run_timers(
@@ -198,19 +222,25 @@ impl Tts {
         sequence: &mut Sequence,
         lower: &mut Lower<'_>,
     ) -> Result<(), Failure> {
-        if self.reception_timer.expired(lower.now()) {
+        // Each period of silence is an error, also while the host stalled (RSSP-II 5.4.8.5.13).
+        while lower.ale.timers.has_expired(Timer::Reception) {
             lower.ale.log.warning(Cause::ReceptionTimeout);
             sequence.message_error(lower.config(), Cause::ReceptionTimeout)?;
-            self.restart_reception_timer(lower);
+            lower.ale.timers.repeat(Timer::Reception, self.reception_timeout_ms(lower));
         }
-        if self.update_timer.expired(lower.now()) {
-            if core::mem::replace(&mut self.pending, Flag::CLEAR).is_set() {
-                sequence.update_failed(lower, Cause::UpdateTimeout)?;
-                self.stop_echoing_a_request();
-            }
-            self.request(sequence, lower)?;
+        let update_due = lower.ale.timers.has_expired(Timer::Update);
+        // An unanswered request is counted, and repeated at once (RSSP-II 5.4.8.7.5-6).
+        if update_due && self.pending.is_set() {
+            self.pending = Flag::CLEAR;
+            let limit = lower.config().update_failure_limit;
+            sequence.update_failed(lower, limit, Cause::UpdateTimeout)?;
+            self.stop_echoing_a_request();
         }
-        Ok(())
+        // A host that stalled has made fewer tries, but its offset has drifted all the same.
+        if lower.ale.timers.has_expired(Timer::OffsetLife) {
+            return Err(Cause::UpdateTimeout.into());
+        }
+        if update_due { self.request(sequence, lower) } else { Ok(()) }
     }
 
     /// One known stack takes every echo of its last request for the answer, and so never answers.
@@ -227,25 +257,21 @@ impl Tts {
         // If an earlier message had this stamp, a request that echoes it would pass for the answer.
         if stamp == self.last_sent {
             let into_tick_ms = lower.now().as_millis() % u64::from(TICK_MS);
-            self.update_timer =
-                Timer::after(lower.now(), u64::from(TICK_MS).saturating_sub(into_tick_ms));
+            lower.ale.timers.start(Timer::Update, u64::from(TICK_MS).saturating_sub(into_tick_ms));
             return Ok(());
         }
         // A request that finds no room fails by its timer, like one that is lost.
         self.send_data(sequence, lower, &[])?;
-        (self.pending, self.request_stamp) = (Flag::SET, stamp);
-        self.update_timer = lower.answer_timer();
+        self.pending = Flag::SET;
+        self.request_stamp = stamp;
+        lower.await_answer(Timer::Update);
         Ok(())
-    }
-
-    pub fn next_timer(&self) -> Timer {
-        self.reception_timer.earlier(self.update_timer)
     }
 
     pub fn digest(&self, digest: &mut Digest) {
         digest_numbers!(digest;
             self.start_step, self.offset_min, self.offset_max, self.peer_period_ms, self.last_sent,
-            self.echoed, self.received, self.reception_timer, self.update_timer,
+            self.echoed, self.received, self.measured,
             self.pending.word(), self.request_stamp, self.answer_stamp, self.echo_window,
             self.echoes);
     }

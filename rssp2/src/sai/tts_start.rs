@@ -8,6 +8,7 @@ use super::sequence::Sequence;
 use super::tts::{Tts, clock};
 use crate::cause::Failure;
 use crate::stack::Lower;
+use crate::timer::Timer;
 use crate::{Cause, Config};
 
 fn own_period(config: &Config) -> u32 {
@@ -37,6 +38,7 @@ impl Tts {
         &Message { stamps, body, .. }: &Message<'_>,
     ) -> Result<Done, Failure> {
         let config = lower.config();
+        // The offsets come from the echo, so it must be of our last message (RSSP-II 5.4.8.4).
         if self.start_step != 0 && stamps.echoed != self.last_sent {
             return Err(Cause::WrongEcho.into());
         }
@@ -58,6 +60,7 @@ impl Tts {
             }
             (Role::Initiator, 2, Body::OffsetEstimate { min, max }) => {
                 let valid = self.agrees_with(config, min, max);
+                // The result is sent whatever it is (RSSP-II 5.4.8.5.10).
                 self.send_start(sequence, lower, Body::OffsetEnd { valid })?;
                 return self.finish(lower, valid);
             }
@@ -67,17 +70,19 @@ impl Tts {
         self.send_start(sequence, lower, reply).map(|()| Done::CLEAR)
     }
 
-    /// The initiator's two checks of the responder's estimate.
+    /// The initiator's two checks of the responder's estimate (RSSP-II 5.4.8.5.9).
     fn agrees_with(&self, config: &Config, min: Offset, max: Offset) -> bool {
         let spread = self.offset_min.wrapping_add(max.wrapped()).cast_signed().unsigned_abs();
         self.offset_max.wrapping_add(min.wrapped()) == 0
             && spread < config.tts.max_offset_error_ms / TICK_MS
     }
 
-    fn finish(&mut self, lower: &Lower<'_>, valid: bool) -> Result<Done, Failure> {
+    fn finish(&mut self, lower: &mut Lower<'_>, valid: bool) -> Result<Done, Failure> {
+        // Without valid offsets no age can be judged (RSSP-II 5.4.8.5.11).
         if !valid {
             return Err(Cause::OffsetCheck.into());
         }
+        lower.ale.timers.stop(Timer::Start);
         self.schedule_update(lower);
         self.restart_reception_timer(lower);
         Ok(Done::SET)

@@ -157,36 +157,34 @@ fn when_switch_packets_cross_the_initiator_prevails() {
     }
 }
 
-/// Opens the redundant link and then the normal one, and returns the link that carries the CR.
-fn dial(script: &mut Script) -> usize {
-    script.end.requests();
-    script.wait(1000);
-    [1, 0].into_iter().for_each(|link| script.end.open(link, [0; 8]));
-    script.end.connection.active_link().unwrap()
+/// Verifies: II 6.6.1.2.1, II 6.6.1.2.3
+#[test]
+fn after_a_failed_attempt_the_cr_goes_on_the_other_link() {
+    let failures: [fn(&mut Script, usize); 3] = [
+        |script, link| script.end.close(link),
+        |script, link| tell(&mut script.end, link, 4),
+        |script, _| script.wait(40_000),
+    ];
+    for fail in failures {
+        let mut script = Script::opened(class_a(Role::Initiator));
+        for link in [0, 1, 0, 1] {
+            assert_eq!(script.end.connection.active_link(), Some(link));
+            assert_eq!(kinds(&mut script.end)[link], [1]);
+            fail(&mut script, link);
+            script.end.packets(link);
+            script.end.open(link, [0; 8]);
+        }
+    }
 }
 
-/// Verifies: II 6.6.1.2.1
+/// Verifies: II 6.6.1.5.1, II 6.6.1.6.4
 #[test]
-fn every_fourth_unanswered_cr_goes_on_the_redundant_link() {
-    let mut script = Script::opened(class_a(Role::Initiator));
-    let redial = |script: &mut Script| {
-        script.end.close(script.end.connection.active_link().unwrap());
-        dial(script)
-    };
-    assert_eq!([(); 6].map(|()| redial(&mut script)), [0, 0, 1, 0, 0, 0]);
-
-    let mut timed_out = script.clone();
-    timed_out.wait(40_000);
-    timed_out.end.packets(0);
-    assert_eq!(dial(&mut timed_out), 1);
-
-    let mut refused = script.clone();
-    tell(&mut refused.end, 0, 4);
-    assert_eq!(dial(&mut refused), 0, "a refusal shows that the link works");
-
-    let mut script = Script::up(class_a(Role::Initiator));
-    script.end.close(1);
-    assert_eq!([(); 4].map(|()| redial(&mut script)), [0, 0, 0, 1]);
+fn a_di_or_a_cc_on_the_standby_closes_only_that_link() {
+    for kind in [2, 4] {
+        let mut end = with_standby(Role::Initiator).end;
+        tell(&mut end, 1, kind);
+        assert_eq!((end.requests(), end.cause()), (vec![Request::Close(1)], None));
+    }
 }
 
 /// Verifies: II 6.6.1.2.1

@@ -149,3 +149,13 @@ fn worst_case_times_of_the_defaults() {
     assert_eq!(times(changed(Defence::Ec, |_| {})), [5000, 45_000, 58_000, 13_600]);
     assert_eq!(changed(Defence::Ec, |it| it.answer_timeout_ms = 2000).timings().down_ms, 4500);
 }
+
+/// Verifies: II 5.5.3.1, II 5.5.4.2
+#[test]
+fn the_greatest_ages_of_the_defaults() {
+    let age = |defence| changed(defence, |_| {}).timings().greatest_age_ms;
+    assert_eq!([Defence::Tts, Defence::Ec].map(age), [3092, 4748]);
+    let mut adopting = config(Role::Responder, Defence::Tts);
+    adopting.adopt_defence = true;
+    assert_eq!(adopting.timings().greatest_age_ms, age(Defence::Ec));
+}

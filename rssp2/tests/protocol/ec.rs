@@ -64,9 +64,16 @@ fn the_responder_sends_from_its_next_cycle_and_counts_from_the_first_data() {
     silent.wait(4500);
     silent.assert_sai_released(Cause::StartTimeout);
 
-    script.wait(4499);
+    // The first data may have been under way since our EC start.
+    let mut late = script.clone();
+    late.wait(4499);
+    late.say(ec_data(7, Ack::None, b"a"));
+    late.assert_sai_released(Cause::Stale);
+
+    script.wait(3499);
     script.say(ec_data(7, Ack::None, b"a"));
     script.say(ec_data(8, Ack::None, b"b"));
+    assert_eq!(sent(&mut script), [(0x87, 7, 0)], "a slow start is measured again");
     script.wait(1501);
     script.assert_sai_released(Cause::EcAlarm);
     assert_eq!(script.end.data, [b"a", b"b"]);
@@ -187,16 +194,90 @@ fn checks_during(script: &mut Script, cycles: u32, behind: u32) -> Vec<u64> {
     checks
 }
 
-/// Verifies: II 5.4.9.6.5, II 5.4.10.5, II 5.5.4.4.1
-#[test]
-fn three_unanswered_delay_checks_in_a_row_release() {
+fn checked_often(error_limit: u16, update_failure_limit: u16) -> Script {
     let mut config = ec(Role::Responder);
-    (config.ec.delay_check_ms, config.answer_timeout_ms) = (3000, 1500);
-    let mut script = Script::up(config);
+    config.ec.delay_check_ms = 3000;
+    config.answer_timeout_ms = 1500;
+    config.error_limit = Some(error_limit);
+    config.update_failure_limit = update_failure_limit;
+    Script::up(config)
+}
+
+/// Verifies: II 5.4.9.6.5, II 5.4.10.4, II 5.4.10.5, II 5.5.4.4.1
+#[test]
+fn t_succ_er_unanswered_delay_checks_in_a_row_release() {
+    for (error_limit, update_limit, tries) in [(1, 3, 1), (2, 3, 2), (3, 3, 3), (9, 2, 2)] {
+        let mut script = checked_often(error_limit, update_limit);
+        let checks = checks_during(&mut script, 6 + 3 * tries, 0);
+        assert_eq!(checks, [3000, 4500, 6000][..tries as usize]);
+        script.assert_sai_released(Cause::DelayCheckTimeout);
+    }
+}
+
+fn acknowledge(script: &mut Script) -> u64 {
+    script.say(ec_data(100 + (script.end.now / 500) as u32, Ack::Given, &[]));
+    script.end.connection.counters().updates
+}
+
+/// Verifies: II 5.4.9.6.3, II 5.4.9.6.5
+#[test]
+fn the_answer_to_an_expired_request_never_passes_for_a_later_one() {
+    let mut script = checked_often(3, 3);
     assert_eq!(checks_during(&mut script, 12, 0), [3000, 4500, 6000]);
-    script.say(ec_data(112, Ack::Given, &[]));
-    assert_eq!(checks_during(&mut script, 15, 0), [9000, 10_500, 12_000]);
+    assert_eq!([(); 2].map(|()| acknowledge(&mut script)), [0, 0]);
+
+    let mut answered = script.clone();
+    assert_eq!(acknowledge(&mut answered), 1);
+    checks_during(&mut answered, 9, 0);
+    assert_eq!(answered.end.cause(), None, "a success clears the count");
+
+    checks_during(&mut script, 3, 0);
     script.assert_sai_released(Cause::DelayCheckTimeout);
+}
+
+/// Verifies: II 5.4.9.6.5, II 5.4.10.5
+#[test]
+fn a_request_that_was_lost_is_made_up_for_in_every_later_check() {
+    let mut script = checked_often(2, 3);
+    assert_eq!(checks_during(&mut script, 9, 0), [3000, 4500]);
+    for passed in 0..3 {
+        assert_eq!(acknowledge(&mut script), passed);
+        assert_eq!(checks_during(&mut script, 1, 0).len(), 1);
+        assert_eq!(acknowledge(&mut script), passed + 1);
+        assert_eq!(checks_during(&mut script, 6, 0).len(), 1);
+    }
+    assert_eq!(script.end.cause(), None);
+}
+
+/// Verifies: II 5.4.9.6.3
+#[test]
+fn two_requests_in_one_cycle_get_two_answers() {
+    let mut script = Script::up(ec(Role::Initiator));
+    (0..2).for_each(|_| script.say(ec_data(100, Ack::Wanted, &[])));
+    script.wait(500);
+    assert_eq!(sent(&mut script), [(0x88, 1, 0); 2]);
+}
+
+/// Verifies: II 5.4.9.4.3, 3027 9.3.5
+#[test]
+fn no_announced_cycle_stretches_the_computed_times() {
+    for (period_ms, usable) in
+        [(50, true), (1000, true), (1333, true), (1334, false), (20_000, false)]
+    {
+        let mut config = config(Role::Initiator, Defence::Ec);
+        config.ec.alarm = Some(6);
+        let mut script = Script::authenticated(config);
+        script.say(Body::EcStart { counter: 0, version: 1, period_ms });
+        if !usable {
+            script.assert_sai_released(Cause::EcParameters);
+            continue;
+        }
+        script.say(ec_data(1, Ack::None, b"x"));
+        let timings = config.timings();
+        assert!(script.end.connection.fresh_until().as_millis() <= timings.greatest_age_ms);
+        script.wait(timings.down_ms);
+        assert_eq!((script.end.data.len(), script.end.cause()), (1, Some(Cause::EcAlarm)));
+    }
 }
 
 /// Verifies: II 5.4.9.5.2, II 5.4.9.6.1

@@ -41,13 +41,22 @@ pub struct End {
     /// Every event but data, with its time.
     pub events: Vec<(u64, Event<'static>)>,
     pub data: Vec<Vec<u8>>,
+    /// The `fresh_until` of each payload.
+    pub fresh_until: Vec<u64>,
     up: bool,
 }
 
 impl End {
     pub fn new(config: Config, key: Key) -> Self {
         let connection = LargeConnection::new(config, key).unwrap();
-        Self { connection, now: 0, events: Vec::new(), data: Vec::new(), up: false }
+        Self {
+            connection,
+            now: 0,
+            events: Vec::new(),
+            data: Vec::new(),
+            fresh_until: Vec::new(),
+            up: false,
+        }
     }
 
     pub fn instant(&self) -> Instant {
@@ -61,6 +70,7 @@ impl End {
                 Event::Data(payload) => {
                     assert!(self.up);
                     self.data.push(payload.to_vec());
+                    self.fresh_until.push(self.connection.fresh_until().as_millis());
                     continue;
                 }
                 Event::Up => Event::Up,

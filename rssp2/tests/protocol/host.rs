@@ -295,8 +295,8 @@ fn the_digest_is_the_same_everywhere_and_moves_with_the_state() {
         network.exchange(3, 100);
         network.ends.map(|end| end.connection.digest())
     };
-    let tts = [16975404616751482904, 17357376337439836014];
-    assert_eq!(DEFENCES.map(run), [tts, [14721279981628915554, 10866302015508144155]]);
+    let tts = [831904998798110899, 14725184338824492339];
+    assert_eq!(DEFENCES.map(run), [tts, [11808475702919830748, 11901603348058656146]]);
 
     let mut script = up(Defence::Tts);
     let mut digests = HashSet::from([script.end.connection.digest()]);

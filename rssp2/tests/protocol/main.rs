@@ -1,5 +1,6 @@
 //! The connection against another of its kind, a scripted peer and recorded sessions.
 
+mod age;
 mod ale;
 mod class_a;
 mod configuration;
@@ -11,6 +12,7 @@ mod host;
 mod known_answers;
 mod masl;
 mod network;
+mod one_path;
 mod recorded;
 mod redundancy;
 mod script;

@@ -14,12 +14,27 @@ pub enum Health {
     Refusing,
     /// Everything vanishes without a sign.
     Silent,
+    /// The initiator's dial is accepted, and closed at once.
+    Closing,
+    /// Each end gets its own packets back.
+    Looped,
 }
+
+/// Turns a packet on its way to an end into the packets that arrive. An empty one is a FIN.
+pub type Tamper = fn(to: usize, packet: Vec<u8>) -> Vec<Vec<u8>>;
 
 #[derive(Clone, Default)]
 pub struct Wire {
     pub health: Health,
     pub latency_ms: u64,
+    /// More latency towards each end.
+    pub extra_ms: [u64; 2],
+    pub tamper: Option<Tamper>,
+    /// The initiator's packets reach no responder, and `tamper` makes the replies to them.
+    pub misrouted: bool,
+    /// The time that a dial takes, and when the one under way is through.
+    pub dial_ms: u64,
+    dialled: Option<u64>,
     /// The end's socket takes no bytes.
     pub blocked: [bool; 2],
     open: [bool; 2],
@@ -84,7 +99,9 @@ impl Network {
             };
             let flights = self.wires.iter().flat_map(|wire| &wire.flight);
             let arrivals = flights.filter_map(|flight| Some(flight.front()?.0));
-            let next = arrivals.chain([deadline(0), deadline(1), until]).min().unwrap();
+            let dials = self.wires.iter().filter_map(|wire| wire.dialled);
+            let next =
+                arrivals.chain(dials).chain([deadline(0), deadline(1), until]).min().unwrap();
             assert!(next > self.now, "a deadline is in the past");
             self.now = next;
             self.step();
@@ -95,6 +112,11 @@ impl Network {
         for (end, rate) in self.ends.iter_mut().zip(self.rates) {
             end.now = self.now * rate / 1_000_000;
             end.poll();
+        }
+        for link in 0..self.wires.len() {
+            if self.wires[link].dialled.take_if(|at| *at <= self.now).is_some() {
+                self.connect(link);
+            }
         }
         for side in 0..2 {
             (0..self.wires.len()).for_each(|link| self.arrive(side, link));
@@ -123,8 +145,12 @@ impl Network {
 
     fn depart(&mut self, side: usize) {
         for (link, wire) in self.wires.iter_mut().enumerate().filter(|(_, it)| !it.blocked[side]) {
+            let turns_back = wire.misrouted || wire.health == Health::Looped;
+            let to = if turns_back { side } else { 1 - side };
+            let at = self.now + wire.latency_ms + wire.extra_ms[to];
+            let tamper = wire.tamper.unwrap_or(|_, packet| vec![packet]);
             let packets = self.ends[side].packets(link).into_iter();
-            wire.flight[1 - side].extend(packets.map(|bytes| (self.now + wire.latency_ms, bytes)));
+            wire.flight[to].extend(packets.flat_map(|it| tamper(to, it)).map(|it| (at, it)));
         }
     }
 
@@ -133,19 +159,29 @@ impl Network {
         let wire = &mut self.wires[link];
         match (request, wire.health) {
             (Request::Close(_), _) => {
+                wire.dialled.take_if(|_| side == 0);
                 if std::mem::take(&mut wire.open[side]) {
                     wire.flight[1 - side].push_back((self.now + wire.latency_ms, Vec::new()));
                 }
             }
             (_, Health::Silent) => {}
             (_, Health::Refusing) => self.ends[side].close(link),
-            (_, Health::Good) => {
-                (wire.open, wire.flight) = ([true; 2], Default::default());
-                for end in &mut self.ends {
-                    self.dials += 1;
-                    end.open(link, self.dials.to_be_bytes());
-                }
-            }
+            _ if wire.dial_ms > 0 => wire.dialled = Some(self.now + wire.dial_ms),
+            _ => self.connect(link),
+        }
+    }
+
+    fn connect(&mut self, link: usize) {
+        let wire = &mut self.wires[link];
+        let arrives = !wire.misrouted && wire.health != Health::Closing;
+        wire.open = [true, arrives];
+        wire.flight = Default::default();
+        if wire.health == Health::Closing {
+            wire.flight[0].push_back((self.now + wire.latency_ms, Vec::new()));
+        }
+        for (end, _) in self.ends.iter_mut().zip(wire.open).filter(|(_, open)| *open) {
+            self.dials += 1;
+            end.open(link, self.dials.to_be_bytes());
         }
     }
 

@@ -151,10 +151,9 @@ fn each_session_sets_up_and_delivers_what_has_a_standard_mac() {
                 .events
                 .iter()
                 .filter(|it| matches!(it.1, Event::Rejected { .. } | Event::Warning { .. }));
-            assert_eq!(
-                (faults.count(), end.dropped(Cause::WrongMac) as usize),
-                (bad.len(), bad.len())
-            );
+            // A wrong MAC does not use up its TSN, so each link's copy is checked and refused.
+            let copies = 2 * bad.len();
+            assert_eq!((faults.count(), end.dropped(Cause::WrongMac) as usize), (copies, copies));
             refused += bad.len();
 
             // Where our own end released, the replay only closes the links.

@@ -326,3 +326,40 @@ fn a_silent_peer_is_noticed_when_either_end_says_that_data_is_periodic() {
         }
     }
 }
+
+/// Verifies: II 5.4.8.5.13, II 5.4.8.7.6, 3027 9.3.5
+#[test]
+fn a_host_that_stalled_is_down_at_its_first_call() {
+    for (period_ms, cause) in [(None, Cause::UpdateTimeout), (Some(500), Cause::ReceptionTimeout)] {
+        let mut config = tts(Role::Initiator);
+        config.tts.peer_period_ms = period_ms;
+        config.error_limit = Some(3);
+        let down_ms = config.timings().down_ms;
+        for (stall_ms, ends) in
+            [(down_ms - 1, false), (down_ms, true), (3_600_000, true), (10 << 32, true)]
+        {
+            let mut end = Script::up(config).end;
+            end.now = stall_ms;
+            end.poll();
+            assert_eq!(end.cause(), ends.then_some(cause), "{stall_ms}");
+        }
+    }
+}
+
+/// Verifies: II 5.4.8.7.4, II 5.4.8.7.7
+#[test]
+fn a_slow_request_keeps_the_old_offset_unless_the_answer_contradicts_it() {
+    // The drift allowance over one period is 6 ticks.
+    for (transit, drift, offset) in
+        [(2, 0, -5002), (150, 0, -5006), (2, 30, -5032), (2, -30, -4972)]
+    {
+        let mut config = tts(Role::Initiator);
+        config.tts.extra_delay_ms = 500;
+        let mut script = Script::up(config);
+        let request = await_request(&mut script);
+        script.wait(10 * transit);
+        let arrival = script.clock().wrapping_add_signed(drift);
+        script.stamped([arrival, request, arrival], EMPTY);
+        assert_eq!(script.end.connection.clock_offset(), Some(offset));
+    }
+}
