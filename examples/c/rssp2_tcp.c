@@ -13,6 +13,7 @@
 #include <unistd.h>
 
 enum { POLL_MS = 20, EC_CYCLE_MS = 500, LINKS = 2, PEER_PORT = 7001 };
+enum { KEEP_ALIVE_IDLE_S = 2, PROBE_S = 1, PROBES = 3 };
 enum { ECHOES_WANTED = 3, PATIENCE_MS = 60000 };
 
 typedef struct {
@@ -68,7 +69,7 @@ static void take_events(uint64_t now) {
             printf("echo of payload %d\n", event.payload[3]);
             echoes++;
         } else if (event.routine == RSSP_FALSE) {
-            printf("fault: %s\n", rssp2_cause_name(event.cause));
+            printf("%s: %s\n", rssp2_event_name(event.kind), rssp2_cause_name(event.cause));
         }
     }
 }
@@ -86,12 +87,34 @@ static void lose(uint64_t now, uint32_t index) {
     MUST(rssp2_link_closed(&rbc, now, index));
 }
 
+static void set_option(int fd, int level, int option, int value) {
+    if (setsockopt(fd, level, option, &value, sizeof value) != 0) {
+        fail("setsockopt");
+    }
+}
+
+// Class D has no keep-alive packet, so only TCP can find a dead link (RSSP-II 6.6.2.4).
+static void keep_alive(int fd) {
+    set_option(fd, SOL_SOCKET, SO_KEEPALIVE, 1);
+#ifdef TCP_KEEPIDLE
+    set_option(fd, IPPROTO_TCP, TCP_KEEPIDLE, KEEP_ALIVE_IDLE_S);
+#else
+    set_option(fd, IPPROTO_TCP, TCP_KEEPALIVE, KEEP_ALIVE_IDLE_S);
+#endif
+    set_option(fd, IPPROTO_TCP, TCP_KEEPINTVL, PROBE_S);
+    set_option(fd, IPPROTO_TCP, TCP_KEEPCNT, PROBES);
+#ifdef TCP_USER_TIMEOUT
+    // TCP sends no probe while data is unacknowledged, so that wait needs a limit too.
+    set_option(fd, IPPROTO_TCP, TCP_USER_TIMEOUT, 1000 * (KEEP_ALIVE_IDLE_S + PROBES * PROBE_S));
+#endif
+}
+
 static void dial(uint64_t now, uint32_t index) {
     tcp_link *link = &links[index];
-    const int on = 1;
     link->fd = open_socket(SOCK_STREAM);
     link->state = DIALLING;
-    setsockopt(link->fd, IPPROTO_TCP, TCP_NODELAY, &on, sizeof on);
+    set_option(link->fd, IPPROTO_TCP, TCP_NODELAY, 1);
+    keep_alive(link->fd);
     if (connect(link->fd, (struct sockaddr *)&link->peer, sizeof link->peer) != 0 &&
         errno != EINPROGRESS) {
         lose(now, index);

@@ -864,10 +864,16 @@ rssp_status rssp2_config_timings(const struct rssp2_config *config,
                                  uint32_t transit_ms,
                                  struct rssp2_timings *timings);
 
+// Gives the greatest age of any payload, from when the peer sent it to its `fresh_until_ms`. It
+// holds under any delay, while each end's clock is within 0.1 % of true time.
+RSSP_MUST_USE
+rssp_status rssp2_config_greatest_age(const struct rssp2_config *config,
+                                      uint64_t *age_ms);
+
 // Makes a connection that is down. It sets itself up, and does so again after every loss.
 //
 // After each call that takes the time, drain `rssp2_poll_event`, `rssp2_transmit` and
-// `rssp2_poll_request`, in that order. The time must never go back.
+// `rssp2_poll_request`, in that order. If the time goes back, the connection is released.
 RSSP_MUST_USE
 rssp_status rssp2_init(struct rssp2_connection *connection,
                        size_t size,
@@ -880,7 +886,8 @@ RSSP_MUST_USE rssp_status rssp2_wipe(struct rssp2_connection *connection);
 
 // Replaces the authentication key, or deletes it if `key` is null and `key_len` is 0.
 //
-// A live connection keeps its session key; `rssp2_disconnect` brings the new key into use.
+// A live connection keeps its session key; `rssp2_disconnect` brings the new key into use. No
+// copy of the key stays on the stack.
 RSSP_MUST_USE
 rssp_status rssp2_set_key(struct rssp2_connection *connection,
                           const uint8_t *key,
@@ -944,6 +951,9 @@ rssp_status rssp2_get_faults(const struct rssp2_connection *connection,
 
 // The name of a cause, such as "wrong_mac", or "unknown". Never null.
 const char *rssp2_cause_name(uint32_t cause);
+
+// The name of an event's `kind`, such as "up" or "link_down", or "unknown". Never null.
+const char *rssp2_event_name(uint32_t kind);
 
 // Gives the next event, or returns `RSSP_NONE` and an event of kind 0.
 RSSP_MUST_USE

@@ -55,10 +55,17 @@ fn every_error_has_its_name() {
 }
 
 #[test]
-fn every_rssp1_event_has_its_name() {
-    for (name, value) in vital_constants() {
-        let given = unsafe { std::ffi::CStr::from_ptr(rssp_ffi::rssp1_event_name(value)) };
-        let expected = name.strip_prefix("RSSP1_EVENT_").unwrap_or("unknown").to_lowercase();
-        assert_eq!(given.to_str(), Ok(expected.as_str()));
+fn every_event_has_its_name() {
+    type Namer = extern "C" fn(u32) -> *const std::ffi::c_char;
+    let namers: [(&str, Namer); 2] = [
+        ("RSSP1_EVENT_", rssp_ffi::rssp1_event_name),
+        ("RSSP2_EVENT_", rssp_ffi::rssp2_event_name),
+    ];
+    for (prefix, namer) in namers {
+        for (name, value) in vital_constants() {
+            let given = unsafe { std::ffi::CStr::from_ptr(namer(value)) };
+            let expected = name.strip_prefix(prefix).unwrap_or("unknown").to_lowercase();
+            assert_eq!(given.to_str(), Ok(expected.as_str()));
+        }
     }
 }

@@ -4,7 +4,7 @@ use core::ffi::c_char;
 
 use rssp2::{Address, Class, Config, ConfigError, Defence, Role, Suite, TsnMode};
 
-use crate::args::{Struct, growable};
+use crate::args::{self, Struct, growable};
 use crate::settings::{Refusal, Setting, choices, fields, report};
 use crate::status::*;
 use crate::{RSSP2_MAX_LINKS, RSSP2_MAX_PAYLOAD};
@@ -291,4 +291,15 @@ pub unsafe extern "C" fn rssp2_config_timings(
         });
         Ok(())
     })
+}
+
+/// Gives the greatest age of any payload, from when the peer sent it to its `fresh_until_ms`. It
+/// holds under any delay, while each end's clock is within 0.1 % of true time.
+#[unsafe(no_mangle)]
+#[must_use]
+pub unsafe extern "C" fn rssp2_config_greatest_age(
+    config: *const rssp2_config,
+    age_ms: *mut u64,
+) -> rssp_status {
+    status(|| unsafe { args::put(age_ms, load(config)?.timings().greatest_age_ms) })
 }

@@ -1,6 +1,6 @@
 //! A connection as its application sees it.
 
-use rssp2::{ConfigError, Connection, Instant, Key, SendError, SoftwareMac, capacity};
+use rssp2::{ConfigError, Connection, Instant, Key, SendError, SoftwareMac, capacity, scrub_stack};
 
 use super::config::load;
 use crate::slot::{self, Opaque};
@@ -53,9 +53,22 @@ pub(super) unsafe fn at(
     status(|| call(unsafe { slot::get_mut(connection) }?, Instant::from_millis(now_ms)))
 }
 
-unsafe fn read_key(key: *const u8, len: usize) -> Result<Key> {
-    require(len <= RSSP2_KEY_LEN, RSSP_ERR_ARGUMENT)?;
-    unsafe { args::array(key, len) }.map(Key::new)
+/// Replaces or deletes the key, and leaves no copy of it on the stack (RSSP-II 7.4.7.6.2).
+unsafe fn change_key(connection: *mut rssp2_connection, key: Option<(*const u8, usize)>) -> Result {
+    let outcome = unsafe { move_key(connection, key) };
+    scrub_stack();
+    outcome
+}
+
+/// Every copy that moving the key makes is in this function's frame, or below it.
+#[inline(never)]
+unsafe fn move_key(connection: *mut rssp2_connection, key: Option<(*const u8, usize)>) -> Result {
+    let key = match key {
+        Some((_, len)) if len > RSSP2_KEY_LEN => return Err(RSSP_ERR_ARGUMENT),
+        Some((bytes, len)) => Some(Key::new(unsafe { args::array(bytes, len) }?)),
+        None => None,
+    };
+    unsafe { slot::get_mut(connection) }?.set_key(key).map_err(refusal)
 }
 
 fn refusal(error: ConfigError) -> rssp_status {
@@ -65,7 +78,7 @@ fn refusal(error: ConfigError) -> rssp_status {
 /// Makes a connection that is down. It sets itself up, and does so again after every loss.
 ///
 /// After each call that takes the time, drain `rssp2_poll_event`, `rssp2_transmit` and
-/// `rssp2_poll_request`, in that order. The time must never go back.
+/// `rssp2_poll_request`, in that order. If the time goes back, the connection is released.
 #[unsafe(no_mangle)]
 #[must_use]
 pub unsafe extern "C" fn rssp2_init(
@@ -75,9 +88,19 @@ pub unsafe extern "C" fn rssp2_init(
     key: *const u8,
     key_len: usize,
 ) -> rssp_status {
-    let make =
-        || unsafe { Connection::new(load(config)?, read_key(key, key_len)?).map_err(refusal) };
-    status(|| unsafe { slot::init(connection, size, make) })
+    // The connection is built on the stack, so it gets its key only once it is in place.
+    let make = || {
+        let config = unsafe { load(config) }?;
+        let keyless = SoftwareMac::new(config.masl.suite, Key::new([0; Key::LEN]));
+        Connection::with_suite(config, keyless).map_err(refusal)
+    };
+    status(|| unsafe {
+        slot::init(connection, size, make)?;
+        change_key(connection, Some((key, key_len))).or_else(|error| {
+            slot::wipe(connection)?;
+            Err(error)
+        })
+    })
 }
 
 /// Zeroes the connection with its keys. The peer is not told; `rssp2_stop` does that.
@@ -89,7 +112,8 @@ pub unsafe extern "C" fn rssp2_wipe(connection: *mut rssp2_connection) -> rssp_s
 
 /// Replaces the authentication key, or deletes it if `key` is null and `key_len` is 0.
 ///
-/// A live connection keeps its session key; `rssp2_disconnect` brings the new key into use.
+/// A live connection keeps its session key; `rssp2_disconnect` brings the new key into use. No
+/// copy of the key stays on the stack.
 #[unsafe(no_mangle)]
 #[must_use]
 pub unsafe extern "C" fn rssp2_set_key(
@@ -97,10 +121,8 @@ pub unsafe extern "C" fn rssp2_set_key(
     key: *const u8,
     key_len: usize,
 ) -> rssp_status {
-    status(|| unsafe {
-        let key = if key.is_null() && key_len == 0 { None } else { Some(read_key(key, key_len)?) };
-        slot::get_mut(connection)?.set_key(key).map_err(refusal)
-    })
+    let deletes = key.is_null() && key_len == 0;
+    status(|| unsafe { change_key(connection, (!deletes).then_some((key, key_len))) })
 }
 
 /// Runs the timers. Call it once per cycle, or by `rssp2_next_deadline`.

@@ -7,7 +7,7 @@ use rssp2::{Blame, Cause, Event, Instant, Reason};
 
 use crate::args::{Struct, growable};
 use crate::status::*;
-use crate::text::c_name;
+use crate::text::{UNKNOWN, c_name};
 use crate::{rssp2_connection, slot};
 
 /// The peer is authenticated, and the defence against delay is running.
@@ -66,6 +66,24 @@ pub(super) fn cause_code(cause: Cause) -> u32 {
 #[unsafe(no_mangle)]
 pub extern "C" fn rssp2_cause_name(cause: u32) -> *const c_char {
     c_name!(Cause::ALL, (cause as usize).checked_sub(1))
+}
+
+/// The name of an event's `kind`, such as "up" or "link_down", or "unknown". Never null.
+#[unsafe(no_mangle)]
+pub extern "C" fn rssp2_event_name(kind: u32) -> *const c_char {
+    let name = match kind {
+        RSSP2_EVENT_UP => c"up",
+        RSSP2_EVENT_DOWN => c"down",
+        RSSP2_EVENT_DATA => c"data",
+        RSSP2_EVENT_SETUP_FAILED => c"setup_failed",
+        RSSP2_EVENT_REJECTED => c"rejected",
+        RSSP2_EVENT_WARNING => c"warning",
+        RSSP2_EVENT_LINK_UP => c"link_up",
+        RSSP2_EVENT_LINK_DOWN => c"link_down",
+        RSSP2_EVENT_LINK_UNREACHABLE => c"link_unreachable",
+        _ => return UNKNOWN,
+    };
+    name.as_ptr()
 }
 
 /// Gives the next event, or returns `RSSP_NONE` and an event of kind 0.

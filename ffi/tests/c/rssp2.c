@@ -206,6 +206,21 @@ static void the_digest_follows_the_state_and_a_wipe_leaves_zeros(void) {
     EXPECT(RSSP_ERR_UNINITIALISED, rssp2_tick(rbc, now));
 }
 
+static void the_greatest_age_and_the_events_can_be_shown(void) {
+    rssp2_config config = config_of(RSSP2_INITIATOR);
+    uint64_t age_ms;
+    OK(rssp2_config_greatest_age(&config, &age_ms));
+    CHECK(age_ms == 3092);
+    config.defence = RSSP2_DEFENCE_EC;
+    OK(rssp2_config_greatest_age(&config, &age_ms));
+    CHECK(age_ms == 4748);
+    EXPECT(RSSP_ERR_NULL, rssp2_config_greatest_age(&config, NULL));
+    config.links = 0;
+    EXPECT(RSSP_ERR_CONFIG, rssp2_config_greatest_age(&config, &age_ms));
+    CHECK(strcmp(rssp2_event_name(RSSP2_EVENT_LINK_DOWN), "link_down") == 0);
+    CHECK(strcmp(rssp2_event_name(0), "unknown") == 0);
+}
+
 static void a_bad_configuration_or_key_is_refused(void) {
     const uint8_t weak[RSSP2_KEY_LEN] = {0};
     char text[200];
@@ -281,6 +296,7 @@ int main(void) {
         a_stopped_end_waits_for_its_start,
         a_stranger_is_not_admitted,
         the_digest_follows_the_state_and_a_wipe_leaves_zeros,
+        the_greatest_age_and_the_events_can_be_shown,
         a_bad_configuration_or_key_is_refused,
         bad_connections_are_refused,
         bad_arguments_are_refused,
