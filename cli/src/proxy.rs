@@ -16,6 +16,11 @@ use crate::{Status, guard};
 /// How often the proxy looks whether it should stop.
 const POLL: Duration = Duration::from_millis(50);
 
+rssp_config::catalogue! {
+    running() { en: "running; time counts from the first frame", zh: "正在运行；时间从第一帧开始计算" }
+    all_lost() { en: "every network is lost", zh: "所有网络均已中断" }
+}
+
 /// Sit between two devices on a test bench, and apply the faults of a scenario
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  rssp proxy examples/config/proxy.toml --for 1min")]
@@ -49,7 +54,7 @@ pub fn run(args: Args, json: bool) -> anyhow::Result<Status> {
     let interrupt = Arc::default();
     guard::catch_interrupt(&interrupt)?;
     let proxy = Proxy::start(&scenario)?;
-    let _ = writeln!(io::stderr(), "{plan}running; time counts from the first frame");
+    let _ = writeln!(io::stderr(), "{plan}{}", running());
 
     let (began, duration) = (Instant::now(), args.duration.unwrap_or(Duration::MAX));
     while !interrupt.load(Ordering::Relaxed) && began.elapsed() < duration && proxy.is_running() {
@@ -59,7 +64,7 @@ pub fn run(args: Args, json: bool) -> anyhow::Result<Status> {
     let summary = proxy.stop(|event| unread.push(event));
     unread.iter().try_for_each(|event| print(event, json))?;
     print(&summary, json)?;
-    ensure!(was_running, "every network is lost");
+    ensure!(was_running, all_lost());
     Ok(Status::Ok)
 }
 

@@ -26,7 +26,8 @@ pub mod key;
 pub mod language;
 #[doc(hidden)]
 pub mod messages;
-mod open;
+#[doc(hidden)]
+pub mod open;
 mod path_options;
 mod point_files;
 #[cfg(feature = "points")]

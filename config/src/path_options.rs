@@ -46,8 +46,8 @@ impl SerialLine {
 impl Rssp1Link {
     /// The least silence between two frames that this link sends on `network`.
     pub fn frame_gap(&self, network: &Network) -> Duration {
-        let chosen = self.frame_gap_ms.map(|gap_ms| Duration::from_millis(gap_ms.into()));
-        chosen.unwrap_or(network.default_frame_gap())
+        let gap_ms = self.frame_gap_ms.or(self.core.draft.then_some(SerialLine::FRAME_GAP_MS));
+        gap_ms.map_or(network.default_frame_gap(), |gap_ms| Duration::from_millis(gap_ms.into()))
     }
 
     /// The interface that network `index` is tied to, if it is.

@@ -16,7 +16,6 @@ impl FromValue for Rssp1Link {
                 Self::new(name, core, tied.iter().map(|it| it.network.clone()).collect());
             let interfaces = tied.into_iter().map(|it| it.interface).enumerate();
             link.interfaces = interfaces.filter_map(|(index, name)| Some((index, name?))).collect();
-            link.frame_gap_ms = core.draft.then_some(SerialLine::FRAME_GAP_MS);
             table.set("frame_gap_ms", &mut link.frame_gap_ms)?;
             let outline = table.outline();
             Ok(Self { points, stated: outline.paths(), outline, ..link })

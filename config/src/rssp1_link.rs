@@ -20,7 +20,8 @@ pub struct Rssp1Link {
     pub networks: Vec<Network>,
     /// The network interface, such as `eth0`, that a UDP network is tied to, by the network's index.
     pub interfaces: BTreeMap<usize, String>,
-    /// The least silence between two frames. By default 5 on a serial line, and 0 with UDP.
+    /// The least silence between two frames. By default 5 on a serial line or with the draft's
+    /// profile, and otherwise 0.
     pub frame_gap_ms: Option<u32>,
     /// Its point lists.
     pub points: PointFiles,

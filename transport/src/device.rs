@@ -2,7 +2,6 @@
 
 use std::num::NonZeroUsize;
 use std::sync::{Arc, Mutex};
-use std::time::Instant;
 use std::{fmt, io};
 
 use futures_util::future::BoxFuture;
@@ -11,12 +10,15 @@ use tokio::sync::mpsc;
 use tokio::task::JoinHandle;
 use tokio_util::sync::{CancellationToken, DropGuard};
 
+use crate::clock::{Moment, watch_for_suspends};
 use crate::config::{self, Config};
 use crate::link::Driver;
 use crate::mailbox::Mailbox;
-use crate::record::Recorder;
+use crate::net::Witness;
+use crate::tap::Tap;
 use crate::text::Place;
-use crate::{DeviceStatus, Events, Link, cyclic, lock, open_files, tcp};
+use crate::{DeviceStatus, EventKind, Events, Link, Reason};
+use crate::{cyclic, interfaces, lock, messages, open_files, tcp};
 
 /// The running links of one configuration. Dropping it stops them.
 #[must_use = "the links stop when the device is dropped"]
@@ -38,7 +40,10 @@ pub struct Monitor {
 #[non_exhaustive]
 pub struct Options {
     /// Takes all traffic and events. Default: off.
-    pub recorder: Recorder,
+    #[cfg(feature = "record")]
+    pub recorder: crate::record::Recorder,
+    /// Is shown all traffic and all errors of sockets and ports. Default: off.
+    pub tap: Tap,
     /// The payloads of each link that may wait in [`Events`]. Beyond that RSSP-I drops the oldest
     /// and RSSP-II stops reading. Default: 256.
     pub queue_len: NonZeroUsize,
@@ -46,7 +51,12 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Self {
-        Self { recorder: Recorder::default(), queue_len: const { NonZeroUsize::new(256).unwrap() } }
+        Self {
+            #[cfg(feature = "record")]
+            recorder: Default::default(),
+            tap: Tap::default(),
+            queue_len: const { NonZeroUsize::new(256).unwrap() },
+        }
     }
 }
 
@@ -57,7 +67,7 @@ pub enum StartError {
     /// The configuration cannot work.
     #[error(transparent)]
     Config(#[from] config::Error),
-    /// A socket or a serial port could not be opened.
+    /// No socket or serial port could be opened, or another program has all of one link's.
     #[error("{message}")]
     #[non_exhaustive]
     Open {
@@ -67,7 +77,7 @@ pub enum StartError {
         kind: io::ErrorKind,
     },
     /// The process may not open enough files, and cannot raise its limit.
-    #[error("these links need {needed} open files, but the limit is {limit}; raise it (ulimit -n)")]
+    #[error("{}", messages::open_files(.needed, .limit))]
     #[non_exhaustive]
     OpenFiles {
         /// What the configuration needs.
@@ -76,25 +86,22 @@ pub enum StartError {
         limit: u64,
     },
     /// The operating system gives no random numbers.
-    #[error("the operating system gives no random numbers: {0}")]
+    #[error("{}", messages::no_random(.0))]
     Random(io::Error),
     /// The call came from outside a tokio runtime.
-    #[error("a device must be started inside a tokio runtime")]
+    #[error("{}", messages::no_runtime())]
     NoRuntime,
 }
 
 impl StartError {
-    pub(crate) fn open(place: Place, action: impl fmt::Display, error: &io::Error) -> Self {
-        Self::Open {
-            message: place.error(format_args!("cannot {action}: {error}")),
-            kind: error.kind(),
-        }
+    pub(crate) fn open(place: Place, error: &io::Error) -> Self {
+        Self::Open { message: place.error(error), kind: error.kind() }
     }
 }
 
 /// What all tasks of a device share.
 pub(crate) struct Common {
-    pub recorder: Recorder,
+    pub witness: Witness,
     pub stop: CancellationToken,
     totals: Mutex<DeviceStatus>,
 }
@@ -105,22 +112,45 @@ impl Common {
     }
 
     /// Notes that `deadline` is being acted on now.
-    pub fn meet(&self, deadline: Instant) {
+    pub fn meet(&self, deadline: Moment) {
         let late = deadline.elapsed();
         self.count(|totals| totals.lateness.add(late));
     }
 }
 
-/// A device being put together. No task runs until everything has opened.
+/// A device being put together. No task runs until it is clear that it can start.
 pub(crate) struct Assembly {
     pub common: Arc<Common>,
     pub options: Options,
     links: Vec<Link>,
     tasks: Vec<BoxFuture<'static, ()>>,
     ready: mpsc::UnboundedSender<usize>,
+    has_open_path: bool,
+    first_failure: Option<StartError>,
 }
 
 impl Assembly {
+    /// Takes the `failures` among the `paths` of one link. A missing address or port may come
+    /// later. But if another program holds the link's ports, this device is probably running
+    /// already, and a second one must not speak in its name.
+    pub fn note_paths(
+        &mut self,
+        paths: usize,
+        failures: Vec<StartError>,
+    ) -> Result<(), StartError> {
+        if failures.len() < paths {
+            self.has_open_path = true;
+            return Ok(());
+        }
+        for failure in failures {
+            if matches!(failure, StartError::Open { kind: io::ErrorKind::AddrInUse, .. }) {
+                return Err(failure);
+            }
+            self.first_failure.get_or_insert(failure);
+        }
+        Ok(())
+    }
+
     /// The mailbox of the link that is added next.
     pub fn mailbox(&self, name: &str) -> Mailbox {
         Mailbox::new(name, self.links.len(), &self.options, self.ready.clone())
@@ -143,7 +173,8 @@ impl Assembly {
 impl Device {
     /// Checks `config`, opens its sockets and ports, and runs its links on the current runtime.
     ///
-    /// On Unix it raises the process's limit of open files if the links need that.
+    /// A path that cannot be opened is reported as [`EventKind::PathFailed`], and tried again twice
+    /// a second. On Unix it raises the process's limit of open files if the links need that.
     ///
     /// # Panics
     /// If the runtime was built without I/O. It needs timers too.
@@ -158,13 +189,31 @@ impl Device {
         random().map_err(StartError::Random)?;
         open_files::reserve(config)?;
 
-        let (recorder, stop) = (options.recorder.clone(), CancellationToken::new());
-        let common = Arc::new(Common { recorder, stop: stop.clone(), totals: Mutex::default() });
+        let stop = CancellationToken::new();
+        let witness = Witness::of(&options);
+        let common = Arc::new(Common { witness, stop: stop.clone(), totals: Mutex::default() });
         let (ready, announcements) = mpsc::unbounded_channel();
-        let mut assembly =
-            Assembly { common, options, links: Vec::new(), tasks: Vec::new(), ready };
+        let mut assembly = Assembly {
+            common,
+            options,
+            links: Vec::new(),
+            tasks: Vec::new(),
+            ready,
+            has_open_path: false,
+            first_failure: None,
+        };
         cyclic::assemble(&config.rssp1, &mut assembly)?;
         tcp::assemble(&config.rssp2, &mut assembly)?;
+        if let Some(failure) = assembly.first_failure.take().filter(|_| !assembly.has_open_path) {
+            return Err(failure);
+        }
+        for (index, _) in interfaces::find(config) {
+            assembly.links[index].mailbox().post(EventKind::Warning(Reason::SameInterface));
+        }
+        let links = assembly.links.clone();
+        assembly.add_service(watch_for_suspends(move || {
+            links.iter().for_each(|link| link.mailbox().attention.notify_one());
+        }));
 
         let monitor = Monitor { links: assembly.links.into(), common: assembly.common };
         let events = Events::new(Arc::clone(&monitor.links), announcements);
@@ -200,7 +249,7 @@ impl Device {
         drop(self.stop);
         for task in self.tasks {
             if let Err(error) = task.await {
-                tracing::error!("a task of the device failed: {error}");
+                tracing::error!("{}", messages::task_failed(error));
             }
         }
     }
@@ -214,8 +263,11 @@ impl Monitor {
 
     /// As [`Device::status`].
     pub fn status(&self) -> DeviceStatus {
-        let recording = self.common.recorder.counts();
-        DeviceStatus { recording, ..lock(&self.common.totals).clone() }
+        DeviceStatus {
+            #[cfg(feature = "record")]
+            recording: self.common.witness.recorder.counts(),
+            ..lock(&self.common.totals).clone()
+        }
     }
 }
 

@@ -2,12 +2,14 @@
 
 use std::fmt;
 use std::ops::Deref;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use bytes::Bytes;
+use rssp_config::language::Explain;
 use rssp1::{Unit, UnitState};
 
-use crate::Link;
+use crate::clock::Moment;
+use crate::{Link, messages};
 
 /// Something that happened on a link.
 #[derive(Clone, Debug)]
@@ -92,29 +94,28 @@ impl EventKind {
 /// Words for people, who count paths from 1.
 impl fmt::Display for EventKind {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Up => f.write_str("up"),
-            Self::Down(reason) => write!(f, "down: {reason}"),
-            Self::Data(data) => write!(f, "data {}", hex::encode(data)),
-            Self::Rejected(reason) => write!(f, "rejected: {reason}"),
-            Self::Warning(reason) => write!(f, "warning: {reason}"),
-            Self::SetupFailed(reason) => write!(f, "set-up failed: {reason}"),
-            Self::PathUp(path) => write!(f, "path {} up", path + 1),
-            Self::PathDown(path, reason) => write!(f, "path {} down: {reason}", path + 1),
-            Self::PathFailed(path, error) => write!(f, "path {} failed: {error}", path + 1),
+        let text = match self {
+            Self::Up => messages::up(),
+            Self::Down(reason) => messages::down(reason),
+            Self::Data(data) => messages::data(hex::encode(data)),
+            Self::Rejected(reason) => messages::rejected(reason),
+            Self::Warning(reason) => messages::warning(reason),
+            Self::SetupFailed(reason) => messages::setup_failed(reason),
+            Self::PathUp(path) => messages::path_up(path + 1),
+            Self::PathDown(path, reason) => messages::path_down(path + 1, reason),
+            Self::PathFailed(path, error) => messages::path_failed(path + 1, error),
             Self::PeerUnit(unit, state) => {
                 let state = match state {
-                    UnitState::Silent => "silent",
-                    UnitState::Main => "main",
-                    UnitState::Standby => "standby",
+                    UnitState::Silent => messages::unit_silent(),
+                    UnitState::Main => messages::unit_main(),
+                    UnitState::Standby => messages::unit_standby(),
                 };
-                write!(f, "the peer's unit {unit:?} is {state}")
+                messages::peer_unit(*unit, state)
             }
-            Self::MissedCycles(cycles) => write!(f, "cycles missed in a stall: {cycles}"),
-            Self::Overflow { payloads, notices } => {
-                write!(f, "not read in time: {payloads} payloads and {notices} other events")
-            }
-        }
+            Self::MissedCycles(cycles) => messages::missed_cycles(cycles),
+            Self::Overflow { payloads, notices } => messages::overflow(payloads, notices),
+        };
+        text.fmt(f)
     }
 }
 
@@ -140,6 +141,15 @@ pub enum Reason {
     Unreachable,
     /// The device was shut down.
     Shutdown,
+    /// Two paths of the link leave this machine by one network interface, so they fail together.
+    SameInterface,
+    /// The function given to [`Rssp1::send_with`](crate::Rssp1::send_with) returned so many bytes,
+    /// which the link cannot send.
+    ComputedLength(usize),
+    /// The RSSP-I peer's cycle measures so many milliseconds, which is not `peer_cycle_ms`.
+    WrongPeerCycle(u32),
+    /// The clock that the RSSP-I core is given went back, so its data was cleared.
+    ClockWentBack,
 }
 
 impl Reason {
@@ -154,28 +164,34 @@ impl Reason {
             Self::Snapshot => "snapshot",
             Self::Unreachable => "unreachable",
             Self::Shutdown => "shutdown",
+            Self::SameInterface => "same_interface",
+            Self::ComputedLength(_) => "computed_length",
+            Self::WrongPeerCycle(_) => "wrong_peer_cycle",
+            Self::ClockWentBack => "clock_went_back",
         }
     }
 }
 
 impl fmt::Display for Reason {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Rssp1(reason) => reason.fmt(f),
-            Self::Rssp2(cause) => cause.fmt(f),
-            Self::Release(cause @ rssp2::Cause::PeerReleased, code) => write!(f, "{cause}: {code}"),
-            Self::Release(cause, _) => cause.fmt(f),
-            Self::ProbableMismatch(reason) => write!(
-                f,
-                "the ends probably disagree on the peer's SID or data version: {reason} after each \
-                 alignment"
-            ),
-            Self::Timeout => f.write_str("nothing valid came within the time-out"),
-            Self::Stale => f.write_str("the frame lay unread for more than a cycle"),
-            Self::Snapshot => f.write_str("the snapshot was refused, or its main is down"),
-            Self::Unreachable => f.write_str("the peer cannot be reached; tries go on"),
-            Self::Shutdown => f.write_str("the device was shut down"),
-        }
+        let text = match self {
+            Self::Rssp1(reason) => reason.explain(),
+            Self::Release(cause @ rssp2::Cause::PeerReleased, code) => {
+                messages::released_by_peer(cause.explain(), code.explain())
+            }
+            Self::Rssp2(cause) | Self::Release(cause, _) => cause.explain(),
+            Self::ProbableMismatch(reason) => messages::probable_mismatch(reason.explain()),
+            Self::Timeout => messages::timeout(),
+            Self::Stale => messages::stale(),
+            Self::Snapshot => messages::snapshot(),
+            Self::Unreachable => messages::unreachable(),
+            Self::Shutdown => messages::shutdown(),
+            Self::SameInterface => messages::same_interface(),
+            Self::ComputedLength(len) => messages::computed_length(len),
+            Self::WrongPeerCycle(measured_ms) => messages::wrong_peer_cycle(measured_ms),
+            Self::ClockWentBack => messages::clock_went_back(),
+        };
+        text.fmt(f)
     }
 }
 
@@ -183,14 +199,14 @@ impl fmt::Display for Reason {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Data {
     pub(crate) bytes: Bytes,
-    pub(crate) arrived: Instant,
-    pub(crate) expires: Instant,
+    pub(crate) arrived: Moment,
+    pub(crate) expires: Moment,
     /// The number of the RSSP-II connection that brought it, counted from 1.
     pub(crate) session: Option<u64>,
 }
 
 impl Data {
-    /// The time since it reached this machine (RSSP-I) or was verified (RSSP-II).
+    /// The time since it reached this machine (RSSP-I) or was verified (RSSP-II). A suspend counts.
     pub fn age(&self) -> Duration {
         self.arrived.elapsed()
     }
@@ -198,7 +214,7 @@ impl Data {
     /// Whether it is still within RSSP-I's time-out or RSSP-II's greatest age. Ask before acting on
     /// a payload that has been kept.
     pub fn is_fresh(&self) -> bool {
-        Instant::now() < self.expires
+        Moment::now() < self.expires
     }
 }
 

@@ -35,16 +35,26 @@
 //! The same calls serve RSSP-II. A payload is handed over only while it is fresh, every queue is
 //! bounded, and no link waits for another. The links run as tasks of the caller's runtime, so do
 //! not block its threads.
+//!
+//! The cargo features `serial`, `record` and `metrics` are on by default.
 
+#[cfg(feature = "metrics")]
 pub mod metrics;
+#[doc(hidden)]
+pub mod net;
+#[cfg(feature = "record")]
 pub mod record;
+pub mod tap;
 
 mod clock;
+mod controls;
 mod cyclic;
 mod device;
 mod event;
+mod interfaces;
 mod link;
 mod mailbox;
+mod messages;
 mod open_files;
 mod queue;
 mod share;
@@ -53,9 +63,11 @@ mod tcp;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+pub use controls::{NoSuchPath, Outgoing};
 pub use cyclic::Rssp1;
 pub use device::{Device, Monitor, Options, StartError};
 pub use event::{Data, Event, EventKind, Reason};
+pub use interfaces::shared_interfaces;
 pub use link::{Closed, Link, Protocol, SendError};
 pub use mailbox::Events;
 pub use rssp_config::{self as config, text};
@@ -64,6 +76,6 @@ pub use tcp::Rssp2;
 pub use {rssp1, rssp2};
 
 /// A panic elsewhere must not keep a link from being taken down.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+fn lock<T: ?Sized>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

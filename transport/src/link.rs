@@ -3,9 +3,12 @@
 use std::fmt;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
+use std::time::Duration;
 
+use crate::clock::Moment;
+use crate::controls::Controls;
 use crate::mailbox::Mailbox;
-use crate::{Data, Rssp1, Rssp2, Status};
+use crate::{Data, Rssp1, Rssp2, Status, messages};
 
 /// An RSSP-I link or an RSSP-II connection of a running [`Device`](crate::Device).
 ///
@@ -33,13 +36,13 @@ pub enum Protocol {
 #[non_exhaustive]
 pub enum SendError {
     /// The RSSP-II connection has no room now. [`Link::send`] waits instead.
-    #[error("the connection cannot take the payload yet")]
+    #[error("{}", messages::busy())]
     Busy,
     /// The RSSP-II connection is down, or went down while the payload waited.
-    #[error("the connection is down")]
+    #[error("{}", messages::connection_down())]
     Down,
     /// The payload is empty, too long, or not of the fixed length.
-    #[error("the payload has {len} bytes, but this link sends from {min} to {max}")]
+    #[error("{}", messages::wrong_length(.len, .min, .max))]
     #[non_exhaustive]
     Length {
         /// The payload's length.
@@ -63,7 +66,7 @@ impl SendError {
 
 /// The device has stopped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("the device has stopped")]
+#[error("{}", messages::stopped())]
 pub struct Closed;
 
 impl Link {
@@ -98,7 +101,7 @@ impl Link {
     /// Like [`Link::send`], but gives [`SendError::Busy`] instead of waiting.
     pub fn try_send(&self, payload: &[u8]) -> Result<(), SendError> {
         match &self.0 {
-            Driver::Rssp1(link) => link.set_payload(payload, None),
+            Driver::Rssp1(link) => link.set_payload(payload, Moment::NEVER),
             Driver::Rssp2(connection) => connection.try_send(payload, &mut None),
         }
     }
@@ -155,7 +158,21 @@ impl Link {
         };
         let lost = self.mailbox().with_queue(|queue| queue.lost());
         let (lost_payloads, lost_notices) = (lost.payloads, lost.notices);
-        Status { up: self.is_up(), paths, lost_payloads, lost_notices, detail }
+        let greatest_age = match &self.0 {
+            Driver::Rssp1(link) => link.greatest_age_ms,
+            Driver::Rssp2(connection) => Some(connection.config.timings().greatest_age_ms),
+        };
+        let greatest_age = greatest_age.map(Duration::from_millis);
+        let data_age = self.current().map(|data| data.age());
+        Status {
+            up: self.is_up(),
+            data_age,
+            greatest_age,
+            paths,
+            lost_payloads,
+            lost_notices,
+            detail,
+        }
     }
 
     /// What only an RSSP-I link can do.
@@ -166,6 +183,13 @@ impl Link {
     /// What only an RSSP-II connection can do.
     pub fn rssp2(&self) -> Option<&Rssp2> {
         if let Driver::Rssp2(connection) = &self.0 { Some(connection) } else { None }
+    }
+
+    pub(crate) fn controls(&self) -> &Controls {
+        match &self.0 {
+            Driver::Rssp1(link) => &link.controls,
+            Driver::Rssp2(connection) => &connection.controls,
+        }
     }
 
     pub(crate) fn mailbox(&self) -> &Mailbox {

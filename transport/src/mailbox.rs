@@ -6,13 +6,12 @@ use std::future::poll_fn;
 use std::pin::Pin;
 use std::sync::{Arc, Mutex};
 use std::task::{Context, Poll, ready};
-use std::time::Instant;
 
 use futures_util::Stream;
 use tokio::sync::{Notify, mpsc};
 
+use crate::net::{Moment, Witness};
 use crate::queue::Queue;
-use crate::record::{Packet, Recorder};
 use crate::share::Share;
 use crate::{Event, EventKind, Link, Options, lock};
 
@@ -24,7 +23,7 @@ pub(crate) struct Mailbox {
     /// Wakes those who wait for the link to come up, to take a payload or to close.
     pub progress: Notify,
     index: usize,
-    recorder: Recorder,
+    witness: Witness,
     inner: Mutex<Inner>,
 }
 
@@ -49,7 +48,7 @@ impl Mailbox {
             attention: Notify::new(),
             progress: Notify::new(),
             index,
-            recorder: options.recorder.clone(),
+            witness: Witness::of(options),
             inner: Mutex::new(Inner {
                 queue,
                 ready: Some(ready),
@@ -76,10 +75,7 @@ impl Mailbox {
     }
 
     fn note(&self, event: &EventKind) {
-        tracing::debug!(link = self.name, "{event}");
-        if self.recorder.is_on() {
-            self.recorder.record(Packet::Event(&format!("{}: {event}", self.name)));
-        }
+        self.witness.event(&self.name, event);
     }
 
     pub fn with_queue<T>(&self, action: impl FnOnce(&mut Queue) -> T) -> T {
@@ -100,7 +96,7 @@ impl Mailbox {
     fn take(&self) -> (Option<EventKind>, bool) {
         let mut inner = lock(&self.inner);
         let was_full = inner.queue.is_full();
-        let event = inner.queue.pop(Instant::now());
+        let event = inner.queue.pop(Moment::now());
         inner.announced = !inner.queue.is_empty();
         let more = inner.announced;
         drop(inner);

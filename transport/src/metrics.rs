@@ -50,8 +50,15 @@ fn add_device(device: &mut Scope<'_>, status: &DeviceStatus) {
     );
     device.count("stray_frames", "Frames whose addresses fit no link.", status.stray_frames);
     device.count("noise_bytes", "Serial bytes that belonged to no frame.", status.noise_bytes);
+    device.count(
+        "echoed_frames",
+        "Our own frames that a serial line gave back.",
+        status.echoed_frames,
+    );
     device.count("refused_callers", "TCP callers turned away.", status.refused_callers);
+    #[cfg(feature = "record")]
     device.count("recorded_packets", "Packets and events recorded.", status.recording.written);
+    #[cfg(feature = "record")]
     device.count("unrecorded_packets", "Those that the disk missed.", status.recording.skipped);
     device.histogram("lateness_seconds", "How late cycles and timers ran.", &status.lateness);
 }
@@ -59,6 +66,17 @@ fn add_device(device: &mut Scope<'_>, status: &DeviceStatus) {
 fn add_link(scope: &mut Scope<'_>, link: &Link) {
     let status = link.status();
     scope.gauge("link_up", "Whether the link carries verified data.", status.up);
+    if let Some(age) = status.data_age {
+        scope.gauge(
+            "data_age_seconds",
+            "The time since the current payload came.",
+            age.as_secs_f64(),
+        );
+    }
+    if let Some(bound) = status.greatest_age {
+        let help = "The most that fresh data can have aged since the peer sent it.";
+        scope.gauge("greatest_age_seconds", help, bound.as_secs_f64());
+    }
     for (index, health) in status.paths.iter().enumerate() {
         let mut path = scope.with("path", index + 1);
         path.gauge("path_up", "Whether the peer is heard on this network or TCP link.", health.up);

@@ -2,8 +2,8 @@
 
 use std::collections::VecDeque;
 use std::mem;
-use std::time::Instant;
 
+use crate::clock::Moment;
 use crate::{Data, EventKind, Reason};
 
 /// The most events other than data, up and down. A flood of them cannot displace data.
@@ -91,7 +91,7 @@ impl Queue {
         }
     }
 
-    pub fn pop(&mut self, now: Instant) -> Option<EventKind> {
+    pub fn pop(&mut self, now: Moment) -> Option<EventKind> {
         self.expire(now);
         let told = mem::replace(&mut self.told_lost, self.lost);
         if told != self.lost {
@@ -114,13 +114,13 @@ impl Queue {
     }
 
     /// Drops payloads from the front while they are stale.
-    pub fn expire(&mut self, now: Instant) {
+    pub fn expire(&mut self, now: Moment) {
         while self.next_expiry().is_some_and(|expiry| expiry <= now) {
             self.drop_oldest_payload();
         }
     }
 
-    pub fn next_expiry(&self) -> Option<Instant> {
+    pub fn next_expiry(&self) -> Option<Moment> {
         self.oldest_payload().map(|(_, data)| data.expires)
     }
 
@@ -175,11 +175,11 @@ mod tests {
     const DOWN: EventKind = EventKind::Down(Reason::Timeout);
     const SECOND: Duration = Duration::from_secs(1);
 
-    fn data(byte: u8, expires: Instant, session: Option<u64>) -> EventKind {
+    fn data(byte: u8, expires: Moment, session: Option<u64>) -> EventKind {
         EventKind::Data(Data { bytes: vec![byte].into(), arrived: expires, expires, session })
     }
 
-    fn drain(queue: &mut Queue, now: Instant) -> Vec<EventKind> {
+    fn drain(queue: &mut Queue, now: Moment) -> Vec<EventKind> {
         let events = iter::from_fn(|| queue.pop(now)).collect();
         assert!(queue.is_empty());
         events
@@ -187,7 +187,7 @@ mod tests {
 
     #[test]
     fn cyclic_data_gives_way_to_newer_data_but_not_to_notices() {
-        let (mut queue, now) = (Queue::new(2), Instant::now());
+        let (mut queue, now) = (Queue::new(2), Moment::now());
         let payload = |byte| data(byte, now + SECOND, None);
         (1..=5).for_each(|byte| queue.push(payload(byte)));
         (0..1000).for_each(|_| queue.push(NOTICE));
@@ -199,7 +199,7 @@ mod tests {
 
     #[test]
     fn a_stale_payload_takes_the_rest_of_its_connection_with_it() {
-        let (mut queue, now) = (Queue::new(8), Instant::now());
+        let (mut queue, now) = (Queue::new(8), Moment::now());
         let later = now + SECOND;
         queue.push(data(1, now, Some(1)));
         queue.push(data(2, later, Some(1)));
@@ -214,7 +214,7 @@ mod tests {
 
     #[test]
     fn every_up_and_down_survives_in_bounded_memory() {
-        let (mut queue, now) = (Queue::new(4), Instant::now());
+        let (mut queue, now) = (Queue::new(4), Moment::now());
         for _ in 0..1000 {
             for event in [EventKind::Up, data(0, now + SECOND, None), NOTICE, DOWN] {
                 queue.push(event);

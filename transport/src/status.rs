@@ -6,7 +6,6 @@ use std::time::Duration;
 
 use crate::EventKind;
 use crate::mailbox::Mailbox;
-use crate::record::Counts;
 
 /// The state of one link.
 #[derive(Clone, Debug)]
@@ -14,6 +13,12 @@ use crate::record::Counts;
 pub struct Status {
     /// As [`Link::is_up`](crate::Link::is_up).
     pub up: bool,
+    /// The [age](crate::Data::age) of the [current](crate::Link::current) payload, if there is one.
+    /// It does not include the time on the way.
+    pub data_age: Option<Duration>,
+    /// The most that can have passed since the peer sent a payload that is still called fresh.
+    /// `None` if the configuration turns that bound off.
+    pub greatest_age: Option<Duration>,
     /// Its RSSP-I networks or RSSP-II TCP links.
     pub paths: Vec<PathStatus>,
     /// Payloads that the application did not read in time.
@@ -30,6 +35,8 @@ pub struct Status {
 pub struct PathStatus {
     /// Whether the peer is heard on it.
     pub up: bool,
+    /// Whether it has been [cut](crate::Link::cut_path).
+    pub cut: bool,
     /// Our socket or listener, with the port that the system chose if 0 was asked for.
     pub local: Option<SocketAddr>,
     /// The other end of an open TCP link.
@@ -92,12 +99,15 @@ pub struct DeviceStatus {
     pub stray_frames: u64,
     /// Bytes on serial lines that belonged to no frame.
     pub noise_bytes: u64,
+    /// Our own frames that came back on a serial line, as from an RS-485 adapter. They are ignored.
+    pub echoed_frames: u64,
     /// TCP callers that a listener turned away.
     pub refused_callers: u64,
     /// How late cycles and timers ran.
     pub lateness: Lateness,
     /// How the recording is doing.
-    pub recording: Counts,
+    #[cfg(feature = "record")]
+    pub recording: crate::record::Counts,
 }
 
 const BOUNDS_MS: [u64; 15] = [1, 2, 3, 4, 5, 7, 10, 15, 20, 50, 100, 200, 500, 1000, 5000];

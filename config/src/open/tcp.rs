@@ -44,7 +44,8 @@ impl TcpOptions {
             SockRef::from(&stream).set_linger(Some(Duration::ZERO))?;
             return Err(io::ErrorKind::ConnectionRefused.into());
         }
-        self.apply(&stream).map(|()| stream)
+        self.set_on(&stream);
+        Ok(stream)
     }
 
     /// Listens at `address`. Call [`apply`](Self::apply) on each stream that is accepted.
@@ -66,6 +67,13 @@ impl TcpOptions {
     /// Turns Nagle's algorithm off and keep-alive on, and on Linux bounds the time that data may
     /// stay unacknowledged. An option that the system refuses is left out, with a warning in the log.
     pub fn apply(self, stream: &TcpStream) -> io::Result<()> {
+        self.set_on(stream);
+        Ok(())
+    }
+
+    /// [`apply`](Self::apply), which cannot fail.
+    #[doc(hidden)]
+    pub fn set_on(self, stream: &TcpStream) {
         let socket = SockRef::from(stream);
         optional("TCP_NODELAY", socket.set_tcp_nodelay(true));
         if self.keep_alive_idle_ms > 0 {
@@ -83,7 +91,6 @@ impl TcpOptions {
             "TCP_USER_TIMEOUT",
             socket.set_tcp_user_timeout(Some(millis(self.unacknowledged_ms))),
         );
-        Ok(())
     }
 }
 

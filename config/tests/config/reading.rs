@@ -70,7 +70,7 @@ fn the_draft_and_the_bound_on_lag_take_one_key_each() {
     assert_eq!(["max_lag_ms = 'on'", "max_lag_ms = true", "max_lag_ms = 0"].map(lag), [None; 3]);
 
     let draft = link("profile = 'draft'\nwindow = 4").unwrap();
-    assert_eq!((draft.core.draft, draft.frame_gap_ms), (true, Some(5)));
+    assert_eq!((draft.core.draft, draft.frame_gap(&draft.networks[0]).as_millis()), (true, 5));
     assert_eq!((draft.core.window, draft.core.timeout_cycles), (4, 12));
     assert_eq!(["window", "timeout_cycles"].map(|key| draft.states(key)), [true, false]);
 }

@@ -1,100 +1,124 @@
 //! RSSP-I networks: UDP sockets and serial lines.
 
-use std::io::ErrorKind;
 use std::net::SocketAddr;
+use std::sync::Arc;
+use std::time::Duration;
 
-use rssp_transport::config::{Network, SerialLine};
-use rssp1::{Deframer, MAX_PAYLOAD};
-use tokio::io::{AsyncReadExt, AsyncWriteExt};
-use tokio::net::UdpSocket;
+use rssp_transport::config::{Network, Rssp1Link, SerialLine};
+use rssp_transport::net::serial::{Activity, Line};
+use rssp_transport::net::udp::{Reader, Socket};
+use rssp_transport::net::{Moment, Schedule, Timer, Witness};
 use tokio::sync::mpsc;
 
-use super::{Inbox, Port};
+use super::{Inbox, Port, messages};
 use crate::bench::{Input, Signal};
 
-const LARGEST_DATAGRAM: usize = 65_535;
-/// Frames that may wait for a serial line.
-const SERIAL_QUEUE: usize = 16;
+/// How long a frame may wait for its turn. A device must not be blamed for what we send late.
+const FRAME_LIFE: Duration = Duration::from_secs(2);
+/// The bench has no use for the times of arrival on a line, so it seldom looks.
+const WATCH_PERIOD: Duration = Duration::from_secs(1);
 
-/// Opens the network that is `channel`.
-pub fn open_network(channel: usize, network: &Network, inbox: &Inbox) -> Result<Port, String> {
+/// Opens the network of `link` that is `channel`.
+pub fn open_network(channel: usize, link: &Rssp1Link, inbox: &Inbox) -> Result<Port, String> {
+    let network = &link.networks[channel];
+    let gap = link.frame_gap(network);
     match network {
-        Network::Udp { bind, to } => udp(channel, *bind, to.clone(), inbox.clone()),
-        Network::Serial(line) => serial(channel, line, inbox.clone()),
-        _ => Err("this kind of network cannot be tested".into()),
+        Network::Udp { bind, to } => {
+            let arrivals = inbox.clone();
+            let socket = read_udp(*bind, link.interface(channel), inbox, move |bytes| {
+                arrivals.put(Input::Signal(Signal::Bytes(channel, bytes.to_vec())));
+            })?;
+            let units = Units { socket, addresses: to.clone() };
+            Ok(if gap.is_zero() { units.port() } else { units.spaced_port(gap, inbox.clone()) })
+        }
+        Network::Serial(line) => serial(channel, line, gap, inbox.clone()),
+        _ => Err(messages::unknown_network().into()),
     }
 }
 
-/// Binds `address`, hands every datagram that arrives to `on_datagram`, and gives a socket to send from.
+/// Binds `address`, hands every datagram that arrives to `on_datagram`, and gives the socket.
 pub fn read_udp(
     address: SocketAddr,
+    interface: Option<&str>,
+    inbox: &Inbox,
     mut on_datagram: impl FnMut(&[u8]) + Send + 'static,
-) -> Result<std::net::UdpSocket, String> {
-    let bind = || {
-        let socket = std::net::UdpSocket::bind(address)?;
-        socket.set_nonblocking(true)?;
-        Ok((UdpSocket::from_std(socket.try_clone()?)?, socket))
-    };
-    let (reader, writer) =
-        bind().map_err(|error: std::io::Error| format!("cannot bind {address}: {error}"))?;
+) -> Result<Arc<Socket>, String> {
+    let socket = Socket::bind(address, interface, &Witness::default());
+    let socket = socket.map_err(|error| error.to_string())?;
+    let (mut reader, inbox) = (Reader::new(Arc::clone(&socket)), inbox.clone());
     tokio::spawn(async move {
-        let mut buffer = vec![0; LARGEST_DATAGRAM];
         loop {
-            // An error here is some system's echo of an ICMP message, and passes.
-            if let Ok((len, _)) = reader.recv_from(&mut buffer).await {
-                on_datagram(&buffer[..len]);
+            match reader.next().await {
+                Ok(datagram) => datagram.into_iter().for_each(|(bytes, _)| on_datagram(bytes)),
+                Err(error) => inbox.trouble(error),
             }
         }
     });
-    Ok(writer)
+    Ok(socket)
 }
 
-fn udp(
-    channel: usize,
-    bind: SocketAddr,
-    to: Vec<SocketAddr>,
-    inbox: Inbox,
-) -> Result<Port, String> {
-    let socket = read_udp(bind, move |bytes| {
-        inbox.put(Input::Signal(Signal::Bytes(channel, bytes.to_vec())))
-    })?;
-    Ok(Box::new(move |signal| {
-        let Signal::Bytes(_, bytes) = signal else { return Ok(()) };
-        let errors = to.iter().filter_map(|unit| Some((unit, socket.send_to(&bytes, unit).err()?)));
-        let errors: Vec<_> =
-            errors.filter(|(_, error)| error.kind() != ErrorKind::ConnectionRefused).collect();
-        // One of a pair of units may well be switched off.
-        match errors.first() {
-            Some((unit, error)) if errors.len() == to.len() => {
-                Err(format!("cannot send to {unit}: {error}"))
-            }
-            _ => Ok(()),
-        }
-    }))
+/// The device's units on one UDP network.
+struct Units {
+    socket: Arc<Socket>,
+    addresses: Vec<SocketAddr>,
 }
 
-fn serial(channel: usize, line: &SerialLine, inbox: Inbox) -> Result<Port, String> {
-    let name = line.port.clone();
-    let mut stream = line.open().map_err(|error| format!("cannot open {name}: {error}"))?;
-    let (queue, mut outgoing) = mpsc::channel::<Vec<u8>>(SERIAL_QUEUE);
-    tokio::spawn(async move {
-        let (mut deframer, mut buffer) = (Deframer::new(MAX_PAYLOAD), [0; 2048]);
-        loop {
-            tokio::select! {
-                read = stream.read(&mut buffer) => {
-                    let Ok(len @ 1..) = read else { return };
-                    deframer.push(&buffer[..len], |frame| {
-                        inbox.put(Input::Signal(Signal::Bytes(channel, frame.to_vec())));
-                    });
+impl Units {
+    /// One of a pair of units may well be switched off, so only a failure of all counts.
+    fn send(&self, bytes: &[u8]) -> Result<(), String> {
+        let outcomes = self.addresses.iter().map(|&unit| self.socket.send(bytes, unit));
+        outcomes.reduce(Result::or).unwrap_or(Ok(())).map_err(|error| error.to_string())
+    }
+
+    fn port(self) -> Port {
+        port_for(move |bytes| self.send(&bytes))
+    }
+
+    fn spaced_port(self, gap: Duration, inbox: Inbox) -> Port {
+        let (queue, mut datagrams) = mpsc::unbounded_channel();
+        tokio::spawn(async move {
+            let (mut waiting, mut timer) = (Schedule::with_gap(gap), Timer::default());
+            let note_loss = || inbox.trouble(messages::frames_not_taken(self.socket.local));
+            loop {
+                tokio::select! {
+                    Some(bytes) = datagrams.recv() => if !waiting.add(Moment::now(), bytes) { note_loss() },
+                    () = timer.until(waiting.next_due()) => {}
                 }
-                Some(bytes) = outgoing.recv() => if stream.write_all(&bytes).await.is_err() { return },
+                waiting.send_due(|bytes, due| {
+                    let is_in_time = due.elapsed() <= FRAME_LIFE;
+                    if !is_in_time {
+                        note_loss();
+                    } else if let Err(why) = self.send(bytes) {
+                        inbox.trouble(why);
+                    }
+                    is_in_time
+                });
             }
-        }
+        });
+        port_for(move |bytes| queue.send(bytes).map_err(|error| error.to_string()))
+    }
+}
+
+fn serial(channel: usize, line: &SerialLine, gap: Duration, inbox: Inbox) -> Result<Port, String> {
+    let name = line.port.clone();
+    let mut line = Line::new(line, &Witness::default());
+    line.open().map_err(|error| error.to_string())?;
+    let sender = line.sender(gap);
+    let refusal = messages::frames_not_taken(&name);
+    tokio::spawn(async move {
+        let report = |activity: Activity<'_>| match activity {
+            Activity::Frame(frame, _) => {
+                inbox.put(Input::Signal(Signal::Bytes(channel, frame.to_vec())));
+            }
+            Activity::Dropped => inbox.trouble(messages::frames_not_taken(&name)),
+            Activity::Noise(_) | Activity::Echo => {}
+        };
+        let error = line.exchange(WATCH_PERIOD, report).await;
+        inbox.trouble(messages::port_lost(&name, error));
     });
-    Ok(Box::new(move |signal| match signal {
-        Signal::Bytes(_, bytes) => {
-            queue.try_send(bytes).map_err(|_| format!("{name} does not take our frames"))
-        }
-        _ => Ok(()),
-    }))
+    Ok(port_for(move |bytes| sender.send(&bytes, FRAME_LIFE).map_err(|_| refusal.to_string())))
+}
+
+fn port_for(mut send: impl FnMut(Vec<u8>) -> Result<(), String> + 'static) -> Port {
+    Box::new(move |signal| if let Signal::Bytes(_, bytes) = signal { send(bytes) } else { Ok(()) })
 }

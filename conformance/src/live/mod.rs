@@ -1,14 +1,17 @@
 //! The bench in real time, with equipment behind sockets or serial lines.
 
 mod datagrams;
+mod messages;
 mod observer;
 mod tcp;
 
+use std::fmt::Display;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::time::{Duration, SystemTime};
 
+use rssp_transport::net::{Moment, receive_until};
 use tokio::runtime::{Builder, Runtime};
 
 use crate::bench::{Bench, Input, Instant, Signal};
@@ -27,7 +30,7 @@ pub(crate) type Port = Box<dyn FnMut(Signal) -> Result<(), String>>;
 /// Where the tasks that read sockets put what arrives.
 #[derive(Clone)]
 pub(crate) struct Inbox {
-    origin: std::time::Instant,
+    origin: Moment,
     queue: SyncSender<(Instant, Input)>,
     overflowed: Arc<AtomicBool>,
 }
@@ -37,6 +40,10 @@ impl Inbox {
         if self.queue.try_send((self.now(), input)).is_err() {
             self.overflowed.store(true, Ordering::Relaxed);
         }
+    }
+
+    pub fn trouble(&self, why: impl Display) {
+        self.put(Input::Trouble(why.to_string()));
     }
 
     fn now(&self) -> Instant {
@@ -61,18 +68,15 @@ pub(crate) fn session(
     open: impl FnOnce(&Inbox) -> Result<Vec<Port>, String>,
 ) -> Result<Session, String> {
     let runtime = Builder::new_multi_thread().worker_threads(1).enable_all().build();
-    let runtime = runtime.map_err(|error| format!("cannot start a thread: {error}"))?;
-    let nonce = getrandom::u64().map_err(|error| format!("no randomness: {error}"))?;
+    let runtime = runtime.map_err(messages::no_thread)?;
+    let nonce = getrandom::u64().map_err(messages::no_randomness)?;
     let (queue, arrivals) = sync_channel(INBOX_LEN);
-    let inbox = Inbox { origin: std::time::Instant::now(), queue, overflowed: Arc::default() };
+    let inbox = Inbox { origin: Moment::now(), queue, overflowed: Arc::default() };
     link.origin = SystemTime::now();
     let ports = {
         let _inside = runtime.enter();
         if options.observe == Observe::Reports {
-            observer::listen(
-                options.observer.ok_or("no address is given for the device's reports")?,
-                &inbox,
-            )?;
+            observer::listen(options.observer.ok_or_else(messages::no_observer)?, &inbox)?;
         }
         open(&inbox)?
     };
@@ -87,21 +91,17 @@ impl Bench for LiveBench {
 
     fn send(&mut self, signal: Signal) {
         if let Some(Err(why)) = self.ports.get_mut(signal.channel()).map(|port| port(signal)) {
-            self.inbox.put(Input::Trouble(why));
+            self.inbox.trouble(why);
         }
     }
 
     fn receive(&mut self, until: Instant) -> Option<(Instant, Input)> {
         if self.inbox.overflowed.swap(false, Ordering::Relaxed) {
-            return Some((
-                self.now(),
-                Input::Trouble("more arrived than the tester could read".into()),
-            ));
+            return Some((self.now(), Input::Trouble(messages::overflow().into())));
         }
         if self.early.is_none() {
-            let wait = Duration::from_millis(until.as_millis())
-                .saturating_sub(self.inbox.origin.elapsed());
-            self.early = self.arrivals.recv_timeout(wait).ok();
+            let deadline = self.inbox.origin + Duration::from_millis(until.as_millis());
+            self.early = receive_until(&self.arrivals, deadline);
         }
         // Later arrivals wait their turn, so that a flood cannot hold up the tester's cycle.
         self.early.take_if(|(at, _)| *at <= until)

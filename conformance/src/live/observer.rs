@@ -5,8 +5,8 @@ use std::net::SocketAddr;
 use rssp_transport::text::hex_bytes;
 use serde::Deserialize;
 
-use super::Inbox;
 use super::datagrams::read_udp;
+use super::{Inbox, messages};
 use crate::bench::{Input, Report};
 
 /// The fields that matter of a line as `rssp peer --json` prints it.
@@ -19,8 +19,9 @@ struct Line {
 }
 
 pub fn listen(address: SocketAddr, inbox: &Inbox) -> Result<(), String> {
-    let inbox = inbox.clone();
-    read_udp(address, move |datagram| inputs(datagram).for_each(|input| inbox.put(input))).map(drop)
+    let reports = inbox.clone();
+    let on_datagram = move |datagram: &[u8]| inputs(datagram).for_each(|input| reports.put(input));
+    read_udp(address, None, inbox, on_datagram).map(drop)
 }
 
 fn inputs(datagram: &[u8]) -> impl Iterator<Item = Input> {
@@ -31,7 +32,7 @@ fn inputs(datagram: &[u8]) -> impl Iterator<Item = Input> {
     lines.filter_map(|line| {
         // A lost report could hide a wrong delivery, so one that cannot be read spoils the case.
         read(line)
-            .unwrap_or_else(|why| Some(Input::Trouble(format!("a report cannot be read: {why}"))))
+            .unwrap_or_else(|why| Some(Input::Trouble(messages::unreadable_report(why).into())))
     })
 }
 
@@ -41,7 +42,7 @@ fn read(line: &[u8]) -> Result<Option<Input>, String> {
     let report = match line.event.to_ascii_lowercase().as_str() {
         "up" => Report::Up,
         "down" => Report::Down,
-        "data" => Report::Data(match line.payload.ok_or("a data event has no payload")?.as_str() {
+        "data" => Report::Data(match line.payload.ok_or_else(messages::no_payload)?.as_str() {
             "" => Vec::new(),
             hex => hex_bytes(hex)?,
         }),

@@ -1,16 +1,16 @@
 //! RSSP-II links: TCP connections that the tester dials or accepts.
 
-use std::io;
-
+use std::future::{pending, poll_fn};
+use std::task::Poll;
 use std::time::Duration;
 
 use rssp_transport::config::{TcpLink, TcpOptions};
-use tokio::io::{AsyncReadExt, AsyncWriteExt};
-use tokio::net::{TcpListener, TcpStream};
+use rssp_transport::net::tcp::{Cutting, Listener, Wire, dial, has_fixed_port};
+use rssp_transport::net::{Moment, Timer, Witness, check_local};
 use tokio::sync::mpsc::{Receiver, channel};
-use tokio::time::{sleep, timeout};
+use tokio::time::timeout;
 
-use super::{Inbox, Port};
+use super::{Inbox, Port, messages};
 use crate::bench::{Input, Signal};
 
 /// Pieces of the stream that may wait for a device that does not read.
@@ -20,8 +20,8 @@ const PATIENCE: Duration = Duration::from_secs(3);
 /// How long a closed connection is still read. Unread bytes would make the close a reset, which
 /// could cost the device our last packets.
 const LINGER: Duration = Duration::from_secs(2);
-const READ_LEN: usize = 16_384;
-const ACCEPT_PAUSE: Duration = Duration::from_millis(100);
+/// The same for a link with a fixed source port, which the next dial is waiting for.
+const FIXED_PORT_LINGER: Duration = Duration::from_millis(200);
 
 /// Opens the link that is `index`: the tester `listens` at its address, or dials it when told to.
 pub fn open_link(
@@ -31,30 +31,26 @@ pub fn open_link(
     listens: bool,
     inbox: &Inbox,
 ) -> Result<Port, String> {
-    let address = link.address;
-    let listener = listens.then(|| options.listen(address)).transpose();
-    let listener = listener.map_err(|error| format!("cannot listen at {address}: {error}"))?;
+    let listener = listens.then(|| Listener::bind(link, &Witness::default())).transpose();
+    let listener = listener.map_err(|error| error.to_string())?;
     if let Some(bind) = link.bind.filter(|_| !listens) {
         // Otherwise every dial would fail as if nobody listened.
-        std::net::UdpSocket::bind((bind.ip(), 0))
-            .map_err(|error| format!("cannot bind {bind}: {error}"))?;
+        check_local(bind).map_err(|error| error.to_string())?;
     }
     let (queue, orders) = channel(QUEUE);
-    let line = Line { index, link: link.clone(), options, listener, inbox: inbox.clone() };
-    tokio::spawn(line.run(orders));
+    let line = Line { index, link: link.clone(), options, inbox: inbox.clone() };
+    tokio::spawn(line.run(listener, orders));
+    let address = link.address;
     Ok(Box::new(move |signal| {
-        queue.try_send(signal).map_err(|_| format!("the link at {address} takes no more"))
+        queue.try_send(signal).map_err(|_| messages::link_full(address).into())
     }))
 }
 
-/// Closes our half of `stream`, and reports what the device still writes on it.
-async fn linger(mut stream: TcpStream, index: usize, inbox: Inbox) -> io::Result<()> {
-    stream.shutdown().await?;
-    let mut buffer = vec![0; READ_LEN];
-    while let len @ 1.. = stream.read(&mut buffer).await? {
-        inbox.put(Input::Signal(Signal::Late(index, buffer[..len].to_vec())));
+/// Reports what the device still writes on a connection that we have closed.
+async fn linger(mut wire: Wire, index: usize, inbox: Inbox) {
+    while let Some(bytes) = wire.read().await {
+        inbox.put(Input::Signal(Signal::Late(index, bytes.into())));
     }
-    Ok(())
 }
 
 /// Carries one TCP connection at a time. Every `Open` that it reports is followed by a `Close`.
@@ -62,18 +58,23 @@ struct Line {
     index: usize,
     link: TcpLink,
     options: TcpOptions,
-    listener: Option<TcpListener>,
     inbox: Inbox,
 }
 
 impl Line {
-    async fn run(self, mut orders: Receiver<Signal>) {
-        while let Some(mut stream) = self.connection(&mut orders).await {
+    async fn run(self, mut listener: Option<Listener>, mut orders: Receiver<Signal>) {
+        while let Some(mut wire) = self.connection(listener.as_mut(), &mut orders).await {
             self.report(Signal::Open(self.index));
-            // A stream that fails has ended like any other.
-            let _ = self.carry(&mut stream, &mut orders).await;
+            self.carry(&mut wire, &mut orders).await;
             self.report(Signal::Close(self.index));
-            tokio::spawn(timeout(LINGER, linger(stream, self.index, self.inbox.clone())));
+            // With a fixed port the wire ends by a reset, which frees the port at once.
+            if has_fixed_port(&self.link) {
+                let lingering = linger(wire, self.index, self.inbox.clone());
+                let _ = timeout(FIXED_PORT_LINGER, lingering).await;
+            } else {
+                wire.end_output();
+                tokio::spawn(timeout(LINGER, linger(wire, self.index, self.inbox.clone())));
+            }
         }
     }
 
@@ -82,20 +83,26 @@ impl Line {
     }
 
     /// The next connection, or `None` once the bench is gone.
-    async fn connection(&self, orders: &mut Receiver<Signal>) -> Option<TcpStream> {
+    async fn connection(
+        &self,
+        mut listener: Option<&mut Listener>,
+        orders: &mut Receiver<Signal>,
+    ) -> Option<Wire> {
+        let dials = listener.is_none();
         let mut dialling = false;
         loop {
+            let call = dial(self.link.clone(), self.options, Cutting::Raw, Witness::default());
             tokio::select! {
                 biased;
                 order = orders.recv() => match order? {
-                    Signal::Open(_) => dialling = self.listener.is_none(),
+                    Signal::Open(_) => dialling = dials,
                     Signal::Close(_) => dialling = false,
                     Signal::Bytes(..) | Signal::Late(..) => {}
                 },
-                stream = self.accept() => return Some(stream),
-                dialled = timeout(PATIENCE, self.dial()), if dialling => {
-                    if let Ok(Ok(stream)) = dialled {
-                        return Some(stream);
+                wire = self.accept(listener.as_deref_mut()) => return Some(wire),
+                dialled = timeout(PATIENCE, call), if dialling => {
+                    if let Ok(Ok(wire)) = dialled {
+                        return Some(wire);
                     }
                     dialling = false;
                     self.report(Signal::Close(self.index));
@@ -104,51 +111,57 @@ impl Line {
         }
     }
 
-    async fn dial(&self) -> io::Result<TcpStream> {
-        self.options.connect(self.link.address, self.link.bind).await
-    }
-
     /// The next caller that is allowed. On a link that we dial there never is one.
-    async fn accept(&self) -> TcpStream {
-        let Some(listener) = &self.listener else { return std::future::pending().await };
+    async fn accept(&self, listener: Option<&mut Listener>) -> Wire {
+        let Some(listener) = listener else { return pending().await };
         loop {
-            match listener.accept().await {
-                Ok((stream, source)) if self.link.allows(source.ip()) => return stream,
+            match listener.accept(Cutting::Raw).await {
+                Ok(wire) if self.link.allows(wire.remote.ip()) => {
+                    wire.apply(self.options);
+                    return wire;
+                }
                 Ok(_) => {}
-                Err(_) => sleep(ACCEPT_PAUSE).await,
+                Err(error) => self.inbox.trouble(error),
             }
         }
     }
 
-    async fn carry(&self, stream: &mut TcpStream, orders: &mut Receiver<Signal>) -> io::Result<()> {
-        self.options.apply(stream)?;
-        let (mut reader, mut writer) = stream.split();
-        let read = async {
-            let mut buffer = vec![0; READ_LEN];
-            while let len @ 1.. = reader.read(&mut buffer).await? {
-                self.report(Signal::Bytes(self.index, buffer[..len].to_vec()));
-            }
-            Ok(())
-        };
-        let write = async {
+    /// Runs until either side ends the connection. A stream that fails has ended like any other.
+    async fn carry(&self, wire: &mut Wire, orders: &mut Receiver<Signal>) {
+        let mut timer = Timer::default();
+        let mut write_deadline = Moment::NEVER;
+        poll_fn(|context| {
             loop {
-                match orders.recv().await {
-                    // A failed write ends nothing: the device's last packets are still to be read.
-                    Some(Signal::Bytes(_, bytes)) => {
-                        if timeout(PATIENCE, writer.write_all(&bytes)).await.is_err() {
-                            let why = format!("the device does not read at {}", self.link.address);
-                            self.inbox.put(Input::Trouble(why));
-                            return Ok(());
-                        }
+                let is_reading = match wire.poll_read(context) {
+                    Poll::Ready(Ok(Some(bytes))) => {
+                        self.report(Signal::Bytes(self.index, bytes.into()));
+                        true
                     }
-                    Some(Signal::Open(_) | Signal::Late(..)) => {}
-                    Some(Signal::Close(_)) | None => return Ok(()),
+                    Poll::Ready(_) => return Poll::Ready(()),
+                    Poll::Pending => false,
+                };
+                if wire.poll_write(context).is_pending() {
+                    if timer.poll_until(write_deadline, context).is_ready() {
+                        self.inbox.trouble(messages::not_reading(self.link.address));
+                        return Poll::Ready(());
+                    }
+                } else if let Poll::Ready(order) = orders.poll_recv(context) {
+                    match order {
+                        // A failed write ends nothing: the device's last packets are still to be read.
+                        Some(Signal::Bytes(_, bytes)) if wire.broken.is_none() => {
+                            wire.unsent.extend_from_slice(&bytes);
+                            write_deadline = Moment::now() + PATIENCE;
+                        }
+                        Some(Signal::Close(_)) | None => return Poll::Ready(()),
+                        Some(_) => {}
+                    }
+                    continue;
+                }
+                if !is_reading {
+                    return Poll::Pending;
                 }
             }
-        };
-        tokio::select! {
-            result = read => result,
-            result = write => result,
-        }
+        })
+        .await;
     }
 }

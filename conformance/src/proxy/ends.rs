@@ -1,135 +1,145 @@
 //! Where frames enter and leave the proxy.
 
+use std::future::{pending, poll_fn};
 use std::io;
 use std::net::SocketAddr;
-use std::sync::Arc;
+use std::pin::Pin;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::task::{Poll, ready};
+use std::time::Duration;
 
-use rssp_codec::rssp1::{Deframer, MAX_PAYLOAD};
-use rssp_codec::rssp2::ale::{MAX_PACKET_LEN, packet_len};
+use rssp_codec::rssp2::ale::MAX_PACKET_LEN;
 use rssp_transport::config::Network;
-use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
-use tokio::net::{TcpStream, UdpSocket};
+use rssp_transport::net::serial::{self, Activity};
+use rssp_transport::net::tcp::{Cutting, Wire};
+use rssp_transport::net::{Witness, udp};
+use tokio::sync::mpsc;
 
-const BUFFER_LEN: usize = 65_535;
+use super::messages;
 
-type Reader = Box<dyn AsyncRead + Send + Unpin>;
-
-pub struct Source {
-    medium: Medium,
-    buffer: Vec<u8>,
-}
-
-enum Medium {
-    Udp(Arc<UdpSocket>),
-    Serial(Reader, Box<Deframer>),
-    /// With the start of the next packet; `None` once the stream is out of step for good.
-    Tcp(Reader, Option<Vec<u8>>),
-}
+pub const CUTTING: Cutting = Cutting::Packets(MAX_PACKET_LEN);
+/// The frames from a serial line that may wait while their lane waits for the other side.
+const SERIAL_BACKLOG: usize = 4096;
+/// The proxy has no use for the times of arrival on a line, so it seldom looks.
+const WATCH_PERIOD: Duration = Duration::from_secs(1);
 
 /// What one read brought.
-#[derive(Default)]
-pub struct Arrival {
-    pub frames: Vec<Vec<u8>>,
-    /// Bytes after the frames that cannot be cut into packets.
-    pub rest: Vec<u8>,
-    pub ended: bool,
+pub enum Arrival {
+    Frame(Vec<u8>),
+    /// Bytes of a stream that cannot be cut into packets.
+    Rest(Vec<u8>),
+    /// Something that the log should mention.
+    Trouble(io::Error),
+    Nothing,
+    End,
+}
+
+pub enum Source {
+    Udp(Box<udp::Reader>),
+    Serial(mpsc::Receiver<Vec<u8>>),
+    Tcp(SharedWire),
 }
 
 pub enum Sink {
-    Udp(Arc<UdpSocket>, Vec<SocketAddr>),
-    Stream(Box<dyn AsyncWrite + Send + Unpin>),
+    Udp(Arc<udp::Socket>, Vec<SocketAddr>),
+    Serial(serial::Sender),
+    Tcp(SharedWire),
 }
 
-/// Opens one side of an RSSP-I network, inside a runtime.
-pub fn open(side: &Network) -> Result<(Source, Sink), String> {
-    match side {
-        Network::Udp { bind, to } => {
-            let socket = std::net::UdpSocket::bind(bind).and_then(|socket| {
-                socket.set_nonblocking(true)?;
-                UdpSocket::from_std(socket).map(Arc::new)
-            });
-            let socket = socket.map_err(|error| format!("cannot bind {bind}: {error}"))?;
-            Ok((Source::new(Medium::Udp(socket.clone())), Sink::Udp(socket, to.clone())))
-        }
-        Network::Serial(line) => {
-            let port =
-                line.open().map_err(|error| format!("cannot open {}: {error}", line.port))?;
-            let (reader, writer) = tokio::io::split(port);
-            let medium = Medium::Serial(Box::new(reader), Box::new(Deframer::new(MAX_PAYLOAD)));
-            Ok((Source::new(medium), Sink::Stream(Box::new(writer))))
-        }
-        _ => Err("this kind of network cannot pass through the proxy".into()),
+/// One lane reads a wire, and the other writes it.
+#[derive(Clone)]
+pub struct SharedWire(Arc<Mutex<Wire>>);
+
+impl SharedWire {
+    fn lock(&self) -> MutexGuard<'_, Wire> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
-pub fn split(stream: TcpStream) -> (Source, Sink) {
-    let (reader, writer) = stream.into_split();
-    (Source::new(Medium::Tcp(Box::new(reader), Some(Vec::new()))), Sink::Stream(Box::new(writer)))
+/// One side of an RSSP-I network.
+pub struct Side {
+    pub source: Source,
+    pub sink: Sink,
+    /// Keeps a serial line going, and ends when its port is lost.
+    pub upkeep: Pin<Box<dyn Future<Output = io::Error> + Send>>,
+}
+
+/// Opens `side`, inside a runtime.
+pub fn open(side: &Network) -> io::Result<Side> {
+    match side {
+        Network::Udp { bind, to } => {
+            let socket = udp::Socket::bind(*bind, None, &Witness::default())?;
+            let source = Source::Udp(Box::new(udp::Reader::new(Arc::clone(&socket))));
+            Ok(Side { source, sink: Sink::Udp(socket, to.clone()), upkeep: Box::pin(pending()) })
+        }
+        Network::Serial(settings) => {
+            let mut line = serial::Line::new(settings, &Witness::default());
+            line.open()?;
+            let sink = Sink::Serial(line.sender(side.default_frame_gap()));
+            let (arrivals, frames) = mpsc::channel(SERIAL_BACKLOG);
+            let report = move |activity: Activity<'_>| {
+                if let Activity::Frame(frame, _) = activity
+                    && arrivals.try_send(frame.to_vec()).is_err()
+                {
+                    tracing::warn!("{}", messages::overflow());
+                }
+            };
+            let upkeep = Box::pin(async move { line.exchange(WATCH_PERIOD, report).await });
+            Ok(Side { source: Source::Serial(frames), sink, upkeep })
+        }
+        _ => Err(io::Error::other(messages::unknown_network())),
+    }
+}
+
+pub fn split(wire: Wire) -> (Source, Sink) {
+    let wire = SharedWire(Arc::new(Mutex::new(wire)));
+    (Source::Tcp(wire.clone()), Sink::Tcp(wire))
 }
 
 impl Source {
-    fn new(medium: Medium) -> Self {
-        Self { medium, buffer: vec![0; BUFFER_LEN] }
-    }
-
     /// Waits for input. Nothing is lost if it is cancelled.
     pub async fn read(&mut self) -> io::Result<Arrival> {
-        let (mut arrival, buffer) = (Arrival::default(), &mut self.buffer);
-        match &mut self.medium {
-            // An error here is some system's echo of an ICMP message, and passes.
-            Medium::Udp(socket) => {
-                let received = socket.recv_from(buffer).await.ok();
-                arrival.frames.extend(received.map(|(len, _)| buffer[..len].to_vec()));
-            }
-            Medium::Serial(reader, deframer) => {
-                let len = reader.read(buffer).await?;
-                deframer.push(&buffer[..len], |frame| arrival.frames.push(frame.to_vec()));
-                arrival.ended = len == 0;
-            }
-            Medium::Tcp(reader, unread) => {
-                let len = reader.read(buffer).await?;
-                arrival.ended = len == 0;
-                let in_step = unread.is_some();
-                arrival.rest = unread.take().unwrap_or_default();
-                arrival.rest.extend(&buffer[..len]);
-                if in_step && arrival.cut_packets() && !arrival.ended {
-                    *unread = Some(std::mem::take(&mut arrival.rest));
-                }
+        match self {
+            Self::Udp(reader) => Ok(match reader.next().await {
+                Ok(Some((datagram, _))) => Arrival::Frame(datagram.to_vec()),
+                Ok(None) => Arrival::Nothing,
+                Err(error) => Arrival::Trouble(error),
+            }),
+            Self::Serial(frames) => Ok(frames.recv().await.map_or(Arrival::End, Arrival::Frame)),
+            Self::Tcp(wire) => {
+                poll_fn(|context| {
+                    let mut wire = wire.lock();
+                    Poll::Ready(Ok(match ready!(wire.poll_read(context))? {
+                        Some(packet) if wire.is_in_step() => Arrival::Frame(packet.into()),
+                        Some(rest) => Arrival::Rest(rest.into()),
+                        None => Arrival::End,
+                    }))
+                })
+                .await
             }
         }
-        Ok(arrival)
-    }
-}
-
-impl Arrival {
-    /// Moves the whole packets from `rest` to `frames`, and says whether the stream is in step.
-    fn cut_packets(&mut self) -> bool {
-        let mut start = 0;
-        let in_step = loop {
-            match packet_len(&self.rest[start..], MAX_PACKET_LEN) {
-                Ok(Some(len)) if start + len <= self.rest.len() => {
-                    self.frames.push(self.rest[start..start + len].to_vec());
-                    start += len;
-                }
-                outcome => break outcome.is_ok(),
-            }
-        };
-        self.rest.drain(..start);
-        in_step
     }
 }
 
 impl Sink {
-    pub async fn send(&mut self, bytes: &[u8]) -> io::Result<()> {
+    pub async fn send(&self, bytes: &[u8]) -> io::Result<()> {
         match self {
-            Self::Stream(stream) => stream.write_all(bytes).await,
-            Self::Udp(socket, units) => {
-                let mut outcome = Ok(());
-                for unit in units.iter() {
-                    outcome = outcome.and(socket.send_to(bytes, unit).await.map(drop));
-                }
-                outcome
+            Self::Udp(socket, units) => socket.send_to_all(bytes, units),
+            Self::Serial(line) => line.send_patiently(bytes).await,
+            Self::Tcp(wire) => {
+                wire.lock().unsent.extend_from_slice(bytes);
+                poll_fn(|context| wire.lock().poll_write(context)).await;
+                wire.lock().broken.take().map_or(Ok(()), Err)
             }
+        }
+    }
+}
+
+/// A lane that ends drops its sink, which passes the end of the stream on.
+impl Drop for Sink {
+    fn drop(&mut self) {
+        if let Self::Tcp(wire) = self {
+            wire.lock().end_output();
         }
     }
 }

@@ -6,6 +6,7 @@ use std::time::SystemTime;
 use rssp_transport::text::escape;
 use serde::{Serialize, Serializer};
 
+use super::messages;
 use crate::case::named;
 
 named! {
@@ -86,7 +87,7 @@ impl fmt::Display for Event {
         write!(f, "{time} {:>7} ms  {} ", self.at_ms, escape(&self.network))?;
         match &self.kind {
             EventKind::Injection(Injection { fault, direction, frame, label, detail, .. }) => {
-                write!(f, "{direction}  frame {frame} ({label})  fault {fault}: {detail}")
+                messages::injection(direction, frame, label, fault, detail).fmt(f)
             }
             EventKind::Notice { text } => f.write_str(&escape(text)),
         }
@@ -119,11 +120,11 @@ pub struct Traffic {
 impl fmt::Display for Summary {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         for Traffic { name, from_a, from_b } in &self.networks {
-            writeln!(f, "network {}: frames from a {from_a}, from b {from_b}", escape(name))?;
+            writeln!(f, "{}", messages::traffic(escape(name), from_a, from_b))?;
         }
         self.injections.iter().zip(1..).try_for_each(|(count, number)| match count {
-            0 => writeln!(f, "fault {number}: never applied"),
-            _ => writeln!(f, "fault {number}: applied {count}x"),
+            0 => writeln!(f, "{}", messages::never_applied(number)),
+            _ => writeln!(f, "{}", messages::applied(number, count)),
         })
     }
 }

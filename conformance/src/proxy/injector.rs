@@ -4,9 +4,10 @@ use std::ops::Range;
 
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
+use rssp_config::language::Text;
 
 use super::rule::{Action, Damage, Rule};
-use super::{Direction, Injection, Scenario};
+use super::{Direction, Injection, Scenario, messages};
 use crate::Protocol;
 use crate::report::label::label;
 
@@ -121,7 +122,7 @@ impl Active {
             (_, None) => return None,
             (Action::Corrupt(damage), Some(bytes)) => {
                 let detail = corrupt(damage, protocol, bytes, place, &mut self.rng)?;
-                return Some((format!("corrupt ({detail})"), bytes.clone()));
+                return Some((messages::corrupt(detail).into(), bytes.clone()));
             }
             (Action::Drop, _) => fate.bytes = None,
             (Action::Repeat { copies, delay_ms }, _) => fate.repeats.push((*copies, *delay_ms)),
@@ -139,7 +140,7 @@ fn corrupt(
     bytes: &mut Vec<u8>,
     place: Range<usize>,
     rng: &mut ChaCha8Rng,
-) -> Option<String> {
+) -> Option<Text> {
     let frame = bytes.get(place.clone())?;
     let len = damage.target_len(protocol, frame)?;
     let (fault, altered) = (0..DRAWS).find_map(|_| {

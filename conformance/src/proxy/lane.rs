@@ -3,18 +3,20 @@
 use std::io;
 use std::sync::mpsc::SyncSender;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
-use std::time::{Duration, Instant, SystemTime};
+use std::time::{Duration, SystemTime};
 
-use super::ends::{Sink, Source};
+use rssp_transport::net::{Moment, Timer};
+
+use super::ends::{Arrival, Sink, Source};
 use super::injector::{Fate, Injector};
 use super::queue::Queue;
-use super::{Event, EventKind};
+use super::{Event, EventKind, messages};
 use crate::Protocol;
 
 /// The scenario's clock, which starts with the first frame, and the log of one network.
 #[derive(Clone)]
 pub struct Log {
-    pub origin: Arc<OnceLock<Instant>>,
+    pub origin: Arc<OnceLock<Moment>>,
     pub network: String,
     pub events: SyncSender<Event>,
 }
@@ -26,6 +28,10 @@ impl Log {
 
     fn now_ms(&self) -> u64 {
         self.origin.get().map_or(0, |origin| origin.elapsed().as_millis() as u64)
+    }
+
+    fn moment(&self, at_ms: u64) -> Moment {
+        self.origin.get().copied().unwrap_or_else(Moment::now) + Duration::from_millis(at_ms)
     }
 
     /// Waits if the reader is far behind: no fault may go unlogged.
@@ -54,8 +60,9 @@ pub struct Lane {
 
 impl Lane {
     /// Runs until `source` has ended and all that it sent has left. A cut of TCP is an error.
-    pub async fn carry(&self, mut source: Source, mut sink: Sink) -> io::Result<()> {
+    pub async fn carry(&self, mut source: Source, sink: Sink) -> io::Result<()> {
         let (mut queue, mut ended) = (Queue::default(), false);
+        let mut timer = Timer::default();
         let mut complained = Vec::new();
         let mut complain = |text: String| {
             if !complained.contains(&text) {
@@ -66,49 +73,52 @@ impl Lane {
         loop {
             while let Some(bytes) = queue.pop(self.log.now_ms()) {
                 match (sink.send(&bytes).await, &sink) {
-                    (Err(error), Sink::Udp(..)) => complain(format!("cannot send: {error}")),
+                    (Err(error), Sink::Udp(..)) => complain(error.to_string()),
                     (outcome, _) => outcome?,
                 }
             }
-            let wait_ms = queue.deadline().map(|due| due.saturating_sub(self.log.now_ms()));
-            let wait = tokio::time::sleep(Duration::from_millis(wait_ms.unwrap_or_default()));
+            let due = queue.deadline().map(|due_ms| self.log.moment(due_ms));
             let arrival = tokio::select! {
                 arrival = source.read(), if !ended => arrival?,
-                () = wait, if wait_ms.is_some() => continue,
+                () = timer.until(due.unwrap_or(Moment::NEVER)), if due.is_some() => continue,
                 else => return Ok(()),
             };
-            if !self.admit(&arrival.frames, &mut queue) {
-                while let Some(bytes) = queue.pop(self.log.now_ms()) {
-                    sink.send(&bytes).await?;
+            match arrival {
+                Arrival::Frame(frame) => {
+                    if !self.admit(&frame, &mut queue) {
+                        while let Some(bytes) = queue.pop(self.log.now_ms()) {
+                            sink.send(&bytes).await?;
+                        }
+                        return Err(io::Error::other(messages::cut_by_scenario()));
+                    }
                 }
-                return Err(io::Error::other("cut by the scenario"));
-            }
-            if !arrival.rest.is_empty() {
-                complain("bytes that are no ALE packet pass without faults".into());
-                queue.push(self.log.now_ms(), Fate::untouched(arrival.rest));
+                Arrival::Rest(bytes) => {
+                    complain(messages::out_of_step().into());
+                    queue.push(self.log.now_ms(), Fate::untouched(bytes));
+                }
+                Arrival::Trouble(error) => complain(error.to_string()),
+                Arrival::Nothing => {}
+                Arrival::End => {
+                    ended = true;
+                    queue.release();
+                }
             }
             if queue.overflows > 0 {
-                complain("too much is waiting in the proxy, so frames are lost".into());
-            }
-            if arrival.ended {
-                ended = true;
-                queue.release();
+                complain(messages::overflow().into());
             }
         }
     }
 
-    /// Queues `frames` with their faults, and says whether the connection goes on.
-    fn admit(&self, frames: &[Vec<u8>], queue: &mut Queue) -> bool {
-        frames.iter().all(|frame| {
-            self.log.origin.get_or_init(Instant::now);
-            let now_ms = self.log.now_ms();
-            let mut fate = self.injector.lock().decide(now_ms, frame, queue.is_holding());
-            for injection in fate.injections.drain(..) {
-                self.log.put(now_ms, EventKind::Injection(injection));
-            }
-            let goes_on = !fate.cut || self.protocol == Protocol::Rssp1;
-            queue.push(now_ms, fate);
-            goes_on
-        })
+    /// Queues `frame` with its faults, and says whether the connection goes on.
+    fn admit(&self, frame: &[u8], queue: &mut Queue) -> bool {
+        self.log.origin.get_or_init(Moment::now);
+        let now_ms = self.log.now_ms();
+        let mut fate = self.injector.lock().decide(now_ms, frame, queue.is_holding());
+        for injection in fate.injections.drain(..) {
+            self.log.put(now_ms, EventKind::Injection(injection));
+        }
+        let goes_on = !fate.cut || self.protocol == Protocol::Rssp1;
+        queue.push(now_ms, fate);
+        goes_on
     }
 }

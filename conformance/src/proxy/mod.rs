@@ -29,6 +29,7 @@ mod ends;
 mod event;
 mod injector;
 mod lane;
+mod messages;
 mod queue;
 mod read;
 mod rule;

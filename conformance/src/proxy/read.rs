@@ -4,13 +4,14 @@ use std::net::SocketAddr;
 use std::ops::RangeInclusive;
 
 use rssp_codec::rssp2::ale::PacketType;
+use rssp_config::language::Text;
 use rssp_transport::config::Network;
 use rssp_transport::text::toml::{Table, Value};
 use rssp_transport::text::{Error, hex_bytes, quote};
 
 use super::rule::{Action, Damage, Rule};
 use super::scenario::{Passage, Sides};
-use super::{Direction, Scenario};
+use super::{Direction, Scenario, messages};
 use crate::fault::Pattern;
 use crate::{Options, Protocol, rssp1, rssp2};
 
@@ -30,11 +31,10 @@ pub fn scenario(root: &mut Table<'_>) -> Result<Scenario, Error> {
     root.refuse_unknown_keys()?;
     let values: Vec<_> = rssp1.iter().chain(&rssp2).collect();
     if values.is_empty() {
-        return Err(root.place_of("").error("has no [[rssp1]] and no [[rssp2]] network"));
+        return Err(root.place_of("").error(messages::no_network()));
     }
     if let Some(extra) = values.get(MAX_NETWORKS).copied().or(faults.get(MAX_FAULTS)) {
-        let limits = format!("at most {MAX_NETWORKS} networks and {MAX_FAULTS} faults");
-        return Err(extra.error(format_args!("a scenario has {limits}")));
+        return Err(extra.error(messages::too_large(MAX_NETWORKS, MAX_FAULTS)));
     }
     let mut networks: Vec<Passage> = Vec::new();
     for (index, value) in values.into_iter().enumerate() {
@@ -44,9 +44,7 @@ pub fn scenario(root: &mut Table<'_>) -> Result<Scenario, Error> {
             Ok(Passage { name, sides: sides(table)? })
         })?;
         if networks.iter().any(|known| known.name.to_lowercase() == network.name.to_lowercase()) {
-            return Err(
-                value.error(format_args!("two networks are named {}", quote(&network.name)))
-            );
+            return Err(value.error(messages::same_name(quote(&network.name))));
         }
         networks.push(network);
         check_addresses(&networks).map_err(|why| value.error(why))?;
@@ -64,7 +62,7 @@ fn rssp2_sides(table: &mut Table<'_>) -> Result<Sides, Error> {
 }
 
 /// Refuses sides that lead nowhere, and those whose frames would circle inside the proxy.
-fn check_addresses(networks: &[Passage]) -> Result<(), String> {
+fn check_addresses(networks: &[Passage]) -> Result<(), Text> {
     let mut sockets: Vec<(Protocol, SocketAddr, &[SocketAddr])> = Vec::new();
     for network in networks {
         match &network.sides {
@@ -79,7 +77,7 @@ fn check_addresses(networks: &[Passage]) -> Result<(), String> {
     }
     for (protocol, bind, targets) in &sockets {
         if targets.is_empty() {
-            return Err("`to` needs the address of a device".into());
+            return Err(messages::no_target());
         }
         for target in *targets {
             // A wildcard stands for this machine's addresses, of which only loopback is known.
@@ -90,11 +88,11 @@ fn check_addresses(networks: &[Passage]) -> Result<(), String> {
                     && (by_wildcard || own.ip() == target.ip())
             };
             if target.port() == 0 || target.ip().is_unspecified() {
-                return Err(format!("{target} is not the address of a device"));
+                return Err(messages::not_a_device(target));
             } else if sockets.iter().any(is_own) {
-                return Err(format!("{target} is the proxy's own address, not a device's"));
+                return Err(messages::own_address(target));
             } else if *protocol == Protocol::Rssp1 && bind.is_ipv4() != target.is_ipv4() {
-                return Err(format!("{bind} cannot send to {target}: one is IPv4 and one IPv6"));
+                return Err(messages::mixed_versions(bind, target));
             }
         }
     }
@@ -144,7 +142,7 @@ fn choices<T>(
     read: impl Fn(&Value<'_>) -> Result<T, Error>,
 ) -> Result<Vec<T>, Error> {
     match table.value(key) {
-        Some(list) if list.items().is_empty() => Err(list.unexpected("at least one name")),
+        Some(list) if list.items().is_empty() => Err(list.unexpected(messages::some_name())),
         _ => table.items(key).iter().map(read).collect(),
     }
 }
@@ -191,7 +189,7 @@ fn insert(table: &mut Table<'_>) -> Result<Action, Error> {
     let value = table.required_value("bytes")?;
     match hex_bytes(&value.get::<String>()?).map_err(|why| value.error(why))? {
         bytes if (1..=MAX_INSERTED_BYTES).contains(&bytes.len()) => Ok(Action::Insert(bytes)),
-        _ => Err(value.unexpected(format_args!("1 to {MAX_INSERTED_BYTES} bytes in hex"))),
+        _ => Err(value.unexpected(messages::hex_bytes(MAX_INSERTED_BYTES))),
     }
 }
 
@@ -205,7 +203,7 @@ fn damage(table: &mut Table<'_>, protocols: &[Protocol]) -> Result<Damage, Error
         let first = fields.0.map(|_| named(value, rssp1::Field::ALL, rssp1::Field::name));
         let second = fields.1.map(|_| named(value, rssp2::Field::ALL, rssp2::Field::name));
         if let (Some(Ok(_)), Some(Err(_))) | (Some(Err(_)), Some(Ok(_))) = (&first, &second) {
-            return Err(value.error("only one protocol has this field; choose its `networks`"));
+            return Err(value.error(messages::field_of_one_protocol()));
         }
         fields = (first.transpose()?, second.transpose()?);
     }
@@ -213,7 +211,7 @@ fn damage(table: &mut Table<'_>, protocols: &[Protocol]) -> Result<Damage, Error
     if repair
         && matches!(fields, (Some(rssp1::Field::Crc16), _) | (_, Some(rssp2::Field::Checksum)))
     {
-        return Err(table.place_of("repair").error("this would undo a fault in the code itself"));
+        return Err(table.place_of("repair").error(messages::repair_undoes()));
     }
     Ok(Damage { pattern, fields, repair })
 }
@@ -224,7 +222,7 @@ fn named<T: Copy>(value: &Value<'_>, all: &[T], name: fn(T) -> &'static str) -> 
 
 fn probability(value: &Value<'_>) -> Result<f64, Error> {
     let chance = value.get().ok().filter(|chance| *chance > 0.0 && *chance <= 1.0);
-    chance.ok_or_else(|| value.unexpected("a number above 0 and at most 1, such as 0.05"))
+    chance.ok_or_else(|| value.unexpected(messages::a_probability()))
 }
 
 fn number(
@@ -238,8 +236,8 @@ fn number(
 fn within(value: &Value<'_>, range: RangeInclusive<u64>) -> Result<u64, Error> {
     value.get().ok().filter(|number| range.contains(number)).ok_or_else(|| {
         value.unexpected(match range.into_inner() {
-            (least, most) if most >= UNLIMITED - 1 => format!("a whole number from {least} up"),
-            (least, most) => format!("a whole number from {least} to {most}"),
+            (least, most) if most >= UNLIMITED - 1 => messages::number_from(least),
+            (least, most) => messages::number_within(least, most),
         })
     })
 }

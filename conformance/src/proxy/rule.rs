@@ -5,8 +5,9 @@ use std::ops::{Range, RangeInclusive};
 
 use rssp_codec::rssp1::{Frame, frames};
 use rssp_codec::rssp2::ale::Packet;
+use rssp_config::language::Text;
 
-use super::Direction;
+use super::{Direction, messages};
 use crate::fault::{Fault, Pattern};
 use crate::{Protocol, rssp1, rssp2};
 
@@ -92,10 +93,10 @@ impl Damage {
     }
 
     /// The damage in words, with `what` for the pattern or its fault.
-    pub fn describe(&self, what: impl fmt::Display) -> String {
+    pub fn describe(&self, what: impl fmt::Display) -> Text {
         let field = self.fields.0.map(rssp1::Field::name).or(self.fields.1.map(rssp2::Field::name));
-        let repaired = if self.repair { "; transmission code made right" } else { "" };
-        format!("{}: {what}{repaired}", field.unwrap_or_default())
+        let damage = messages::damage(field.unwrap_or_default(), what);
+        if self.repair { messages::repaired(damage) } else { damage }
     }
 }
 
@@ -136,14 +137,16 @@ fn type_name(protocol: Protocol, frame: &[u8]) -> Option<&'static str> {
 
 impl fmt::Display for Action {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Corrupt(damage) => write!(f, "corrupt ({})", damage.describe(damage.pattern)),
-            Self::Repeat { copies, delay_ms } => write!(f, "repeat {copies}x after {delay_ms} ms"),
-            Self::Reorder { places } => write!(f, "reorder behind the next {places}"),
-            Self::Delay { delay_ms } => write!(f, "delay by {delay_ms} ms"),
-            Self::Insert(bytes) => write!(f, "insert {}", crate::ledger::shown(bytes)),
-            Self::Drop | Self::Cut => f.write_str(self.name()),
-        }
+        let text = match self {
+            Self::Corrupt(damage) => messages::corrupt(damage.describe(damage.pattern)),
+            Self::Repeat { copies, delay_ms } => messages::repeat(copies, delay_ms),
+            Self::Reorder { places } => messages::reorder(places),
+            Self::Delay { delay_ms } => messages::delay(delay_ms),
+            Self::Insert(bytes) => messages::insert(crate::ledger::shown(bytes)),
+            Self::Drop => messages::drop(),
+            Self::Cut => messages::cut(),
+        };
+        text.fmt(f)
     }
 }
 
@@ -152,16 +155,16 @@ impl fmt::Display for Rule {
         let (Range { start, end }, first, last) =
             (&self.time_ms, self.frames.start(), self.frames.end());
         let parts = [
-            Some(self.action.to_string()),
-            Some(self.direction.map_or("both ways", Direction::name).into()),
-            (!self.types.is_empty()).then(|| format!("only {}", self.types.join(" and "))),
-            (*start > 0).then(|| format!("from {start} ms")),
-            (*end < u64::MAX).then(|| format!("until {end} ms")),
-            (*first > 1).then(|| format!("from frame {first}")),
-            (*last < u64::MAX).then(|| format!("up to frame {last}")),
-            (self.every > 1).then(|| format!("one frame in {}", self.every)),
-            (self.probability < 1.0).then(|| format!("with probability {}", self.probability)),
+            Some(Text::of(&self.action)),
+            Some(self.direction.map_or_else(messages::both_ways, |way| way.name().into())),
+            (!self.types.is_empty()).then(|| messages::only(messages::all_of(&self.types))),
+            (*start > 0).then(|| messages::from_ms(start)),
+            (*end < u64::MAX).then(|| messages::until_ms(end)),
+            (*first > 1).then(|| messages::from_frame(first)),
+            (*last < u64::MAX).then(|| messages::up_to_frame(last)),
+            (self.every > 1).then(|| messages::one_in(self.every)),
+            (self.probability < 1.0).then(|| messages::with_probability(self.probability)),
         ];
-        f.write_str(&parts.into_iter().flatten().collect::<Vec<_>>().join(", "))
+        Text::list(parts.into_iter().flatten()).fmt(f)
     }
 }

@@ -6,22 +6,22 @@ use std::sync::mpsc::{Receiver, sync_channel};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use rssp_transport::config::TcpOptions;
+use rssp_transport::config::{TcpLink, TcpOptions};
+use rssp_transport::net::Witness;
+use rssp_transport::net::tcp::{Listener, Wire, dial};
 use rssp_transport::text::escape;
-use tokio::net::{TcpListener, TcpStream};
 use tokio::runtime::{Builder, Runtime};
 use tokio::task::JoinSet;
 
 use super::injector::Injector;
 use super::lane::{Lane, Log, Shared};
 use super::scenario::Sides;
-use super::{Direction, Event, Scenario, Summary, Traffic, ends};
+use super::{Direction, Event, Scenario, Summary, Traffic, ends, messages};
 
 /// Events that may wait for their reader.
 const LOG_LEN: usize = 4_096;
 const MAX_CONNECTIONS: usize = 64;
 const DIAL_PATIENCE: Duration = Duration::from_secs(5);
-const ACCEPT_PAUSE: Duration = Duration::from_millis(200);
 
 /// Why a proxy could not start.
 #[derive(Debug, thiserror::Error)]
@@ -44,7 +44,7 @@ impl Proxy {
     /// A proxy must not be started or dropped in an async task.
     pub fn start(scenario: &Scenario) -> Result<Self, StartError> {
         let runtime = Builder::new_multi_thread().worker_threads(1).enable_all().build();
-        let runtime = runtime.map_err(|why| StartError(format!("cannot start a thread: {why}")))?;
+        let runtime = runtime.map_err(|why| StartError(messages::no_thread(why).into()))?;
         let (sender, events) = sync_channel(LOG_LEN);
         let (origin, mut networks, mut tasks) = (Arc::default(), Vec::new(), Vec::new());
         let inside = runtime.enter();
@@ -58,7 +58,7 @@ impl Proxy {
             });
             let injectors = lanes.each_ref().map(|lane| lane.injector.clone());
             let task = open(&network.sides, lanes);
-            tasks.push(task.map_err(|why| StartError(format!("network {name}: {why}")))?);
+            tasks.push(task.map_err(|why| StartError(messages::in_network(&name, why).into()))?);
             networks.push((name, injectors));
         }
         // Only now, so that a proxy that fails to start has sent nothing.
@@ -96,68 +96,59 @@ impl Proxy {
 
 type Task = std::pin::Pin<Box<dyn Future<Output = ()> + Send>>;
 
-fn open(sides: &Sides, lanes: [Lane; 2]) -> Result<Task, String> {
+fn open(sides: &Sides, lanes: [Lane; 2]) -> io::Result<Task> {
     Ok(match sides {
         Sides::Rssp1 { a, b } => {
-            let ((from_a, to_a), (from_b, to_b)) = (ends::open(a)?, ends::open(b)?);
+            let (a, b) = (ends::open(a)?, ends::open(b)?);
             Box::pin(async move {
                 let outcome = tokio::select! {
-                    outcome = lanes[0].carry(from_a, to_b) => outcome,
-                    outcome = lanes[1].carry(from_b, to_a) => outcome,
+                    error = a.upkeep => Err(error),
+                    error = b.upkeep => Err(error),
+                    outcome = lanes[0].carry(a.source, b.sink) => outcome,
+                    outcome = lanes[1].carry(b.source, a.sink) => outcome,
                 };
-                let why = outcome.map_or_else(|error| error.to_string(), |()| "closed".into());
-                lanes[0]
-                    .log
-                    .notice(format!("the serial port is lost, and this network with it: {why}"));
+                let error = outcome.err().unwrap_or_else(|| io::Error::other(messages::closed()));
+                lanes[0].log.notice(messages::port_lost(error));
             })
         }
         Sides::Rssp2 { listen, connect } => {
-            let listener = TcpOptions::default().listen(*listen);
-            let listener =
-                listener.map_err(|error| format!("cannot listen at {listen}: {error}"))?;
+            let listener = Listener::bind(&TcpLink::new(*listen), &Witness::default())?;
             Box::pin(accept(listener, *connect, lanes))
         }
     })
 }
 
-async fn accept(listener: TcpListener, responder: SocketAddr, lanes: [Lane; 2]) {
+async fn accept(mut listener: Listener, responder: SocketAddr, lanes: [Lane; 2]) {
     let (log, mut connections) = (&lanes[0].log, JoinSet::new());
     loop {
-        let accepted = listener.accept().await;
+        let accepted = listener.accept(ends::CUTTING).await;
         while connections.try_join_next().is_some() {}
         match accepted {
-            Ok((_, caller)) if connections.len() >= MAX_CONNECTIONS => {
-                log.notice(format!("{caller} is refused: {MAX_CONNECTIONS} connections are open"));
+            Ok(wire) if connections.len() >= MAX_CONNECTIONS => {
+                log.notice(messages::too_many_connections(wire.remote, MAX_CONNECTIONS));
             }
-            Ok((stream, caller)) => {
-                let lanes = lanes.clone();
+            Ok(wire) => {
+                let (lanes, caller) = (lanes.clone(), wire.remote);
                 connections.spawn(async move {
-                    let outcome = relay(stream, caller, responder, &lanes).await;
-                    let why = outcome.err().map(|error| format!(": {error}")).unwrap_or_default();
-                    lanes[0].log.notice(format!("the connection of {caller} ended{why}"));
+                    let ending = match relay(wire, responder, &lanes).await {
+                        Ok(()) => messages::ended(caller),
+                        Err(error) => messages::ended_by(caller, error),
+                    };
+                    lanes[0].log.notice(ending);
                 });
             }
-            Err(error) => {
-                log.notice(format!("cannot accept a caller: {error}"));
-                tokio::time::sleep(ACCEPT_PAUSE).await;
-            }
+            Err(error) => log.notice(error.to_string()),
         }
     }
 }
 
-async fn relay(
-    a: TcpStream,
-    caller: SocketAddr,
-    responder: SocketAddr,
-    lanes: &[Lane; 2],
-) -> io::Result<()> {
+async fn relay(a: Wire, responder: SocketAddr, lanes: &[Lane; 2]) -> io::Result<()> {
     let options = TcpOptions::default();
-    options.apply(&a)?;
-    let dialled = tokio::time::timeout(DIAL_PATIENCE, options.connect(responder, None)).await;
-    let b = (dialled.map_err(io::Error::from).and_then(|outcome| outcome))
-        .map_err(|error| io::Error::other(format!("cannot reach {responder}: {error}")))?;
-    lanes[0].log.notice(format!("{caller} is connected to {responder}"));
+    a.apply(options);
+    let call = dial(TcpLink::new(responder), options, ends::CUTTING, Witness::default());
+    let dialled = tokio::time::timeout(DIAL_PATIENCE, call).await;
+    let b = dialled.map_err(|_| io::Error::other(messages::no_answer(responder)))??;
+    lanes[0].log.notice(messages::connected(a.remote, responder));
     let ((from_a, to_a), (from_b, to_b)) = (ends::split(a), ends::split(b));
-    // A lane that ends drops its sink, which passes the end of the stream on.
     tokio::try_join!(lanes[0].carry(from_a, to_b), lanes[1].carry(from_b, to_a)).map(drop)
 }

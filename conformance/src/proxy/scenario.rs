@@ -5,11 +5,12 @@ use std::fmt;
 use std::net::SocketAddr;
 use std::path::Path;
 
+use rssp_config::language::Text;
 use rssp_transport::config::{Contact, Network};
 use rssp_transport::text::{Error, escape, toml};
 
-use super::read;
 use super::rule::Rule;
+use super::{messages, read};
 use crate::Protocol;
 
 /// The networks that pass through a proxy, and the faults on them. `Display` lists both.
@@ -73,16 +74,14 @@ impl Scenario {
 
 impl fmt::Display for Scenario {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(f, "seed {}", self.seed)?;
+        writeln!(f, "{}", messages::seed(self.seed))?;
         for network in &self.networks {
-            let [a, b] = network
-                .contacts()
-                .map(|side| side.iter().map(Contact::to_string).collect::<Vec<_>>().join(" and "));
-            writeln!(f, "network {}: side a is {a}; side b is {b}", escape(&network.name))?;
+            let [a, b] = network.contacts().map(messages::all_of);
+            writeln!(f, "{}", messages::sides(escape(&network.name), a, b))?;
         }
         for (rule, number) in self.rules.iter().zip(1..) {
             let names = rule.networks.iter().map(|index| escape(&self.networks[*index].name));
-            writeln!(f, "fault {number} on {}: {rule}", names.collect::<Vec<_>>().join(", "))?;
+            writeln!(f, "{}", messages::fault_on(number, Text::list(names), rule))?;
         }
         Ok(())
     }

@@ -66,11 +66,7 @@ pub(crate) fn live(runner: &mut Runner<'_>, link: &Rssp1Link, options: &Options)
     let routes = link.networks.iter().filter_map(route).collect();
     runner.run_link(LinkInfo { routes, ..info(&link.name, &link.core, &limits) }, |info| {
         let session = crate::live::session(info, options, |inbox| {
-            link.networks
-                .iter()
-                .enumerate()
-                .map(|(index, each)| open_network(index, each, inbox))
-                .collect()
+            (0..link.networks.len()).map(|index| open_network(index, link, inbox)).collect()
         })?;
         Tester::new(session, link.core, limits)
     });

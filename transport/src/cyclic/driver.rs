@@ -1,48 +1,64 @@
 //! One RSSP-I link: its core, its payload and its cycle.
 
+use std::net::SocketAddr;
 use std::ops::RangeInclusive;
 use std::sync::{Arc, Mutex};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 use std::{fmt, io, mem};
 
 use bytes::Bytes;
-use rssp1::{Cause, Event, MAX_PAYLOAD, Role, SnapshotError, Start};
-use tokio::time::sleep_until;
+use rssp1::{Cause, Event, MAX_PAYLOAD, Output, Role, SnapshotError, Start};
 
-use super::Outlet;
-use crate::clock::{Clock, millis};
+use crate::clock::{Clock, Moment, millis};
 use crate::config::Rssp1Link;
-use crate::device::{Common, random};
+use crate::controls::Controls;
+use crate::device::random;
 use crate::mailbox::Mailbox;
 use crate::status::Faults;
 use crate::{
-    Data, Detail, EventKind, PathStatus, Reason, Rssp1Status, SendError, StartError, lock,
+    Closed, Data, Detail, EventKind, PathStatus, Reason, Rssp1Status, SendError, StartError, lock,
 };
 
-/// An ordinary scheduler may keep a process waiting this long, however short its cycle.
-const LEAST_PATIENCE: Duration = Duration::from_millis(20);
+/// An ordinary scheduler may keep a process waiting this long, however short its cycle. That of
+/// Windows counts in ticks of 15.6 ms.
+const LEAST_PATIENCE: Duration = Duration::from_millis(if cfg!(windows) { 64 } else { 20 });
 
 /// What only an RSSP-I link can do. [`Link::rssp1`](crate::Link::rssp1) gives it.
 pub struct Rssp1 {
     pub(crate) mailbox: Mailbox,
+    pub(crate) controls: Controls,
+    pub(crate) greatest_age_ms: Option<u64>,
     /// How long a frame may wait to be read or written: a cycle, as on a fixed-cycle host.
     pub(super) patience: Duration,
     clock: Clock,
+    first_cycle: Moment,
+    cycle_ms: u32,
     lengths: RangeInclusive<usize>,
     state: Mutex<State>,
 }
 
 struct State {
     core: rssp1::Link<MAX_PAYLOAD>,
-    /// Empty until the application has given one.
-    payload: Vec<u8>,
-    payload_expires: Option<Instant>,
+    payload: Payload,
     /// When the latest payload came.
-    arrived: Instant,
+    arrived: Moment,
     paths: Vec<(PathStatus, Faults)>,
     stale_frames: u64,
     told_up: bool,
     stopped: bool,
+}
+
+/// What the cycles send.
+enum Payload {
+    None,
+    Repeated { bytes: Vec<u8>, expires: Moment },
+    Computed(Arc<Mutex<Source>>),
+}
+
+struct Source {
+    compute: Box<dyn FnMut(u64) -> Option<Vec<u8>> + Send>,
+    /// Its last payload had a wrong length, and that has been told.
+    was_refused: bool,
 }
 
 impl Rssp1 {
@@ -50,7 +66,20 @@ impl Rssp1 {
     ///
     /// If the application then hangs, the link falls silent and the peer takes its safe state.
     pub fn send_for(&self, payload: &[u8], life: Duration) -> Result<(), SendError> {
-        self.set_payload(payload, Instant::now().checked_add(life))
+        self.set_payload(payload, Moment::now() + life)
+    }
+
+    /// Calls `compute` in every cycle, and sends what it returns, until the next payload is given.
+    ///
+    /// Its argument counts the cycles since the device started, missed ones included. `None` sends
+    /// no data in that cycle. Nor does a wrong length, which gives a warning. The function runs
+    /// inside the link's task, so it must return quickly. It may use the link.
+    pub fn send_with(
+        &self,
+        compute: impl FnMut(u64) -> Option<Vec<u8>> + Send + 'static,
+    ) -> Result<(), Closed> {
+        let source = Source { compute: Box::new(compute), was_refused: false };
+        self.replace_payload(Payload::Computed(Arc::new(Mutex::new(source))))
     }
 
     /// Makes this unit the main or the standby, from the cycle in progress.
@@ -73,7 +102,7 @@ impl Rssp1 {
         let (mut events, fresh_until) = (Vec::new(), state.core.fresh_until());
         let outcome = state.core.restore(self.clock.now(), snapshot, |event| events.push(event));
         if state.core.fresh_until() > fresh_until {
-            state.arrived = Instant::now();
+            state.arrived = Moment::now();
         }
         self.report(&mut state, &events, Reason::Snapshot);
         self.mailbox.attention.notify_one();
@@ -84,19 +113,17 @@ impl Rssp1 {
         config: &Rssp1Link,
         clock: Clock,
         offset_ms: u64,
-        outlets: &[Outlet],
         mailbox: Mailbox,
     ) -> Result<Self, StartError> {
         let start = Start::from_random(random().map_err(StartError::Random)?);
         let core = rssp1::Link::new(&config.core, start, clock.now().plus_millis(offset_ms))
             .map_err(|error| config.place_of(error.key()).error(error))?;
-        let path = |outlet: &Outlet| PathStatus { local: outlet.local(), ..PathStatus::default() };
+        let first_cycle = clock.moment(core.next_cycle());
         let state = State {
             core,
-            payload: Vec::new(),
-            payload_expires: None,
-            arrived: Instant::now(),
-            paths: outlets.iter().map(|outlet| (path(outlet), Faults::default())).collect(),
+            payload: Payload::None,
+            arrived: Moment::now(),
+            paths: vec![Default::default(); config.networks.len()],
             stale_frames: 0,
             told_up: false,
             stopped: false,
@@ -104,6 +131,10 @@ impl Rssp1 {
         let fixed = config.core.local.payload_len;
         Ok(Self {
             mailbox,
+            controls: Controls::new(config.networks.len()),
+            greatest_age_ms: config.core.greatest_age_ms(),
+            first_cycle,
+            cycle_ms: config.core.cycle_ms,
             patience: millis(config.core.cycle_ms).max(LEAST_PATIENCE),
             clock,
             lengths: fixed.unwrap_or(1)..=fixed.unwrap_or(config.core.max_payload),
@@ -111,18 +142,18 @@ impl Rssp1 {
         })
     }
 
-    pub(crate) fn set_payload(
-        &self,
-        payload: &[u8],
-        expires: Option<Instant>,
-    ) -> Result<(), SendError> {
+    pub(crate) fn set_payload(&self, payload: &[u8], expires: Moment) -> Result<(), SendError> {
         SendError::check(payload, &self.lengths)?;
+        let payload = Payload::Repeated { bytes: payload.to_vec(), expires };
+        self.replace_payload(payload).map_err(|Closed| SendError::Closed)
+    }
+
+    fn replace_payload(&self, payload: Payload) -> Result<(), Closed> {
         let mut state = lock(&self.state);
         if state.stopped {
-            return Err(SendError::Closed);
+            return Err(Closed);
         }
-        payload.clone_into(&mut state.payload);
-        state.payload_expires = expires;
+        state.payload = payload;
         Ok(())
     }
 
@@ -141,7 +172,7 @@ impl Rssp1 {
         let State { core, paths, stale_frames, stopped, .. } = &*lock(&self.state);
         let paths = paths.iter().enumerate().map(|(index, (path, faults))| {
             let up = !stopped && core.health().network_is_up(index);
-            PathStatus { up, errors: faults.count, ..*path }
+            PathStatus { up, cut: self.controls.is_cut(index), errors: faults.count, ..*path }
         });
         let status = Rssp1Status {
             counters: *core.counters(),
@@ -154,7 +185,10 @@ impl Rssp1 {
     }
 
     /// Takes a frame that reached this machine no earlier than `arrived`.
-    pub(super) fn receive(&self, network: usize, frame: &[u8], arrived: Instant) {
+    pub(super) fn receive(&self, network: usize, frame: &[u8], arrived: Moment) {
+        if self.controls.is_cut(network) {
+            return;
+        }
         let mut state = lock(&self.state);
         // The time is read first, so that a stall at any point makes the frame older.
         let now = self.clock.now();
@@ -178,54 +212,56 @@ impl Rssp1 {
         }
     }
 
-    /// Runs the cycles until the device stops.
-    pub(super) fn run(
-        self: Arc<Self>,
-        outlets: Vec<Outlet>,
-        common: Arc<Common>,
-    ) -> impl Future<Output = ()> {
-        let running = Running(self);
-        async move {
-            let (link, stop) = (&running.0, common.stop.child_token());
-            let cycles = async {
-                loop {
-                    let due = link.cycle_if_due(&outlets, &common);
-                    tokio::select! {
-                        () = sleep_until(due.into()) => {}
-                        () = link.mailbox.attention.notified() => {}
-                    }
-                }
-            };
-            stop.run_until_cancelled(cycles).await;
-        }
+    pub(super) fn note_open(&self, network: usize, local: Option<SocketAddr>) {
+        let (path, faults) = &mut lock(&self.state).paths[network];
+        path.local = local;
+        faults.end_run();
     }
 
-    /// Returns when the next cycle is due. Only the core moves that time, so it cannot drift.
-    fn cycle_if_due(&self, outlets: &[Outlet], common: &Common) -> Instant {
+    pub(super) fn next_cycle(&self) -> Moment {
+        self.clock.moment(lock(&self.state).core.next_cycle())
+    }
+
+    /// Runs the cycle that is due, and gives its frames. `None` if the core has halted.
+    pub(super) fn cycle<'b>(&self, buffer: &'b mut [u8]) -> Option<Output<'b>> {
+        let computed = self.compute_payload();
         let mut state = lock(&self.state);
-        let (now, due) = (self.clock.now(), state.core.next_cycle());
-        if now < due {
-            return self.clock.moment(due);
-        }
-        let State { core, payload, payload_expires, .. } = &mut *state;
-        let is_alive = payload_expires.is_none_or(|expires| Instant::now() < expires);
-        let payload = Some(&payload[..]).filter(|payload| is_alive && !payload.is_empty());
-        let (mut buffer, mut events) = ([0; rssp1::output_len(MAX_PAYLOAD)], Vec::new());
-        let output = core.cycle(now, payload, &mut buffer, |event| events.push(event));
-        let next = self.clock.moment(core.next_cycle());
-        let Ok(output) = output else {
-            self.report(&mut state, &events, Reason::Rssp1(rssp1::Reason::Halted));
-            return Instant::now() + self.patience;
+        let State { core, payload, .. } = &mut *state;
+        let payload = match payload {
+            Payload::Repeated { bytes, expires } if Moment::now() < *expires => Some(&bytes[..]),
+            _ => computed.as_deref(),
         };
-        self.report(&mut state, &events, Reason::Timeout);
-        drop(state);
-        common.meet(self.clock.moment(due));
-        if !output.as_bytes().is_empty() {
-            for (network, outlet) in outlets.iter().enumerate() {
-                self.note_io(network, outlet.send(&output, self.patience).as_ref().copied());
-            }
+        let mut events = Vec::new();
+        let output = core.cycle(self.clock.now(), payload, buffer, |event| events.push(event)).ok();
+        let why_down =
+            if output.is_some() { Reason::Timeout } else { Reason::Rssp1(rssp1::Reason::Halted) };
+        self.report(&mut state, &events, why_down);
+        output
+    }
+
+    /// The state is not locked meanwhile, so that the function may use the link.
+    fn compute_payload(&self) -> Option<Vec<u8>> {
+        let source = match &lock(&self.state).payload {
+            Payload::Computed(source) => Arc::clone(source),
+            _ => return None,
+        };
+        let cycle = self.first_cycle.elapsed().as_millis() / u128::from(self.cycle_ms);
+        let Source { compute, was_refused } = &mut *lock(&source);
+        let payload = compute(cycle as u64)?;
+        let is_refused = !self.lengths.contains(&payload.len());
+        if !mem::replace(was_refused, is_refused) && is_refused {
+            self.mailbox.post(EventKind::Warning(Reason::ComputedLength(payload.len())));
         }
-        next
+        (!is_refused).then_some(payload)
+    }
+
+    pub(super) fn stop(&self) {
+        let mut state = lock(&self.state);
+        state.stopped = true;
+        // The function may hold a handle of this link, which would keep both for ever.
+        state.payload = Payload::None;
+        self.report(&mut state, &[Event::Down], Reason::Shutdown);
+        self.mailbox.close();
     }
 
     fn data(&self, state: &State, payload: &[u8]) -> Option<Data> {
@@ -258,24 +294,16 @@ fn notice(event: Event<'_>) -> Option<EventKind> {
             EventKind::Rejected(Reason::Rssp1(reason))
         }
         Event::ProbableMismatch(reason) => EventKind::Warning(Reason::ProbableMismatch(reason)),
+        Event::WrongPeerCycle(measured_ms) => {
+            EventKind::Warning(Reason::WrongPeerCycle(measured_ms))
+        }
+        Event::ClockWentBack => EventKind::Warning(Reason::ClockWentBack),
         Event::NetworkUp(network) => EventKind::PathUp(network),
         Event::NetworkDown(network) => EventKind::PathDown(network, Reason::Timeout),
         Event::PeerUnit(unit, state) => EventKind::PeerUnit(unit, state),
         Event::MissedCycles(cycles) => EventKind::MissedCycles(cycles),
         _ => return None,
     })
-}
-
-/// Takes the link down when its task ends, in whatever way.
-struct Running(Arc<Rssp1>);
-
-impl Drop for Running {
-    fn drop(&mut self) {
-        let mut state = lock(&self.0.state);
-        state.stopped = true;
-        self.0.report(&mut state, &[Event::Down], Reason::Shutdown);
-        self.0.mailbox.close();
-    }
 }
 
 impl fmt::Debug for Rssp1 {

@@ -2,10 +2,12 @@
 
 use std::collections::HashMap;
 use std::io;
+use std::net::SocketAddr;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::Rssp1;
+use crate::clock::Moment;
 use crate::device::Common;
 
 /// Where a frame's source and destination lie.
@@ -33,7 +35,7 @@ impl Routes {
     }
 
     /// A link that has the medium to itself gets every frame, and so can say what is wrong with it.
-    pub fn deliver(&self, frame: &[u8], arrived: Instant, common: &Common) {
+    pub fn deliver(&self, frame: &[u8], arrived: Moment, common: &Common) {
         let route = match self.len() {
             1 => self.0.values().next(),
             _ => frame.get(ADDRESSES).and_then(|addresses| self.0.get(addresses)),
@@ -42,6 +44,10 @@ impl Routes {
             Some((link, network)) => link.receive(*network, frame, arrived),
             None => common.count(|totals| totals.stray_frames += 1),
         }
+    }
+
+    pub fn note_open(&self, local: Option<SocketAddr>) {
+        self.0.values().for_each(|(link, network)| link.note_open(*network, local));
     }
 
     pub fn fail(&self, error: &io::Error) {

@@ -18,17 +18,29 @@ const CLIENT_TIME_LIMIT: Duration = Duration::from_secs(5);
 /// Between two clients, so that a flood of them cannot keep the links' threads busy.
 const PAUSE: Duration = Duration::from_millis(10);
 
+rssp_config::catalogue! {
+    cannot_accept(error) { en: "cannot accept a client of the metrics: {error}", zh: "无法接受指标服务的客户端连接：{error}" }
+}
+
 /// Answers `GET /metrics` on `listener` with the device's metrics, until the future is dropped.
 ///
 /// It serves at most 16 clients at once and 100 a second, each for at most 5 s.
 pub async fn serve(listener: TcpListener, device: Monitor) -> Infallible {
     let mut clients = JoinSet::new();
+    let mut is_failing = false;
     loop {
         if clients.len() == MAX_CLIENTS {
             clients.join_next().await;
         }
-        if let Ok((stream, _)) = listener.accept().await {
-            clients.spawn(timeout(CLIENT_TIME_LIMIT, answer(stream, device.clone())));
+        match listener.accept().await {
+            Ok((stream, _)) => {
+                clients.spawn(timeout(CLIENT_TIME_LIMIT, answer(stream, device.clone())));
+                is_failing = false;
+            }
+            Err(error) if !std::mem::replace(&mut is_failing, true) => {
+                tracing::warn!("{}", cannot_accept(error));
+            }
+            Err(_) => {}
         }
         sleep(PAUSE).await;
     }

@@ -1,145 +1,192 @@
 //! A folder of capture files that rotate and expire.
 
+use std::collections::HashSet;
 use std::fs::{self, File};
-use std::io::{self, Write};
+use std::io;
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant, SystemTime};
+use std::time::{Duration, SystemTime};
 
-use super::pcapng::{PACKET_BLOCK, blocks};
+use super::disk::{Disk, is_full};
+use super::files::{self, FILES_PER_RETENTION, Retention};
+use super::messages;
+use super::pcapng::{PACKET_BLOCK, SECTION_BLOCK, blocks};
 use super::recorder::Store;
+use crate::clock::Moment;
+use crate::text::escape;
 
-const PREFIX: &str = "rssp-";
-const SUFFIX: &str = ".pcapng";
-const MAX_FILE_BYTES: u64 = 64 << 20;
-const MAX_FILE_SPAN: Duration = Duration::from_secs(3600);
-/// A file is at most this fraction of the retention, so deleting one loses little.
-const FILES_PER_RETENTION: u32 = 8;
 const RETRY_AFTER: Duration = Duration::from_secs(1);
+/// A file system would round a smaller file up anyway.
+const LEAST_SHARE_OF_DISK: u64 = 4096;
+/// What a write may need beyond its bytes.
+const SLACK: u64 = 64 << 10;
 
-/// How much of a recording is kept. The oldest files go first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Retention {
-    /// A file is deleted this long after its last packet. 30 days by default.
-    pub max_age: Duration,
-    /// The most that the files may take together. 10 GiB by default.
-    pub max_bytes: u64,
-}
-
-impl Default for Retention {
-    fn default() -> Self {
-        Self { max_age: Duration::from_secs(30 * 24 * 3600), max_bytes: 10 << 30 }
-    }
-}
-
-impl Retention {
-    fn file_bytes(&self) -> u64 {
-        (self.max_bytes / u64::from(FILES_PER_RETENTION)).min(MAX_FILE_BYTES)
-    }
-
-    fn file_span(&self) -> Duration {
-        (self.max_age / FILES_PER_RETENTION).clamp(Duration::from_secs(1), MAX_FILE_SPAN)
-    }
-}
-
-pub(super) struct Folder {
+pub(super) struct Folder<D> {
     path: PathBuf,
     retention: Retention,
-    /// The section and interface blocks so far, which every file starts with.
-    header: Vec<u8>,
+    disk: D,
+    /// The interface blocks so far, which every file starts with.
+    interfaces: Vec<u8>,
     current: Option<Current>,
-    failed_at: Option<Instant>,
+    failed_at: Option<Moment>,
+    was_full: bool,
+    /// What was deleted for room since the last write that worked.
+    freed: u64,
+    /// The files that could not be deleted, which is told once for each.
+    stuck: HashSet<PathBuf>,
 }
 
 struct Current {
     file: File,
     path: PathBuf,
     length: u64,
-    opened: Instant,
+    max_length: u64,
+    packets: u64,
+    opened: Moment,
 }
 
-impl Folder {
-    pub(super) fn open(path: &Path, retention: Retention) -> io::Result<Self> {
+impl<D: Disk> Folder<D> {
+    pub(super) fn open(path: &Path, retention: Retention, disk: D) -> io::Result<Self> {
         fs::create_dir_all(path)?;
-        let path = path.to_owned();
-        let mut folder =
-            Self { path, retention, header: Vec::new(), current: None, failed_at: None };
-        folder.current = Some(folder.next_file()?);
+        let mut folder = Self {
+            path: path.to_owned(),
+            retention,
+            disk,
+            interfaces: Vec::new(),
+            current: None,
+            failed_at: None,
+            was_full: false,
+            freed: 0,
+            stuck: HashSet::new(),
+        };
+        folder.current = Some(folder.making_room(0, Self::next_file)?);
         Ok(folder)
+    }
+
+    /// Tries `write`, of `len` bytes, and deletes the oldest file each time that the disk is full.
+    fn making_room<T>(
+        &mut self,
+        len: usize,
+        write: impl Fn(&mut Self) -> io::Result<T>,
+    ) -> io::Result<T> {
+        loop {
+            let error = match write(self) {
+                Err(error) if is_full(&error) => error,
+                outcome => {
+                    return outcome.inspect(|_| {
+                        if len > 0 {
+                            self.freed = 0
+                        }
+                    });
+                }
+            };
+            if !std::mem::replace(&mut self.was_full, true) {
+                tracing::warn!("{}", messages::disk_full(shown(&self.path)));
+            }
+            // If deleting gives no room, going on would only destroy the whole recording.
+            if self.freed > len as u64 + SLACK {
+                return Err(error);
+            }
+            let deleted = files::list(&self.path)?.into_iter().find(|file| self.delete(&file.path));
+            self.freed += deleted.ok_or(error)?.length;
+        }
     }
 
     /// Writes as many leading blocks as suit one file. Returns their size and number of packets.
     fn write_some(&mut self, bytes: &[u8]) -> io::Result<(usize, u64)> {
-        let mut current = match self.current.take() {
-            Some(current) if current.opened.elapsed() < self.retention.file_span() => current,
-            _ => self.next_file()?,
-        };
-        let room = self.retention.file_bytes().saturating_sub(current.length);
-        let is_new = current.length <= self.header.len() as u64;
+        let span = self.retention.file_span();
+        let young = self.current.take().filter(|current| current.opened.elapsed() < span);
+        let mut current = young.map_or_else(|| self.next_file(), Ok)?;
+        let room = current.max_length.saturating_sub(current.length);
         let (mut size, mut packets) = (0, 0);
         for (kind, block) in blocks(bytes) {
             // A packet larger than a whole file gets one to itself.
-            if (size + block.len()) as u64 > room && !(is_new && packets == 0) {
+            if (size + block.len()) as u64 > room && current.packets + packets > 0 {
                 break;
             }
             size += block.len();
             packets += u64::from(kind == PACKET_BLOCK);
         }
-        current.append(&bytes[..size])?;
+        self.append(&mut current, &bytes[..size])?;
+        current.packets += packets;
         self.current = (size == bytes.len()).then_some(current);
         Ok((size, packets))
     }
 
-    fn remember_header(&mut self, bytes: &[u8]) {
+    fn remember_interfaces(&mut self, bytes: &[u8]) {
         let parts = blocks(bytes).filter(|&(kind, _)| kind != PACKET_BLOCK);
-        self.header.extend(parts.flat_map(|(_, block)| block));
+        self.interfaces.extend(parts.flat_map(|(_, block)| block));
     }
 
-    fn next_file(&self) -> io::Result<Current> {
-        self.prune()?;
-        let time = humantime::format_rfc3339_micros(SystemTime::now()).to_string();
-        let path = self.path.join(format!("{PREFIX}{}{SUFFIX}", time.replace(['-', ':'], "")));
-        let file = File::create_new(&path)?;
-        let mut current = Current { file, path, length: 0, opened: Instant::now() };
-        current.append(&self.header)?;
+    /// Deletes what has expired, and starts a file.
+    fn next_file(&mut self) -> io::Result<Current> {
+        let now = SystemTime::now();
+        let files = files::list(&self.path)?;
+        let expired = self.retention.expired(&files, now);
+        for file in expired {
+            self.delete(&file.path);
+        }
+        // On a small disk too, deleting one file must lose only a small part.
+        let kept: u64 = files[expired.len()..].iter().map(|file| file.length).sum();
+        let space = self.disk.free_bytes(&self.path).unwrap_or(u64::MAX).saturating_add(kept);
+        let share = (space / u64::from(FILES_PER_RETENTION)).max(LEAST_SHARE_OF_DISK);
+
+        let number = files.last().and_then(|file| file.number).unwrap_or(0).saturating_add(1);
+        let path = self.path.join(files::name_at(now));
+        let mut current = Current {
+            file: File::create_new(&path)?,
+            path,
+            length: 0,
+            max_length: self.retention.file_bytes().min(share),
+            packets: 0,
+            opened: Moment::now(),
+        };
+        self.append(&mut current, &[&files::first_block(number)?[..], &self.interfaces].concat())?;
         Ok(current)
     }
 
-    /// Deletes what is too old, and makes room for one more file.
-    fn prune(&self) -> io::Result<()> {
-        let mut files: Vec<_> = fs::read_dir(&self.path)?
-            .filter_map(Result::ok)
-            .filter(|entry| entry.file_name().to_str().is_some_and(is_recording))
-            .filter_map(|entry| Some((entry.path(), entry.metadata().ok()?)))
-            .collect();
-        files.sort_by(|(a, _), (b, _)| b.cmp(a));
-        let mut total = self.retention.file_bytes();
-        for (path, metadata) in files {
-            total = total.saturating_add(metadata.len());
-            let age = metadata.modified()?.elapsed().unwrap_or_default();
-            if (total > self.retention.max_bytes || age > self.retention.max_age)
-                && let Err(error) = fs::remove_file(&path)
-            {
-                tracing::warn!(?path, %error, "cannot delete an old recording");
-            }
-        }
+    /// Appends whole blocks. After a failure the file ends where it did before, so it still opens.
+    fn append(&self, current: &mut Current, bytes: &[u8]) -> io::Result<()> {
+        self.disk.write(&mut current.file, bytes).inspect_err(|_| {
+            // There is no more to be done if this fails too, and the first error is reported.
+            let _ = match current.packets {
+                0 => fs::remove_file(&current.path),
+                _ => current.file.set_len(current.length),
+            };
+        })?;
+        current.length += bytes.len() as u64;
         Ok(())
+    }
+
+    /// Returns whether the file is gone. One that stays is tried again at the next rotation.
+    fn delete(&mut self, path: &Path) -> bool {
+        let Err(error) = self.disk.delete(path) else {
+            self.stuck.remove(path);
+            return true;
+        };
+        if self.stuck.insert(path.to_owned()) {
+            tracing::warn!("{}", messages::cannot_delete(shown(path), error));
+        }
+        false
     }
 }
 
-impl Store for Folder {
+impl<D: Disk> Store for Folder<D> {
     fn store(&mut self, mut bytes: &[u8]) -> u64 {
+        // Each file has a section of its own.
+        if let Some((SECTION_BLOCK, section)) = blocks(bytes).next() {
+            bytes = &bytes[section.len()..];
+        }
         let mut written = 0;
         while self.failed_at.is_none_or(|time| time.elapsed() >= RETRY_AFTER) {
-            match self.write_some(bytes) {
+            match self.making_room(bytes.len(), |folder| folder.write_some(bytes)) {
                 Ok((size, packets)) => {
-                    self.remember_header(&bytes[..size]);
+                    self.remember_interfaces(&bytes[..size]);
                     bytes = &bytes[size..];
                     written += packets;
                     self.failed_at = None;
                 }
-                Err(error) if self.failed_at.replace(Instant::now()).is_none() => {
-                    tracing::warn!(folder = ?self.path, %error, "recording is interrupted");
+                Err(error) if self.failed_at.replace(Moment::now()).is_none() => {
+                    tracing::warn!("{}", messages::interrupted(shown(&self.path), error));
                 }
                 Err(_) => {}
             }
@@ -147,29 +194,102 @@ impl Store for Folder {
                 break;
             }
         }
-        self.remember_header(bytes);
+        self.remember_interfaces(bytes);
         written
     }
 }
 
-impl Current {
-    /// Appends whole blocks. After a failure the file ends where it did before, so it still opens.
-    fn append(&mut self, bytes: &[u8]) -> io::Result<()> {
-        self.file.write_all(bytes).inspect_err(|_| {
-            // There is no more to be done if this fails too.
-            let _ = match self.length {
-                0 => fs::remove_file(&self.path),
-                length => self.file.set_len(length),
-            };
-        })?;
-        self.length += bytes.len() as u64;
-        Ok(())
-    }
+fn shown(path: &Path) -> String {
+    escape(&path.to_string_lossy())
 }
 
-/// Only files named exactly as the recorder names them are ever deleted.
-fn is_recording(name: &str) -> bool {
-    let time = name.strip_prefix(PREFIX).and_then(|rest| rest.strip_suffix(SUFFIX));
-    let shape = |time: &str| time.replace(|c: char| c.is_ascii_digit(), "0");
-    time.is_some_and(|time| shape(time) == "00000000T000000.000000Z")
+#[cfg(test)]
+mod tests {
+    use std::io::Write;
+
+    use super::*;
+    use crate::record::{Packet, PcapngWriter};
+
+    const CAPACITY: u64 = 100_000;
+
+    /// A small disk, on which a viewer may have one file open.
+    struct Small {
+        folder: PathBuf,
+        held: Option<PathBuf>,
+    }
+
+    impl Disk for Small {
+        fn write(&self, file: &mut File, bytes: &[u8]) -> io::Result<()> {
+            let free = self.free_bytes(&self.folder).unwrap() as usize;
+            file.write_all(&bytes[..free.min(bytes.len())])?;
+            if bytes.len() > free { Err(io::ErrorKind::StorageFull.into()) } else { Ok(()) }
+        }
+
+        fn delete(&self, path: &Path) -> io::Result<()> {
+            if self.held.as_deref() == Some(path) {
+                return Err(io::ErrorKind::PermissionDenied.into());
+            }
+            fs::remove_file(path)
+        }
+
+        fn free_bytes(&self, folder: &Path) -> Option<u64> {
+            let used: u64 = files::list(folder).unwrap().iter().map(|file| file.length).sum();
+            Some(CAPACITY - used)
+        }
+    }
+
+    /// Starts anew, and stores about a kilobyte for each number.
+    fn record(folder: &Path, held: Option<PathBuf>, numbers: std::ops::Range<u32>) {
+        let disk = Small { folder: folder.to_owned(), held };
+        let mut folder = Folder::open(folder, Retention::default(), disk).unwrap();
+        let mut writer = PcapngWriter::new(Vec::new()).unwrap();
+        for number in numbers {
+            let text = format!("<{number}>{:460}", "");
+            writer.write(SystemTime::now(), Packet::Event(&text)).unwrap();
+            assert_eq!(folder.store(&std::mem::take(writer.get_mut())), 1);
+        }
+    }
+
+    fn kept(folder: &Path, numbers: std::ops::Range<u32>) -> Vec<u32> {
+        let mut text = String::new();
+        for file in files::list(folder).unwrap() {
+            let bytes = fs::read(&file.path).unwrap();
+            assert_eq!(blocks(&bytes).map(|(_, block)| block.len()).sum::<usize>(), bytes.len());
+            text += &String::from_utf8_lossy(&bytes);
+        }
+        numbers.filter(|number| text.contains(&format!("<{number}> "))).collect()
+    }
+
+    /// Verifies: 3027 12.3, 3027 12.5
+    #[test]
+    fn on_a_full_disk_the_newest_packets_are_kept() {
+        let folder = tempfile::tempdir().unwrap();
+        record(folder.path(), None, 0..150);
+        record(folder.path(), None, 150..300);
+        let kept = kept(folder.path(), 0..300);
+        assert!(kept.len() >= 70, "{kept:?}");
+        assert_eq!(kept, Vec::from_iter(300 - kept.len() as u32..300));
+    }
+
+    #[test]
+    fn a_file_that_a_viewer_holds_is_passed_over() {
+        let folder = tempfile::tempdir().unwrap();
+        record(folder.path(), None, 0..5);
+        let held = files::list(folder.path()).unwrap().remove(0).path;
+        record(folder.path(), Some(held), 5..200);
+        let kept = kept(folder.path(), 0..200);
+        assert!(kept.contains(&0) && !kept.contains(&5) && kept.contains(&199), "{kept:?}");
+    }
+
+    /// Verifies: 3027 12.3
+    #[test]
+    fn files_from_a_clock_that_was_ahead_still_go_first() {
+        let folder = tempfile::tempdir().unwrap();
+        record(folder.path(), None, 0..5);
+        let ahead = files::name_at(SystemTime::now() + Duration::from_secs(40 * 24 * 3600));
+        let first = files::list(folder.path()).unwrap().remove(0).path;
+        fs::rename(first, folder.path().join(ahead)).unwrap();
+        record(folder.path(), None, 5..200);
+        assert_eq!(kept(folder.path(), 0..5), []);
+    }
 }

@@ -7,7 +7,9 @@ use std::time::{SystemTime, UNIX_EPOCH};
 
 use etherparse::{IpHeaders, IpNumber, PacketBuilder, PacketBuilderStep};
 
-const SECTION_BLOCK: u32 = 0x0A0D_0D0A;
+use crate::tap::{Direction, Packet};
+
+pub(super) const SECTION_BLOCK: u32 = 0x0A0D_0D0A;
 const INTERFACE_BLOCK: u32 = 1;
 pub(super) const PACKET_BLOCK: u32 = 6;
 const BYTE_ORDER_MAGIC: u32 = 0x1A2B_3C4D;
@@ -23,41 +25,11 @@ const IP_INTERFACE: u32 = 0;
 /// How many closed TCP connections keep their sequence numbers.
 const CLOSED_KEPT: usize = 16;
 
-/// Reserved for experiments by RFC 3692, so no reader takes an event for traffic.
-const EVENT_PROTOCOL: IpNumber = IpNumber(253);
+const EVENT_PROTOCOL: IpNumber = IpNumber(rssp_config::EVENT_PROTOCOL);
 const HOP_LIMIT: u8 = 64;
 /// Fits an IP packet of either version.
 const MAX_SEGMENT: usize = 65_000;
 const MAX_TEXT: usize = 4096;
-
-/// Which way bytes crossed a serial line.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Direction {
-    /// From the peer.
-    Received,
-    /// To the peer.
-    Sent,
-}
-
-/// One thing to record.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-#[allow(missing_docs, reason = "each variant describes its fields")]
-pub enum Packet<'a> {
-    /// A datagram.
-    Udp { from: SocketAddr, to: SocketAddr, bytes: &'a [u8] },
-    /// A new TCP connection, written as its three-way handshake.
-    TcpOpen { client: SocketAddr, server: SocketAddr },
-    /// The next bytes of a TCP stream.
-    Tcp { from: SocketAddr, to: SocketAddr, bytes: &'a [u8] },
-    /// The end of a TCP connection, written as a FIN of `from`.
-    TcpClose { from: SocketAddr, to: SocketAddr },
-    /// Bytes on a serial line. Each port is an interface of link type `USER0` (147).
-    Serial { port: &'a str, direction: Direction, bytes: &'a [u8] },
-    /// Something that happened, in words: the comment and payload of an IPv4 packet of protocol
-    /// 253 between unspecified addresses.
-    Event(&'a str),
-}
 
 /// A pcapng stream. Each block reaches the sink in one `write_all`.
 ///
@@ -107,10 +79,7 @@ impl<W: Write> PcapngWriter<W> {
             closed: VecDeque::new(),
             connections: 0,
         };
-        let (version, unknown_length) = (1, u32::MAX);
-        let fields = [BYTE_ORDER_MAGIC, version, unknown_length, unknown_length];
-        let application = concat!("rssp ", env!("CARGO_PKG_VERSION")).as_bytes();
-        writer.block(SECTION_BLOCK, &fields, &[], &[(OPTION_APPLICATION, application)])?;
+        writer.sink.write_all(&section_block("")?)?;
         writer.interface(LINKTYPE_RAW_IP, "ip")?;
         Ok(writer)
     }
@@ -251,7 +220,8 @@ impl<W: Write> PcapngWriter<W> {
     fn interface(&mut self, link_type: u16, name: &str) -> io::Result<()> {
         let no_length_limit = 0;
         let options = [(OPTION_INTERFACE_NAME, shortened(name).as_bytes())];
-        self.block(INTERFACE_BLOCK, &[link_type.into(), no_length_limit], &[], &options)
+        let fields = [link_type.into(), no_length_limit];
+        self.sink.write_all(&block(INTERFACE_BLOCK, &fields, &[], &options)?)
     }
 
     fn packet(
@@ -265,33 +235,37 @@ impl<W: Write> PcapngWriter<W> {
         let length = u32::try_from(packet.len()).map_err(io::Error::other)?;
         let fields = [interface, (micros >> 32) as u32, micros as u32, length, length];
         let options = [(OPTION_COMMENT, stamp.comment.as_bytes()), (OPTION_PACKET_FLAGS, flags)];
-        self.block(PACKET_BLOCK, &fields, packet, &options)
+        self.sink.write_all(&block(PACKET_BLOCK, &fields, packet, &options)?)
     }
+}
 
-    /// Writes one block. Empty options are left out.
-    fn block(
-        &mut self,
-        kind: u32,
-        fields: &[u32],
-        data: &[u8],
-        options: &[(u16, &[u8])],
-    ) -> io::Result<()> {
-        let mut block = Vec::with_capacity(data.len() + 64);
-        block.extend([kind, 0].iter().chain(fields).flat_map(|word| word.to_le_bytes()));
-        push_padded(&mut block, data);
-        let options_start = block.len();
-        for (code, value) in options.iter().filter(|(_, value)| !value.is_empty()) {
-            block.extend([*code, value.len() as u16].iter().flat_map(|half| half.to_le_bytes()));
-            push_padded(&mut block, value);
-        }
-        if block.len() > options_start {
-            block.extend([0; 4]);
-        }
-        let length = u32::try_from(block.len() + 4).map_err(io::Error::other)?.to_le_bytes();
-        block[4..8].copy_from_slice(&length);
-        block.extend(length);
-        self.sink.write_all(&block)
+/// The block that a capture starts with.
+pub(super) fn section_block(comment: &str) -> io::Result<Vec<u8>> {
+    let (version, unknown_length) = (1, u32::MAX);
+    let fields = [BYTE_ORDER_MAGIC, version, unknown_length, unknown_length];
+    let application = concat!("rssp ", env!("CARGO_PKG_VERSION"));
+    let options =
+        [(OPTION_COMMENT, comment.as_bytes()), (OPTION_APPLICATION, application.as_bytes())];
+    block(SECTION_BLOCK, &fields, &[], &options)
+}
+
+/// Empty options are left out.
+fn block(kind: u32, fields: &[u32], data: &[u8], options: &[(u16, &[u8])]) -> io::Result<Vec<u8>> {
+    let mut block = Vec::with_capacity(data.len() + 64);
+    block.extend([kind, 0].iter().chain(fields).flat_map(|word| word.to_le_bytes()));
+    push_padded(&mut block, data);
+    let options_start = block.len();
+    for (code, value) in options.iter().filter(|(_, value)| !value.is_empty()) {
+        block.extend([*code, value.len() as u16].iter().flat_map(|half| half.to_le_bytes()));
+        push_padded(&mut block, value);
     }
+    if block.len() > options_start {
+        block.extend([0; 4]);
+    }
+    let length = u32::try_from(block.len() + 4).map_err(io::Error::other)?.to_le_bytes();
+    block[4..8].copy_from_slice(&length);
+    block.extend(length);
+    Ok(block)
 }
 
 /// Splits what a [`PcapngWriter`] wrote into its blocks, each with its type.

@@ -5,8 +5,10 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, SystemTime};
 use std::{fmt, io, mem, thread};
 
-use super::folder::{Folder, Retention};
-use super::pcapng::{PACKET_BLOCK, Packet, PcapngWriter, blocks};
+use super::disk::SystemDisk;
+use super::folder::Folder;
+use super::pcapng::{PACKET_BLOCK, PcapngWriter, blocks};
+use super::{Packet, Retention};
 
 /// How many bytes may wait for the disk. Packets beyond that are skipped.
 const MAX_BACKLOG: usize = 8 << 20;
@@ -65,7 +67,7 @@ struct State {
 impl Recorder {
     /// Starts recording into `folder`, which is made if need be. Fails if it cannot be written.
     pub fn start(folder: impl AsRef<Path>, retention: Retention) -> io::Result<Self> {
-        Self::with_store(Folder::open(folder.as_ref(), retention)?)
+        Self::with_store(Folder::open(folder.as_ref(), retention, SystemDisk)?)
     }
 
     fn with_store(store: impl Store) -> io::Result<Self> {

@@ -2,29 +2,26 @@
 
 use std::fmt;
 use std::future::poll_fn;
-use std::net::{IpAddr, SocketAddr};
 use std::pin::pin;
 use std::sync::{Arc, Mutex};
 use std::task::Poll;
-use std::time::Instant;
 
-use rssp_codec::rssp2::ale::{Packet, PacketType};
-use rssp2::{Admission, Cause, ConfigError, Key, LargeConnection, Role};
-use tokio::time::sleep_until;
+use rssp2::{ConfigError, Key, LargeConnection, Role};
 
 use super::paths::{Path, Paths};
 use super::session::Session;
-use super::wire::Wire;
-use crate::clock::Clock;
+use crate::clock::{Clock, Moment, Timer};
 use crate::config::{Rssp2Link, TcpLink, TcpOptions};
+use crate::controls::Controls;
 use crate::device::{Assembly, Common};
 use crate::mailbox::Mailbox;
-use crate::{Data, Detail, EventKind, PathStatus, Reason, SendError, StartError, lock};
+use crate::{Data, Detail, PathStatus, SendError, StartError, lock};
 
 /// What only an RSSP-II connection can do. [`Link::rssp2`](crate::Link::rssp2) gives it.
 pub struct Rssp2 {
     pub(crate) mailbox: Mailbox,
-    pub(super) config: rssp2::Config,
+    pub(crate) controls: Controls,
+    pub(crate) config: rssp2::Config,
     pub(super) links: Vec<TcpLink>,
     pub(super) tcp: TcpOptions,
     pub(super) common: Arc<Common>,
@@ -48,6 +45,23 @@ impl Rssp2 {
         self.change(|it| it.session.disconnect(sub_reason, &self.mailbox));
     }
 
+    /// Releases the connection normally, and makes no other until [`Rssp2::resume`].
+    pub fn stay_down(&self) {
+        self.change(|it| {
+            it.session.core.stop(it.session.now);
+            it.session.report(&self.mailbox);
+        });
+    }
+
+    /// Undoes [`Rssp2::stay_down`].
+    pub fn resume(&self) {
+        self.change(|it| {
+            if !it.session.stopped {
+                it.session.core.start(it.session.now);
+            }
+        });
+    }
+
     pub(super) fn new(
         config: &Rssp2Link,
         clock: Clock,
@@ -59,6 +73,7 @@ impl Rssp2 {
         let paths = config.links.iter().map(|_| Path::default()).collect();
         Ok(Self {
             mailbox: assembly.mailbox(&config.name),
+            controls: Controls::new(config.links.len()),
             config: config.core,
             links: config.links.clone(),
             tcp: config.tcp,
@@ -69,13 +84,13 @@ impl Rssp2 {
 
     /// Lends out the state with its timers run, so that no answer depends on the task's being on
     /// time. What those timers leave to do was due, so the task is about to wake for it.
-    fn inspect<T>(&self, action: impl FnOnce(&mut Paths<'_>) -> T) -> T {
+    pub(super) fn inspect<T>(&self, action: impl FnOnce(&mut Paths<'_>) -> T) -> T {
         let State { session, paths } = &mut *lock(&self.state);
         session.tick(&self.mailbox);
         action(&mut Paths { owner: self, session, paths })
     }
 
-    fn change<T>(&self, action: impl FnOnce(&mut Paths<'_>) -> T) -> T {
+    pub(super) fn change<T>(&self, action: impl FnOnce(&mut Paths<'_>) -> T) -> T {
         let outcome = self.inspect(action);
         self.mailbox.attention.notify_one();
         outcome
@@ -130,6 +145,7 @@ impl Rssp2 {
                     let wire = path.wire.as_ref();
                     PathStatus {
                         up: it.session.core.link_is_up(index),
+                        cut: self.controls.is_cut(index),
                         local: if listens {
                             Some(link.address)
                         } else {
@@ -141,81 +157,6 @@ impl Rssp2 {
                 });
             (paths.collect(), Detail::Rssp2(it.session.status()))
         })
-    }
-
-    /// The links that `source` may use through the listener at `address`.
-    pub(super) fn links_for(
-        &self,
-        address: SocketAddr,
-        source: IpAddr,
-    ) -> impl Iterator<Item = usize> {
-        let fits = move |link: &TcpLink| link.address == address && link.allows(source);
-        (0..self.links.len()).filter(move |&index| fits(&self.links[index]))
-    }
-
-    /// Whether a caller whose first packet is `first` would get a link.
-    pub(super) fn would_take(
-        &self,
-        address: SocketAddr,
-        source: IpAddr,
-        first: &Packet<'_>,
-    ) -> bool {
-        self.inspect(|it| {
-            it.session.core.admit(first) == Admission::Join
-                && self.place(it, address, source, first).is_ok()
-        })
-    }
-
-    /// Gives a caller its link, or turns it away. Returns whether it got one.
-    pub(super) fn take(
-        &self,
-        address: SocketAddr,
-        wire: Wire,
-        first: &Packet<'_>,
-        bytes: &[u8],
-    ) -> bool {
-        self.change(|it| {
-            it.follow_requests();
-            let place = self.place(it, address, wire.remote.ip(), first);
-            let is_welcome = !matches!(it.session.core.admit(first), Admission::Refuse(_));
-            match place.map(|index| (index, it.attach(index, wire))) {
-                Ok((index, Ok(()))) => it.session.receive(index, bytes, &self.mailbox),
-                Ok((index, Err(error))) => it.paths[index].faults.add(index, &error, &self.mailbox),
-                Err(cause) => self.mailbox.post(EventKind::Rejected(Reason::Rssp2(cause))),
-            }
-            place.is_ok() && is_welcome
-        })
-    }
-
-    /// The link for a caller, who has proved nothing yet and so never displaces one that is in use
-    /// by an authenticated connection.
-    fn place(
-        &self,
-        it: &Paths<'_>,
-        address: SocketAddr,
-        source: IpAddr,
-        first: &Packet<'_>,
-    ) -> Result<usize, Cause> {
-        let links = || self.links_for(address, source);
-        let mut free = links().filter(|&index| it.paths[index].wire.is_none());
-        match it.session.core.admit(first) {
-            Admission::New => free.next().or_else(|| links().next()).ok_or(Cause::UnknownCaller),
-            Admission::Join if first.header.packet_type == PacketType::CR => {
-                free.next().ok_or(Cause::AlreadyConnected)
-            }
-            Admission::Join => {
-                let mut wires = it.paths.iter().filter_map(|path| path.wire.as_ref());
-                let is_peer =
-                    wires.any(|wire| wire.remote.ip().to_canonical() == source.to_canonical());
-                free.find(|&index| is_peer || !self.links[index].allow.is_empty())
-                    .ok_or(Cause::NoRequest)
-            }
-            // An idle core tells the caller why.
-            Admission::Refuse(cause) if it.session.core.state() == rssp2::State::Down => {
-                free.next().ok_or(cause)
-            }
-            Admission::Refuse(cause) => Err(cause),
-        }
     }
 
     /// Runs the connection until the device stops and the links have closed.
@@ -231,30 +172,29 @@ impl Rssp2 {
     }
 
     async fn drive(&self) {
-        let mut timer = pin!(sleep_until(Instant::now().into()));
+        let mut timer = Timer::default();
+        let mut deadline = Moment::NEVER;
         let mut attention = pin!(self.mailbox.attention.notified());
         poll_fn(|context| {
             while attention.as_mut().poll(context).is_ready() {
                 attention.set(self.mailbox.attention.notified());
             }
             let State { session, paths } = &mut *lock(&self.state);
-            if timer.is_elapsed() {
-                self.common.meet(timer.deadline().into_std());
+            if deadline <= Moment::now() {
+                self.common.meet(deadline);
             }
             let mut it = Paths { owner: self, session, paths };
             // A second round mostly finds nothing left. If it does, other tasks get a turn first.
             let busy = it.poll(context) && it.poll(context);
-            let deadline = session.next_deadline(&self.mailbox).into();
+            let delayed = paths.iter().map(Path::next_due);
+            deadline = delayed.fold(session.next_deadline(&self.mailbox), Moment::min);
             if session.stopped && paths.iter().all(Path::is_idle) {
                 return Poll::Ready(());
             }
             if session.core.can_send(1) {
                 self.mailbox.progress.notify_waiters();
             }
-            if timer.deadline() != deadline {
-                timer.as_mut().reset(deadline);
-            }
-            if timer.as_mut().poll(context).is_ready() || busy {
+            if timer.poll_until(deadline, context).is_ready() || busy {
                 context.waker().wake_by_ref();
             }
             Poll::Pending

@@ -1,39 +1,45 @@
 //! A listener that any number of responders share, and the callers who have yet to say who they are.
 
 use std::collections::{HashMap, VecDeque};
+use std::convert::Infallible;
 use std::io;
-use std::net::{IpAddr, SocketAddr};
+use std::net::IpAddr;
 use std::sync::Arc;
-use std::time::Duration;
 
 use rssp_codec::rssp2::ale::{ConnectRequest, Packet, PacketType};
-use tokio::net::{TcpListener, TcpStream};
 use tokio::task::{AbortHandle, JoinSet, yield_now};
 use tokio::time::{sleep, timeout};
 
-use super::Rssp2;
-use super::wire::Wire;
+use super::{CUTTING, Rssp2};
 use crate::clock::millis;
-use crate::config::TcpOptions;
+use crate::config::TcpLink;
 use crate::device::Common;
+use crate::messages;
+use crate::net::tcp::{self, Wire};
+use crate::net::{REOPEN_PAUSE, vanishing};
 
 /// The silent callers that a listener bears, beyond one for each responder.
 pub(crate) const SPARE_CALLERS: usize = 64;
-/// Such as running out of files, which trying again at once does not cure.
-const PAUSE_AFTER_ERROR: Duration = Duration::from_millis(100);
 
 pub(super) struct Listener {
-    pub address: SocketAddr,
-    socket: TcpListener,
+    /// Its address and its interface.
+    pub link: TcpLink,
+    /// The outcome of the first try to listen, until the task takes it.
+    first: Option<io::Result<tcp::Listener>>,
     responders: Vec<Arc<Rssp2>>,
     common: Arc<Common>,
 }
 
 impl Listener {
-    pub fn bind(address: SocketAddr, tcp: TcpOptions, common: &Arc<Common>) -> io::Result<Self> {
-        let socket = tcp.listen(address)?;
-        let (address, common) = (socket.local_addr()?, Arc::clone(common));
-        Ok(Self { address, socket, responders: Vec::new(), common })
+    pub fn bind(link: &TcpLink, common: &Arc<Common>) -> Self {
+        let first = tcp::Listener::bind(link, &common.witness);
+        let mut link = link.clone();
+        link.address = first.as_ref().map_or(link.address, |socket| socket.local);
+        Self { link, first: Some(first), responders: Vec::new(), common: Arc::clone(common) }
+    }
+
+    pub fn failure(&self) -> Option<&io::Error> {
+        self.first.as_ref()?.as_ref().err()
     }
 
     pub fn add(&mut self, responder: &Arc<Rssp2>) {
@@ -42,7 +48,24 @@ impl Listener {
         }
     }
 
-    pub async fn serve(self) {
+    /// Listens whenever this machine has the address.
+    pub async fn serve(mut self) {
+        loop {
+            let bind = || tcp::Listener::bind(&self.link, &self.common.witness);
+            let error = match self.first.take().unwrap_or_else(bind) {
+                Ok(socket) => tokio::select! {
+                    error = vanishing(self.link.address, self.link.interface.as_deref()) => error,
+                    never = self.take_callers(socket) => match never {},
+                },
+                Err(error) => error,
+            };
+            self.tell_responders(Err(&error));
+            sleep(REOPEN_PAUSE).await;
+        }
+    }
+
+    async fn take_callers(&self, mut socket: tcp::Listener) -> Infallible {
+        self.tell_responders(Ok(()));
         let patience = self.responders.iter().map(|it| it.config.ale.open_timeout_ms).max();
         let patience = millis(patience.unwrap_or_default());
         let (mut callers, mut lobby) = (JoinSet::new(), Lobby::default());
@@ -55,51 +78,59 @@ impl Listener {
                         self.count_refusal();
                     }
                 }
-                accepted = self.socket.accept() => match accepted {
-                    Ok((stream, source)) => {
-                        let Some(mut wire) = self.let_in(stream, source.ip()) else { continue };
+                accepted = socket.accept(CUTTING) => match accepted {
+                    Ok(mut wire) if self.lets_in(wire.remote.ip()) => {
+                        let source = wire.remote.ip();
                         let caller = callers.spawn(async move {
-                            let first = timeout(patience, wire.packet()).await.ok()??;
+                            let first = timeout(patience, wire.read()).await.ok()??;
                             Some((wire, first))
                         });
-                        lobby.add(source.ip(), caller, self.responders.len() + SPARE_CALLERS);
+                        lobby.add(source, caller, self.responders.len() + SPARE_CALLERS);
                         // A caller whose packet is there is heard before a flood can push it out.
                         yield_now().await;
                     }
-                    Err(error) if error.kind() == io::ErrorKind::ConnectionAborted => {}
-                    Err(error) => {
-                        tracing::warn!("cannot accept callers at {}: {error}", self.address);
-                        sleep(PAUSE_AFTER_ERROR).await;
-                    }
+                    Ok(_) => self.count_refusal(),
+                    Err(error) => self.tell_responders(Err(&error)),
                 },
             }
         }
+    }
+
+    fn tell_responders(&self, outcome: Result<(), &io::Error>) {
+        self.responders.iter().for_each(|it| it.note_listener(self.link.address, outcome));
     }
 
     fn count_refusal(&self) {
         self.common.count(|totals| totals.refused_callers += 1);
     }
 
-    fn let_in(&self, stream: TcpStream, source: IpAddr) -> Option<Wire> {
-        if self.open_to(source).next().is_none() {
-            tracing::debug!("{source} is not allowed to call at {}", self.address);
-            self.count_refusal();
-            return None;
+    fn lets_in(&self, source: IpAddr) -> bool {
+        let is_allowed = self.open_to(source).next().is_some();
+        if !is_allowed {
+            tracing::debug!("{}", messages::caller_not_allowed(source, self.link.address));
         }
-        Wire::new(stream, false, &self.common.recorder).ok()
+        is_allowed
     }
 
     fn open_to(&self, source: IpAddr) -> impl Iterator<Item = &Arc<Rssp2>> {
-        self.responders.iter().filter(move |it| it.links_for(self.address, source).next().is_some())
+        self.responders
+            .iter()
+            .filter(move |it| it.links_for(self.link.address, source).next().is_some())
     }
 
     /// Returns whether a responder took the caller.
     fn hand_over(&self, wire: Wire, bytes: &[u8]) -> bool {
-        let Ok(first) = Packet::parse(bytes) else { return false };
-        let responder = self.responder_for(wire.remote.ip(), &first);
-        responder.is_some_and(|it| {
-            wire.apply(it.tcp).is_ok() && it.take(self.address, wire, &first, bytes)
-        })
+        let caller = wire.remote;
+        let is_taken = Packet::parse(bytes).is_ok_and(|first| {
+            self.responder_for(caller.ip(), &first).is_some_and(|responder| {
+                wire.apply(responder.tcp);
+                responder.take(self.link.address, wire, &first, bytes)
+            })
+        });
+        if !is_taken {
+            tracing::debug!("{}", messages::caller_not_taken(caller, self.link.address));
+        }
+        is_taken
     }
 
     fn responder_for(&self, source: IpAddr, first: &Packet<'_>) -> Option<&Arc<Rssp2>> {
@@ -121,7 +152,7 @@ impl Listener {
         // The packet names nobody. A guess between two could put the link into the wrong connection.
         let mut takers = self
             .open_to(source)
-            .filter(|it| same_application(it) && it.would_take(self.address, source, first));
+            .filter(|it| same_application(it) && it.would_take(self.link.address, source, first));
         takers.next().filter(|_| takers.next().is_none())
     }
 }

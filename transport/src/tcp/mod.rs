@@ -1,10 +1,10 @@
 //! RSSP-II: a task for each connection with all its links, and one for each listener.
 
+mod admission;
 mod driver;
 mod listener;
 mod paths;
 mod session;
-mod wire;
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -18,24 +18,30 @@ use crate::clock::Clock;
 use crate::config::Rssp2Link;
 use crate::device::Assembly;
 use crate::link::Driver;
+use crate::net::tcp::Cutting;
+
+const LONGEST_PACKET: usize = rssp2::capacity(rssp2::MAX_PAYLOAD);
+const CUTTING: Cutting = Cutting::Packets(LONGEST_PACKET);
 
 pub(crate) fn assemble(links: &[Rssp2Link], assembly: &mut Assembly) -> Result<(), StartError> {
     let (clock, mut listeners) = (Clock::from_zero(), HashMap::new());
     for config in links {
         let mut config = config.clone();
         let listens = config.core.role == rssp2::Role::Responder;
+        let mut failures = Vec::new();
         for index in (0..config.links.len()).filter(|_| listens) {
-            let address = config.links[index].address;
-            if !listeners.contains_key(&address) {
-                let listener =
-                    Listener::bind(address, config.tcp, &assembly.common).map_err(|error| {
-                        let place = config.place_of(&format!("links[{index}].address"));
-                        StartError::open(place, format_args!("listen at {address}"), &error)
-                    })?;
-                config.links[index].address = listener.address;
-                listeners.insert(listener.address, listener);
+            let link = &mut config.links[index];
+            if !listeners.contains_key(&link.address) {
+                let listener = Listener::bind(link, &assembly.common);
+                link.address = listener.link.address;
+                listeners.insert(link.address, listener);
+            }
+            if let Some(error) = listeners[&link.address].failure() {
+                let place = config.place_of(&format!("links[{index}].address"));
+                failures.push(StartError::open(place, error));
             }
         }
+        assembly.note_paths(config.links.len(), failures)?;
         let connection = Arc::new(Rssp2::new(&config, clock, assembly)?);
         for link in config.links.iter().filter(|_| listens) {
             listeners.entry(link.address).and_modify(|listener| listener.add(&connection));

@@ -5,12 +5,13 @@ use std::task::{Context, Poll};
 
 use futures_util::future::BoxFuture;
 use rssp2::Request;
-use tokio::net::TcpStream;
 
-use super::Rssp2;
 use super::session::Session;
-use super::wire::{LONGEST_PACKET, Wire};
+use super::{CUTTING, LONGEST_PACKET, Rssp2};
 use crate::device::random;
+use crate::messages;
+use crate::net::tcp::{Wire, dial, has_fixed_port};
+use crate::net::{Moment, Schedule};
 use crate::status::Faults;
 
 /// Packets are gathered up to this many bytes for one write.
@@ -22,14 +23,21 @@ const READ_BATCH: usize = 16;
 pub(super) struct Path {
     pub wire: Option<Wire>,
     pub faults: Faults,
-    dialling: Option<BoxFuture<'static, io::Result<TcpStream>>>,
+    dialling: Option<BoxFuture<'static, io::Result<Wire>>>,
     /// At most one earlier wire lingers, so callers cannot pile them up.
     closing: Option<BoxFuture<'static, ()>>,
+    /// What a hook has delayed on the present wire.
+    delayed: Schedule,
 }
 
 impl Path {
     pub fn is_idle(&self) -> bool {
         self.wire.is_none() && self.closing.is_none()
+    }
+
+    pub fn next_due(&self) -> Moment {
+        let can_write = self.wire.as_ref().is_some_and(|wire| wire.broken.is_none());
+        if can_write { self.delayed.next_due() } else { Moment::NEVER }
     }
 
     pub fn abandon(&mut self) {
@@ -56,7 +64,11 @@ impl Paths<'_> {
     pub fn poll(&mut self, context: &mut Context<'_>) -> bool {
         self.session.tick(&self.owner.mailbox);
         let mut busy = self.follow_requests();
+        for path in self.paths.iter_mut() {
+            busy |= path.closing.take_if(|it| it.as_mut().poll(context).is_ready()).is_some();
+        }
         for index in 0..self.paths.len() {
+            busy |= self.obey_cut(index);
             busy |= self.poll_dial(index, context);
             busy |= self.poll_read(index, context);
         }
@@ -64,11 +76,7 @@ impl Paths<'_> {
         for index in 0..self.paths.len() {
             busy |= self.poll_write(index, context);
         }
-        busy |= self.follow_requests();
-        for path in self.paths.iter_mut() {
-            path.closing.take_if(|closing| closing.as_mut().poll(context).is_ready());
-        }
-        busy
+        busy | self.follow_requests()
     }
 
     /// Makes `wire` the link `index`, in place of any other.
@@ -76,6 +84,7 @@ impl Paths<'_> {
         self.session.core.link_opened(self.session.now, index, random()?);
         self.session.report(&self.owner.mailbox);
         self.paths[index].wire = Some(wire);
+        self.paths[index].delayed = Schedule::default();
         self.paths[index].faults.end_run();
         Ok(())
     }
@@ -87,8 +96,9 @@ impl Paths<'_> {
             any = true;
             match request {
                 Request::Open(index) => {
-                    let link = &self.owner.links[index];
-                    let dialling = self.owner.tcp.connect(link.address, link.bind);
+                    let Rssp2 { links, tcp, common, .. } = self.owner;
+                    let dialling =
+                        dial(links[index].clone(), *tcp, CUTTING, common.witness.clone());
                     self.paths[index].dialling = Some(Box::pin(dialling));
                 }
                 Request::Close(index) => self.paths[index].close(),
@@ -97,16 +107,29 @@ impl Paths<'_> {
         any
     }
 
+    fn obey_cut(&mut self, index: usize) -> bool {
+        let path = &mut self.paths[index];
+        let ends =
+            self.owner.controls.is_cut(index) && (path.wire.is_some() || path.dialling.is_some());
+        if ends {
+            path.dialling = None;
+            self.lose(index, None);
+        }
+        ends
+    }
+
     fn poll_dial(&mut self, index: usize, context: &mut Context<'_>) -> bool {
+        // The last connection still has the port.
+        if self.paths[index].closing.is_some() && has_fixed_port(&self.owner.links[index]) {
+            return false;
+        }
         let dialling = self.paths[index].dialling.as_mut();
-        let Some(Poll::Ready(stream)) = dialling.map(|it| it.as_mut().poll(context)) else {
+        let Some(Poll::Ready(wire)) = dialling.map(|it| it.as_mut().poll(context)) else {
             return false;
         };
         self.paths[index].dialling = None;
-        let wire = stream.and_then(|stream| Wire::new(stream, true, &self.owner.common.recorder));
         if let Err(error) = wire.and_then(|wire| self.attach(index, wire)) {
-            let address = self.owner.links[index].address;
-            self.lose(index, Some(io::Error::other(format!("cannot dial {address}: {error}"))));
+            self.lose(index, Some(error));
         }
         true
     }
@@ -117,7 +140,7 @@ impl Paths<'_> {
             let Some(wire) = &mut self.paths[index].wire else { return count > 0 };
             // A link that is ahead is left unread, so that it can stand in for the other.
             let may_read = !self.session.core.is_ahead(index) && self.session.has_room(mailbox);
-            let error = match if may_read { wire.poll_packet(context) } else { Poll::Pending } {
+            let error = match if may_read { wire.poll_read(context) } else { Poll::Pending } {
                 Poll::Ready(Ok(Some(packet))) => {
                     self.session.receive(index, &packet, mailbox);
                     continue;
@@ -134,23 +157,38 @@ impl Paths<'_> {
 
     /// Takes packets from the core only while the socket takes them, which shows it a stall.
     fn poll_write(&mut self, index: usize, context: &mut Context<'_>) -> bool {
-        let Some(wire) = self.paths[index].wire.as_mut().filter(|wire| wire.broken.is_none())
-        else {
-            return false;
-        };
+        let Path { wire, delayed, faults, .. } = &mut self.paths[index];
+        let Some(wire) = wire.as_mut().filter(|wire| wire.broken.is_none()) else { return false };
+        delayed.send_due(|packet, _| {
+            wire.unsent.extend_from_slice(packet);
+            true
+        });
         if wire.poll_write(context).is_pending() {
             return false;
         }
-        let (now, mut packet) = (self.session.now, [0; LONGEST_PACKET]);
-        while wire.broken.is_none() && wire.unsent.len() < WRITE_BATCH {
-            match self.session.core.transmit(now, index, &mut packet) {
-                0 => break,
-                len => wire.unsent.extend_from_slice(&packet[..len]),
+        let hook = self.owner.controls.hook();
+        let mut buffer = [0; LONGEST_PACKET];
+        let mut taken = 0;
+        while wire.broken.is_none() && taken < WRITE_BATCH {
+            let len = self.session.core.transmit(self.session.now, index, &mut buffer);
+            taken += len;
+            match &hook {
+                _ if len == 0 => break,
+                None => wire.unsent.extend_from_slice(&buffer[..len]),
+                Some(hook) => {
+                    for packet in hook.apply(index, &buffer[..len]) {
+                        if packet.delay.is_zero() {
+                            wire.unsent.extend_from_slice(&packet.bytes);
+                        } else if !delayed.add(Moment::now() + packet.delay, packet.bytes) {
+                            let error = io::Error::other(messages::frames_not_sent());
+                            faults.add(index, &error, &self.owner.mailbox);
+                        }
+                    }
+                }
             }
         }
-        let busy = !wire.unsent.is_empty();
         let _ = wire.poll_write(context);
-        busy
+        taken > 0
     }
 
     fn lose(&mut self, index: usize, error: Option<io::Error>) {

@@ -1,12 +1,11 @@
 //! The core of a connection and the application's side of it: events, replies and the latest data.
 
 use std::collections::VecDeque;
-use std::time::Instant;
 
 use bytes::Bytes;
 use rssp2::{Cause, Event, LargeConnection};
 
-use crate::clock::Clock;
+use crate::clock::{Clock, Moment};
 use crate::mailbox::Mailbox;
 use crate::{Data, EventKind, Reason, Rssp2Status, SendError};
 
@@ -54,7 +53,7 @@ impl Session {
         self.core.tick(self.now);
         self.report(mailbox);
         let spoiled = mailbox.with_queue(|queue| {
-            queue.expire(Instant::now());
+            queue.expire(Moment::now());
             queue.spoiled()
         });
         if self.live.is_some() && self.live == spoiled {
@@ -65,7 +64,7 @@ impl Session {
     }
 
     /// When a timer is due, or a payload that the application has not read goes stale.
-    pub fn next_deadline(&self, mailbox: &Mailbox) -> Instant {
+    pub fn next_deadline(&self, mailbox: &Mailbox) -> Moment {
         let expiry = mailbox.with_queue(|queue| queue.next_expiry());
         let deadline = self.clock.moment(self.core.next_deadline());
         expiry.map_or(deadline, |expiry| expiry.min(deadline))
@@ -140,7 +139,7 @@ impl Session {
                 Event::Data(payload) => {
                     let bytes = Bytes::copy_from_slice(payload);
                     let expires = self.clock.moment(self.core.fresh_until());
-                    let data = Data { bytes, arrived: Instant::now(), expires, session: self.live };
+                    let data = Data { bytes, arrived: Moment::now(), expires, session: self.live };
                     EventKind::Data(self.latest.insert(data).clone())
                 }
                 Event::Up => {

@@ -2,6 +2,7 @@
 
 use std::fs;
 use std::path::Path;
+use std::time::Duration;
 
 use rssp_transport::EventKind;
 use rssp_transport::config::{Config, Network, SerialLine, StopBits};
@@ -10,7 +11,9 @@ use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt, split};
 use tokio::task::JoinHandle;
 use tokio_serial::{SerialPort, SerialStream};
 
-use crate::support::{Apart, End, check_that_a_stall_delivers_nothing_old, cyclic, udp, until};
+use crate::support::{
+    Apart, End, Sent, check_that_a_stall_delivers_nothing_old, cyclic, udp, until,
+};
 
 /// A new pseudo-terminal that can be opened as `path`. Both its ends must be kept.
 fn terminal(path: &Path) -> (SerialStream, SerialStream) {
@@ -110,6 +113,44 @@ async fn a_line_that_takes_nothing_does_not_hold_up_the_other_network() {
     near.find(|event| matches!(event, EventKind::PathFailed(1, _))).await;
     near.link.send(b"still").await.unwrap();
     far.expect_data(b"still").await;
+}
+
+#[tokio::test]
+async fn a_port_that_is_missing_at_the_start_is_opened_when_it_comes() {
+    let folder = tempdir().unwrap();
+    let [mut near, mut far] = configs(&folder, 1);
+    near.rssp1.push(cyclic(7, vec![udp()]));
+    far.rssp1.push(cyclic(7, vec![udp()]));
+    let [near, mut far] = [near, far].map(End::start);
+    far.find(|it| matches!(it, EventKind::PathFailed(0, why) if why.contains("cannot open"))).await;
+    null_modem(&folder, b"");
+    near.link.send(b"at last").await.unwrap();
+    far.expect_data(b"at last").await;
+}
+
+#[tokio::test]
+async fn five_milliseconds_of_silence_follow_each_frame_on_the_wire() {
+    let (folder, sent) = (tempdir().unwrap(), Sent::default());
+    null_modem(&folder, b"");
+    let [near, far] = configs(&folder, 1);
+    let ends = [End::tapped(near, sent.tap()), End::start(far)];
+    ends.iter().for_each(|end| end.link.try_send(b"data").unwrap());
+    let on_the_wire = |frame: &[u8]| Duration::from_secs(10 * frame.len() as u64) / 115_200;
+    sent.check_gaps(|frame| on_the_wire(frame) + Duration::from_millis(5)).await;
+}
+
+#[tokio::test]
+async fn our_own_frames_that_an_adapter_echoes_are_ignored() {
+    let folder = tempdir().unwrap();
+    let (master, _slave) = terminal(&folder.path().join("a"));
+    let (from, to) = split(master);
+    tokio::spawn(carry(from, to, b""));
+    let [near, _] = configs(&folder, 2);
+    let mut end = End::start(near);
+    end.device.links().iter().for_each(|link| link.try_send(b"ours").unwrap());
+    until(|| end.device.status().echoed_frames >= 10).await;
+    assert_eq!(end.device.status().stray_frames, 0);
+    assert!(std::iter::from_fn(|| end.events.try_next()).all(|it| it.kind.name() != "rejected"));
 }
 
 /// A pseudo-terminal keeps the stop bits, but has no parity.

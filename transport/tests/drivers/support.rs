@@ -2,11 +2,15 @@
 
 use std::net::{Ipv4Addr, SocketAddr, TcpListener, UdpSocket};
 use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::{Arc, Mutex};
 use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use rssp_transport::config::{Config, Network, Rssp1Link, Rssp2Link, TcpLink, key};
-use rssp_transport::{Data, Detail, Device, EventKind, Events, Link, Rssp1Status, Rssp2Status};
+use rssp_transport::tap::{Direction, Packet, Seen, Tap};
+use rssp_transport::{
+    Data, Detail, Device, EventKind, Events, Link, Options, Rssp1Status, Rssp2Status,
+};
 use rssp1::Endpoint;
 use rssp2::{Address, Role};
 use tokio::runtime::{Builder, Runtime};
@@ -70,6 +74,12 @@ impl End {
         Self::from(Device::start(&config.into()).unwrap())
     }
 
+    pub fn tapped(config: impl Into<Config>, tap: Tap) -> Self {
+        let mut options = Options::default();
+        options.tap = tap;
+        Self::from(Device::start_with(&config.into(), options).unwrap())
+    }
+
     pub async fn next(&mut self) -> EventKind {
         soon(self.events.next()).await.expect("the device has stopped").kind
     }
@@ -127,6 +137,49 @@ impl From<(Device, Events)> for End {
     fn from((device, events): (Device, Events)) -> Self {
         Self { link: device.links()[0].clone(), device, events }
     }
+}
+
+/// The datagrams and serial bytes that a device has sent, each with its time.
+#[derive(Clone, Default)]
+pub struct Sent(Arc<Mutex<Vec<(Instant, Vec<u8>)>>>);
+
+impl Sent {
+    pub fn tap(&self) -> Tap {
+        let sent = self.clone();
+        Tap::new(move |_, seen| {
+            if let Seen::Packet(Direction::Sent, packet) = seen
+                && let Packet::Udp { bytes, .. } | Packet::Serial { bytes, .. } = packet
+            {
+                sent.0.lock().unwrap().push((Instant::now(), bytes.to_vec()));
+            }
+        })
+    }
+
+    /// Waits for two frames of one cycle, and checks that all so far went singly, `gap` apart.
+    pub async fn check_gaps(&self, gap: impl Fn(&[u8]) -> Duration) {
+        let number = |frame: &[u8]| rssp_codec::rssp1::Frame::parse(frame).unwrap().sequence;
+        let sent = || self.0.lock().unwrap().clone();
+        until(|| sent().windows(2).any(|two| number(&two[0].1) == number(&two[1].1))).await;
+        for two in sent().windows(2) {
+            let (silence, least) = (two[1].0 - two[0].0, gap(&two[0].1));
+            assert!(silence >= least, "{silence:?} against {least:?}");
+        }
+    }
+}
+
+/// Whether this is the process in which the test called `name` does its work. If not, the test has
+/// now been run in such a process, started through `launcher`, and has passed.
+#[cfg(target_os = "linux")]
+pub fn in_own_process(name: &str, mut launcher: std::process::Command) -> bool {
+    const MARK: &str = "RSSP_TEST_INSIDE";
+    if std::env::var_os(MARK).is_some() {
+        return true;
+    }
+    launcher.arg(std::env::current_exe().unwrap()).args([name, "--exact", "--include-ignored"]);
+    let output = launcher.env(MARK, "1").output().unwrap();
+    let [stdout, stderr] = [&output.stdout, &output.stderr].map(|it| String::from_utf8_lossy(it));
+    assert!(stdout.contains("ok. 1 passed"), "{stdout}{stderr}");
+    false
 }
 
 /// A runtime on another thread, which goes on while the test's own is blocked.

@@ -4,7 +4,7 @@ use std::mem::MaybeUninit;
 use std::net::UdpSocket;
 use std::num::NonZeroUsize;
 use std::thread;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use rssp_codec::rssp1::{Body, Frame};
 use rssp_transport::config::{Config, Network, Rssp1Link};
@@ -12,8 +12,8 @@ use rssp_transport::{Device, EventKind, Options, Reason, SendError};
 use socket2::SockRef;
 
 use crate::support::{
-    Apart, CYCLE, End, bind_of, check_that_a_stall_delivers_nothing_old, cyclic, free_address,
-    soon, udp, until,
+    Apart, CYCLE, End, Sent, bind_of, check_that_a_stall_delivers_nothing_old, cyclic,
+    free_address, soon, udp, until,
 };
 
 fn short_lived() -> Rssp1Link {
@@ -181,6 +181,16 @@ async fn a_flood_and_an_idle_reader_stall_nothing() {
     assert!(end.device.status().stray_frames > 100);
     assert!(matches!(end.next().await, EventKind::Overflow { payloads: 3.., .. }));
     assert!(end.link.status().lost_notices > 0);
+}
+
+#[tokio::test]
+async fn with_a_gap_each_frame_has_its_own_datagram() {
+    let (mut config, sent) = (cyclic(1, vec![udp()]), Sent::default());
+    (config.frame_gap_ms, config.core.packed) = (Some(5), true);
+    let ends = [End::start(config.mirrored()), End::tapped(config, sent.tap())];
+    ends.iter().for_each(|end| end.link.try_send(b"data").unwrap());
+    sent.check_gaps(|_| Duration::from_millis(5)).await;
+    soon(ends[0].link.up()).await.unwrap();
 }
 
 /// Verifies: 3027 8.3.10
