@@ -1,22 +1,24 @@
 //! `rssp conformance`.
 
+mod messages;
+mod plan;
 mod progress;
 mod selection;
 
-use std::fmt;
 use std::io::{self, BufWriter, Write};
-use std::net::SocketAddr;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
 
 use anyhow::bail;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use rssp_conformance::report::{self, RunReport};
-use rssp_conformance::{
-    CaseInfo, Observe, Options, Payloads, Protocol, Run, Threat, Verdict, run_against, self_run,
-};
-use rssp_transport::text::escape;
+use rssp_config::Config;
+use rssp_config::text::{escape, shell_word};
+use rssp_conformance::report::{self, RunReport, TestRecord};
+use rssp_conformance::{CaseInfo, Journal, Protocol, Run, Threat, Verdict, run_against, self_run};
 
 use crate::{Status, guard};
+use plan::{How, Plan, shown};
 use progress::Meter;
 
 const EXAMPLES: &str = "Examples:
@@ -26,7 +28,7 @@ const EXAMPLES: &str = "Examples:
 
 /// Run the conformance cases on this library, or on a device on a test bench
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES, group = clap::ArgGroup::new("device").args(["against", "resume"]).multiple(true))]
 pub struct Args {
     /// Only this protocol
     #[arg(long, ignore_case = true, value_parser = named(Protocol::ALL, Protocol::name))]
@@ -38,9 +40,9 @@ pub struct Args {
     /// Only this case; may be given more than once
     #[arg(long, value_name = "ID", value_delimiter = ',')]
     case: Vec<String>,
-    /// The seed of the random faults
-    #[arg(long, value_name = "N", default_value_t = Options::default().seed)]
-    seed: u64,
+    /// The seed of the random faults [default: 1]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
     /// List the cases instead of running them
     #[arg(long, conflicts_with = "report")]
     list: bool,
@@ -51,17 +53,75 @@ pub struct Args {
     #[arg(long, value_name = "CONFIG", help_heading = "Testing a device")]
     against: Option<PathBuf>,
     /// How to see what the device does: wire (the default), echo, or udp:ADDR for its own reports
-    #[arg(long, value_name = "HOW", requires = "against", help_heading = "Testing a device")]
+    #[arg(long, value_name = "HOW", requires = "device", help_heading = "Testing a device")]
     observe: Option<How>,
     /// Send these payloads, one per line in hex, instead of made-up ones
-    #[arg(long, value_name = "FILE", requires = "against", help_heading = "Testing a device")]
+    #[arg(long, value_name = "FILE", requires = "device", help_heading = "Testing a device")]
     payloads: Option<PathBuf>,
+    /// Make the payloads by this point list, instead of by the links' send_points
+    #[arg(long, value_name = "FILE", requires = "device", conflicts_with = "payloads")]
+    #[arg(help_heading = "Testing a device")]
+    points: Option<PathBuf>,
     /// Only this link of CONFIG; may be given more than once
-    #[arg(long, value_name = "NAME", requires = "against", help_heading = "Testing a device")]
+    #[arg(long, value_name = "NAME", requires = "device", help_heading = "Testing a device")]
     link: Vec<String>,
     /// Do not ask before injecting faults beyond loopback
     #[arg(short, long, help_heading = "Testing a device")]
     yes: bool,
+    /// Run this shell command to restart a device that has crashed or stopped recovering
+    #[arg(long, value_name = "COMMAND", requires = "device", help_heading = "Testing a device")]
+    reset: Option<String>,
+    /// How long to wait for such a device to come back [default: 2m]
+    #[arg(long, value_name = "TIME", requires = "device", help_heading = "Testing a device")]
+    #[arg(value_parser = humantime::parse_duration)]
+    wait: Option<Duration>,
+    /// Test the links of CONFIG at the same time
+    #[arg(long, alias = "parallel", requires = "device", conflicts_with = "reset")]
+    #[arg(help_heading = "Testing a device")]
+    side_by_side: bool,
+    /// Go on with the unfinished run whose report is in this folder
+    #[arg(long, value_name = "DIR", conflicts_with = "list", help_heading = "Testing a device")]
+    resume: Option<PathBuf>,
+    #[command(flatten, next_help_heading = "Test record")]
+    record: RecordArgs,
+}
+
+#[derive(clap::Args)]
+struct RecordArgs {
+    /// Who made the device
+    #[arg(long, value_name = "TEXT")]
+    maker: Option<String>,
+    /// Its model
+    #[arg(long, value_name = "TEXT")]
+    model: Option<String>,
+    /// Its serial number
+    #[arg(long, value_name = "TEXT")]
+    serial_number: Option<String>,
+    /// The version of its software
+    #[arg(long, value_name = "TEXT")]
+    software: Option<String>,
+    /// Who runs the test
+    #[arg(long, value_name = "TEXT")]
+    operator: Option<String>,
+    /// Where the test takes place
+    #[arg(long, value_name = "TEXT")]
+    place: Option<String>,
+}
+
+impl RecordArgs {
+    fn fill_in(&self, record: &mut TestRecord) {
+        let fields = [
+            (&mut record.maker, &self.maker),
+            (&mut record.model, &self.model),
+            (&mut record.serial_number, &self.serial_number),
+            (&mut record.software, &self.software),
+            (&mut record.operator, &self.operator),
+            (&mut record.place, &self.place),
+        ];
+        for (field, given) in fields {
+            *field = given.clone().or(field.take());
+        }
+    }
 }
 
 /// Parses one of `all` by its name, and lists the names in the help and in completions.
@@ -75,76 +135,36 @@ pub fn named<T: Copy + Send + Sync + 'static>(
     })
 }
 
-/// The value of `--observe`.
-#[derive(Clone, Copy)]
-struct How(Observe, Option<SocketAddr>);
-
-impl std::str::FromStr for How {
-    type Err = &'static str;
-
-    fn from_str(text: &str) -> Result<Self, Self::Err> {
-        match text.to_lowercase().replace("localhost", "127.0.0.1").as_str() {
-            "wire" => Ok(Self(Observe::Wire, None)),
-            "echo" => Ok(Self(Observe::Echo, None)),
-            other => (other.strip_prefix("udp:").and_then(|address| address.parse().ok()))
-                .filter(|address: &SocketAddr| address.port() != 0)
-                .map(|address| Self(Observe::Reports, Some(address)))
-                .ok_or("expected wire, echo, or udp:ADDR such as udp:127.0.0.1:9000"),
-        }
-    }
-}
-
-impl fmt::Display for How {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(f)?;
-        self.1.map_or(Ok(()), |address| write!(f, ":{address}"))
-    }
-}
-
-impl Args {
-    fn how(&self) -> How {
-        self.observe.unwrap_or(How(Observe::Wire, None))
-    }
-
-    fn options(&self) -> anyhow::Result<Options> {
-        let mut options = Options::default();
-        (options.protocol, options.threat, options.seed) = (self.protocol, self.threat, self.seed);
-        options.case_ids = self.case.iter().map(|id| id.trim().to_lowercase()).collect();
-        How(options.observe, options.observer) = self.how();
-        if let Some(path) = &self.payloads {
-            options.payloads = Payloads::read(path)?;
-        }
-        Ok(options)
-    }
-
-    /// The report of `run`, which knows the arguments that it takes to repeat a case.
-    fn describe<'a>(&self, run: &'a Run) -> RunReport<'a> {
-        let mut report = RunReport::new(run);
-        if let Some(config) = &self.against {
-            report.config = Some(config.to_string_lossy().into());
-            report.observe = Some(self.how().to_string());
-            report.payloads = self.payloads.as_ref().map(|path| path.to_string_lossy().into());
-        }
-        report
-    }
-}
-
 pub fn run(args: Args, json: bool) -> anyhow::Result<Status> {
-    let options = args.options()?;
+    let resumed = args.resume.as_deref().map(Journal::resume).transpose()?;
+    let mut plan = match &resumed {
+        Some(journal) => Plan::resumed(journal, &args)?,
+        None => Plan::of(&args),
+    };
+    let mut options = plan.options()?;
     let cases = selection::cases(&options)?;
-    let config = args.against.as_ref().map(|path| selection::links(path, &args.link, &cases));
-    let config = config.transpose()?;
-    let planned = selection::planned(config.as_ref(), &cases);
+    let config = plan.against.as_ref().map(Config::load).transpose()?;
+    let chosen = (config.as_ref().zip(plan.against.as_ref()))
+        .map(|(config, path)| selection::links(config, path, &options.link_names, &cases))
+        .transpose()?;
+    let planned = selection::planned(chosen.as_ref(), &cases);
     if args.list {
         let listed = cases.iter().filter(|case| planned.contains(case));
-        return list(&listed.collect::<Vec<_>>(), json);
+        return list(&listed.map(|case| case.localized().into_owned()).collect::<Vec<_>>(), json);
     }
-    if let Some(config) = &config {
-        guard::confirm(&config.contacts(), args.yes)?;
+    if let Some(chosen) = &chosen {
+        options.payloads = plan.composed_payloads(chosen)?.unwrap_or(options.payloads);
+        plan.seal(chosen)?;
+        guard::confirm(&chosen.contacts(), args.yes)?;
     }
-    if let Some(folder) = &args.report {
-        report::prepare(folder)?;
-    }
+    let folder = args.report.as_deref().or(args.resume.as_deref());
+    folder.map(report::prepare).transpose()?;
+    let begin = |folder| Journal::create(folder, serde_json::json!(plan));
+    let journal = resumed.map(Ok).or_else(|| folder.filter(|_| config.is_some()).map(begin));
+    options.journal = journal.transpose()?.map(Arc::new);
+    options.reset.clone_from(&args.reset);
+    options.restart_wait = args.wait.unwrap_or(options.restart_wait);
+    options.side_by_side = args.side_by_side;
     guard::catch_interrupt(&options.interrupt)?;
 
     let mut meter = Meter::new(planned.len(), config.is_some());
@@ -155,14 +175,29 @@ pub fn run(args: Args, json: bool) -> anyhow::Result<Status> {
     drop(meter);
 
     // Neither a full disk nor a closed pipe may cost the other copy of a long run's results.
-    let report = args.describe(&run);
-    let written = args.report.as_ref().map(|folder| report.write_to(folder)).transpose();
+    let mut report = plan.describe(&run);
+    report.detailed = tracing::enabled!(tracing::Level::DEBUG);
+    let written = folder.map(|folder| report.write_and_list(folder)).transpose();
     let printed = print(&report, json);
-    for file in written?.into_iter().flatten() {
-        let _ = writeln!(io::stderr(), "wrote {}", escape(&file.to_string_lossy()));
+    for (path, file) in written?.into_iter().flatten().zip(&report.files[plan.file_count()..]) {
+        let _ = writeln!(io::stderr(), "{}", messages::wrote(shown(&path), &file.sha256));
+    }
+    if let Some((journal, folder)) =
+        options.journal.as_deref().zip(args.resume.as_deref().or(folder))
+    {
+        close(journal, folder, &run)?;
     }
     printed?;
-    status(&run)
+    status(&run.localized())
+}
+
+/// Keeps the journal for as long as cases are left out.
+fn close(journal: &Journal, folder: &Path, run: &Run) -> io::Result<()> {
+    if run.cases.iter().all(|case| !case.left_out) {
+        return journal.remove();
+    }
+    let _ = writeln!(io::stderr(), "{}", messages::to_resume(shell_word(&shown(folder))));
+    Ok(())
 }
 
 fn print(report: &RunReport<'_>, json: bool) -> io::Result<()> {
@@ -180,7 +215,7 @@ fn status(run: &Run) -> anyhow::Result<Status> {
         Some(format!("\n  {}: {}", escape(&link.name), escape(link.start_problem.as_ref()?)))
     });
     if let Some(problems) = problems.collect::<Option<String>>() {
-        bail!("no link came up{problems}");
+        bail!("{}{problems}", messages::no_link_up());
     }
     Ok(match report::overall(run) {
         Verdict::Fail => Status::Fault,
@@ -189,7 +224,7 @@ fn status(run: &Run) -> anyhow::Result<Status> {
     })
 }
 
-fn list(cases: &[&CaseInfo], json: bool) -> anyhow::Result<Status> {
+fn list(cases: &[CaseInfo], json: bool) -> anyhow::Result<Status> {
     let mut out = BufWriter::new(io::stdout().lock());
     if json {
         writeln!(
@@ -200,8 +235,11 @@ fn list(cases: &[&CaseInfo], json: bool) -> anyhow::Result<Status> {
     } else {
         let width = cases.iter().map(|case| case.id.len()).max().unwrap_or_default();
         for case in cases {
-            let limit = if case.limit { "Limit of the protocol: " } else { "" };
-            writeln!(out, "{:width$}  {limit}{} [{}]", case.id, case.expectation, case.clause)?;
+            let text = match case.limit {
+                true => messages::limit_of_protocol(&case.expectation).into(),
+                false => case.expectation.clone(),
+            };
+            writeln!(out, "{:width$}  {text} [{}]", case.id, case.clause)?;
         }
     }
     out.flush()?;

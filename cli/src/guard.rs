@@ -6,7 +6,8 @@ use std::sync::atomic::AtomicBool;
 
 use anyhow::{Context, bail};
 use rssp_transport::config::Contact;
-use signal_hook::consts::{SIGINT, SIGTERM};
+
+use crate::{messages, signals};
 
 /// Lets faults go beyond this machine only if the user agrees. Call it before opening anything.
 pub fn confirm(contacts: &[Contact], yes: bool) -> anyhow::Result<()> {
@@ -15,26 +16,20 @@ pub fn confirm(contacts: &[Contact], yes: bool) -> anyhow::Result<()> {
     if yes || beyond.is_empty() {
         return Ok(());
     }
-    let warning = format!(
-        "this injects faults beyond loopback:\n{beyond}\
-         Use it on a test bench only, never on equipment in service."
-    );
+    let warning = messages::beyond_loopback(beyond);
     if !(io::stdin().is_terminal() && io::stderr().is_terminal()) {
-        bail!("{warning} There is no terminal to ask on; pass --yes to confirm.");
+        bail!(messages::no_terminal(warning));
     }
-    write!(io::stderr(), "warning: {warning}\nGo on? [y/N] ")?;
+    write!(io::stderr(), "{}\n{}", messages::warning(warning), messages::go_on())?;
     let mut answer = String::new();
-    io::stdin().lock().read_line(&mut answer).context("cannot read the answer")?;
+    io::stdin().lock().read_line(&mut answer).context(messages::no_answer())?;
     if !matches!(answer.trim().to_lowercase().as_str(), "y" | "yes") {
-        bail!("not confirmed; nothing was sent");
+        bail!(messages::not_confirmed());
     }
     Ok(())
 }
 
-/// Makes Ctrl-C and a request to terminate set `flag` instead of ending the process.
+/// Makes a request to stop set `flag` instead of ending the process.
 pub fn catch_interrupt(flag: &Arc<AtomicBool>) -> anyhow::Result<()> {
-    for signal in [SIGINT, SIGTERM] {
-        signal_hook::flag::register(signal, flag.clone()).context("cannot catch Ctrl-C")?;
-    }
-    Ok(())
+    signals::set_on_signal(Arc::clone(flag)).context(messages::cannot_catch())
 }

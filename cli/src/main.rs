@@ -13,6 +13,7 @@ mod messages;
 mod peer;
 mod proxy;
 mod safety_code;
+mod signals;
 
 use std::io;
 use std::process::ExitCode;

@@ -15,4 +15,16 @@ rssp_config::catalogue! {
         en: "cannot create {path}: {cause}",
         zh: "无法创建 {path}：{cause}",
     }
+    beyond_loopback(contacts) {
+        en: "this injects faults beyond loopback:\n{contacts}Use it on a test bench only, never on equipment in service.",
+        zh: "即将向本机回环地址以外注入故障：\n{contacts}只能在试验台上使用，严禁用于运营中的设备。",
+    }
+    no_terminal(warning) {
+        en: "{warning} There is no terminal to ask on; pass --yes to confirm.",
+        zh: "{warning}当前没有可供确认的终端；请加上 --yes 表示确认。",
+    }
+    go_on() { en: "Go on? [y/N] ", zh: "是否继续？[y/N] " }
+    no_answer() { en: "cannot read the answer", zh: "无法读取回答" }
+    not_confirmed() { en: "not confirmed; nothing was sent", zh: "未确认；没有发送任何数据" }
+    cannot_catch() { en: "cannot catch Ctrl-C", zh: "无法捕获 Ctrl-C" }
 }

@@ -5,7 +5,6 @@ mod input;
 mod line;
 mod output;
 mod printer;
-mod signals;
 
 use std::collections::HashSet;
 use std::future::pending;
@@ -24,11 +23,11 @@ use tokio::time::sleep;
 use tracing::level_filters::LevelFilter;
 
 use crate::Status;
+use crate::signals::Signals;
 pub use args::Args;
 use input::Input;
 use output::Output;
 use printer::{Printer, Printing};
-use signals::Signals;
 
 const FIRST_PAYLOAD_LEN: usize = 4;
 /// How long a slow disk may delay the end.

@@ -4,7 +4,7 @@ pub use rssp_codec::time::Instant;
 
 /// What travels between the two ends. A *channel* is the index of an RSSP-I network or of an
 /// RSSP-II link.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub enum Signal {
     /// A datagram, a frame found on a serial line, or a piece of a TCP stream.
@@ -28,7 +28,7 @@ impl Signal {
 }
 
 /// What a device tells its application.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub enum Report {
     /// The link is up.

@@ -117,6 +117,12 @@ pub(crate) struct Cause {
     pub title: Text,
 }
 
+impl Cause {
+    pub fn new(code: &'static str, title: Text) -> Self {
+        Self { code, title }
+    }
+}
+
 /// Why a case ended without a pass.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Stop {

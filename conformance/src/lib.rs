@@ -20,6 +20,7 @@ pub mod bench;
 pub mod campaign;
 mod case;
 pub mod fault;
+mod finding;
 mod ledger;
 mod live;
 mod payloads;
@@ -38,7 +39,8 @@ mod threshold;
 pub mod trace;
 
 pub use case::{CaseInfo, Defence, Protocol, Threat};
+pub use finding::{Finding, InjectedFrame, Outage};
 pub use payloads::Payloads;
 pub use result::{CaseResult, LinkInfo, Measurement, Route, Run, Verdict};
-pub use runner::{Observe, Options, Progress};
+pub use runner::{Journal, Observe, Options, Progress};
 pub use suite::{cases, run_against, self_run};

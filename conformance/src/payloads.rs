@@ -3,22 +3,49 @@
 use std::collections::HashSet;
 use std::path::Path;
 
-use rssp_transport::text::{self, Place};
+use rssp_config::points::Composer;
+use rssp_config::text::{self, Place};
+
+use crate::runner::messages;
 
 /// With fewer different payloads, a delivery cannot be traced to the frame that carried it.
 pub(crate) const DISTINCT_NEEDED: usize = 4;
 const MAX_FILE_BYTES: u64 = 1 << 20;
 
-/// The payloads to send: made up so that no two are alike, or else taken in turn from a list.
+/// The payloads to send: made up so that no two are alike, taken in turn from a list, or composed
+/// of named signals.
 #[derive(Clone, Debug, Default)]
 pub struct Payloads {
     given: Vec<Vec<u8>>,
+    composer: Option<Composer>,
+    /// Why the point list that should make them cannot.
+    problem: Option<text::Error>,
 }
 
 impl Payloads {
     /// The messages that the device's application accepts.
     pub fn new(given: Vec<Vec<u8>>) -> Self {
-        Self { given }
+        Self { given, ..Self::default() }
+    }
+
+    /// The payloads of a point list. They differ from one another only if it has a counter.
+    pub fn composed(composer: Composer) -> Self {
+        Self { given: vec![composer.payload().to_vec()], composer: Some(composer), problem: None }
+    }
+
+    pub(crate) fn unusable(problem: text::Error) -> Self {
+        Self { problem: Some(problem), ..Self::default() }
+    }
+
+    pub(crate) fn check(&self) -> Result<(), String> {
+        self.problem.as_ref().map_or(Ok(()), |problem| Err(problem.to_string()))
+    }
+
+    /// Takes note of a payload from the device, which a composed one may refer to.
+    pub(crate) fn hear(&mut self, payload: &[u8]) {
+        if let Some(composer) = &mut self.composer {
+            composer.receive(payload);
+        }
     }
 
     /// Reads one payload in hex per line. Blank lines, and text from `#` on, are ignored.
@@ -33,9 +60,9 @@ impl Payloads {
             }
         }
         if given.is_empty() {
-            return Err(Place::file(path).error("holds no payload"));
+            return Err(Place::file(path).error(messages::no_payload()));
         }
-        Ok(Self { given })
+        Ok(Self::new(given))
     }
 
     pub(crate) fn given(&self) -> &[Vec<u8>] {
@@ -43,11 +70,16 @@ impl Payloads {
     }
 
     pub(crate) fn are_distinct(&self) -> bool {
-        self.given.is_empty() || self.given.iter().collect::<HashSet<_>>().len() >= DISTINCT_NEEDED
+        self.given.is_empty()
+            || self.composer.as_ref().is_some_and(Composer::has_counter)
+            || self.given.iter().collect::<HashSet<_>>().len() >= DISTINCT_NEEDED
     }
 
     /// Payload number `serial`. A given one keeps its own length.
-    pub(crate) fn get(&self, nonce: u64, serial: u64, len: usize) -> Vec<u8> {
+    pub(crate) fn get(&mut self, nonce: u64, serial: u64, len: usize) -> Vec<u8> {
+        if let Some(composer) = &mut self.composer {
+            return composer.next_payload().to_vec();
+        }
         if let Some(index) = serial.checked_rem(self.given.len() as u64) {
             return self.given[index as usize].clone();
         }

@@ -8,8 +8,9 @@ use serde::{Serialize, Serializer};
 
 use crate::case::{Cause, named};
 use crate::phrases::Phrases;
+use crate::session::{Record, Session};
 use crate::trace::Entry;
-use crate::{CaseInfo, Observe, Protocol};
+use crate::{CaseInfo, Observe, Outage, Protocol};
 
 named! {
     /// How a case ended, from the least to the most grave.
@@ -49,6 +50,11 @@ pub struct CaseResult {
     pub trace: Vec<Entry>,
     /// Whether it is inconclusive only because the way of observing can never decide it.
     pub unobservable: bool,
+    /// Whether it is inconclusive because it was not run, for want of a link or of time.
+    pub left_out: bool,
+    /// The wall-clock time at which the bench's clock read 0, which differs after a resumption.
+    #[serde(skip)]
+    pub(crate) origin: Option<SystemTime>,
     #[serde(skip)]
     pub(crate) cause: Option<Cause>,
     #[serde(skip)]
@@ -56,6 +62,11 @@ pub struct CaseResult {
 }
 
 impl CaseResult {
+    pub(crate) fn take_trace(&mut self, (trace, phrases): Record) {
+        self.trace = trace;
+        self.phrases.extend(phrases);
+    }
+
     /// A result reached without running anything.
     pub(crate) fn unrun(info: &CaseInfo, link: &str, verdict: Verdict, why: &Text) -> Self {
         let mut phrases = Phrases::default();
@@ -69,6 +80,8 @@ impl CaseResult {
             duration_ms: 0,
             trace: Vec::new(),
             unobservable: false,
+            left_out: false,
+            origin: None,
             cause: None,
             phrases,
         }
@@ -149,6 +162,8 @@ pub struct LinkInfo {
     pub origin: SystemTime,
     /// What the run needed and the configuration lacks, or what else the user should change.
     pub advice: Vec<String>,
+    /// Each time that the device crashed or stopped recovering.
+    pub outages: Vec<Outage>,
     #[serde(skip)]
     pub(crate) phrases: Phrases,
 }
@@ -158,11 +173,21 @@ fn as_object<S: Serializer>(pairs: &[(String, String)], serializer: S) -> Result
 }
 
 impl LinkInfo {
+    pub(crate) fn learn_from(&mut self, session: &mut Session) {
+        session.measurements.drain(..).for_each(|measurement| self.add_measurement(measurement));
+        session.advice.iter().for_each(|advice| self.add_advice(advice.clone()));
+    }
+
     /// A later measurement of a limit replaces an earlier one.
-    pub(crate) fn add_measurements(&mut self, new: Vec<Measurement>) {
-        for measurement in new {
-            self.measurements.retain(|old| old.name != measurement.name);
-            self.measurements.push(measurement);
+    pub(crate) fn add_measurement(&mut self, measurement: Measurement) {
+        self.measurements.retain(|old| old.name != measurement.name);
+        self.measurements.push(measurement);
+    }
+
+    pub(crate) fn add_advice(&mut self, advice: Text) {
+        let advice = self.phrases.keep(advice);
+        if !self.advice.contains(&advice) {
+            self.advice.push(advice);
         }
     }
 
@@ -179,6 +204,7 @@ impl LinkInfo {
             start_problem: None,
             origin: SystemTime::now(),
             advice: Vec::new(),
+            outages: Vec::new(),
             phrases,
         }
     }
@@ -190,6 +216,8 @@ impl LinkInfo {
 pub struct Run {
     /// When it began.
     pub started: SystemTime,
+    /// When it ended.
+    pub ended: SystemTime,
     /// The seed of its faults.
     pub seed: u64,
     /// How the device was observed.
@@ -202,9 +230,21 @@ pub struct Run {
     pub links: Vec<LinkInfo>,
     /// The cases, in the order run.
     pub cases: Vec<CaseResult>,
+    /// How many cases there would be with no selection, over all links.
+    pub cases_in_suite: usize,
 }
 
 impl Run {
+    /// How many cases were really run.
+    pub fn cases_run(&self) -> usize {
+        self.cases.iter().filter(|case| !case.left_out).count()
+    }
+
+    /// False if a selection, an interruption or the lack of a link left cases out.
+    pub fn is_complete(&self) -> bool {
+        self.cases_run() == self.cases_in_suite
+    }
+
     /// How many cases ended with `verdict`.
     pub fn count(&self, verdict: Verdict) -> usize {
         self.cases.iter().filter(|case| case.verdict == verdict).count()

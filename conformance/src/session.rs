@@ -23,6 +23,9 @@ const MAX_TRACE_ENTRIES: usize = 200_000;
 /// How often a long wait looks for an interruption.
 const POLL_MS: u64 = 200;
 
+/// A trace, with the Chinese of its texts.
+pub(crate) type Record = (Vec<Entry>, Phrases);
+
 pub(crate) struct Session {
     bench: Box<dyn Bench>,
     observe: Observe,
@@ -110,6 +113,11 @@ impl Session {
         Self::new(Box::new(SimBench::new(device)), options, nonce, thorough)
     }
 
+    /// What has been traced since the last call.
+    pub fn take_record(&mut self) -> Record {
+        (std::mem::take(&mut self.trace), std::mem::take(&mut self.phrases))
+    }
+
     pub fn reseed(&mut self, case_id: &str) {
         self.rng = ChaCha8Rng::seed_from_u64(self.seed ^ Digest::of(case_id.as_bytes()));
     }
@@ -143,6 +151,7 @@ impl Session {
         &self,
         check: impl Fn(usize) -> Result<(), E>,
     ) -> Result<(), String> {
+        self.payloads.check()?;
         self.payloads.given().iter().zip(1..).try_for_each(|(payload, number)| {
             check(payload.len()).map_err(|why| format!("payload {number} of the file: {why}"))
         })
@@ -220,6 +229,7 @@ impl Session {
 
     /// Takes a payload that the device sent us as its echo, if it is observed that way.
     pub fn echoed(&mut self, payload: &[u8]) {
+        self.payloads.hear(payload);
         // Zeros are what many applications send for want of data.
         let idle = payload.iter().all(|byte| *byte == 0) && !self.has_given_payloads();
         if self.observe != Observe::Echo || idle || !self.ledger.knows(payload) {

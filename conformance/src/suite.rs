@@ -1,9 +1,12 @@
 //! The whole suite, for both protocols.
 
-use rssp_transport::config::Config;
+use std::collections::HashSet;
 
-use crate::runner::{Runner, Tester};
-use crate::{CaseInfo, Observe, Options, Progress, Run, rssp1, rssp2};
+use rssp_config::points::LinkPoints;
+use rssp_config::{Config, Error, Network};
+
+use crate::runner::{Runner, Tester, side_by_side};
+use crate::{CaseInfo, Observe, Options, Payloads, Progress, Run, rssp1, rssp2};
 
 /// Every case, in the order in which they run.
 pub fn cases() -> Vec<CaseInfo> {
@@ -20,7 +23,7 @@ pub fn self_run(options: &Options, progress: &mut dyn FnMut(Progress<'_>)) -> Ru
     runner.finish()
 }
 
-/// Plays the device that `config` describes, and tests its peer on each link in turn.
+/// Plays the device that `config` describes, and tests its peer on each link.
 ///
 /// **This injects faults: use it on a test bench only.** It blocks until the run ends, and sends
 /// only to the addresses in `config`.
@@ -29,12 +32,73 @@ pub fn run_against(
     options: &Options,
     progress: &mut dyn FnMut(Progress<'_>),
 ) -> Run {
-    let mut runner = Runner::new(options, false, progress);
-    for link in &config.rssp1 {
-        rssp1::live(&mut runner, link, options);
+    let mut options = options.clone();
+    if options.observe == Observe::Reports && options.observer.is_none() {
+        options.observe = Observe::Wire;
     }
-    for link in &config.rssp2 {
-        rssp2::live(&mut runner, link, options);
+    let mut runner = Runner::new(&options, false, progress);
+    // Only by their payloads can reports be traced to a link, and given ones are alike on all.
+    let has_points = config.rssp1.iter().any(|link| link.points.send.is_some())
+        || config.rssp2.iter().any(|link| link.points.send.is_some());
+    let are_alike = has_points || !options.payloads.given().is_empty();
+    let would_mingle = options.observe == Observe::Reports && are_alike;
+    if options.side_by_side && options.reset.is_none() && !would_mingle {
+        side_by_side(&mut runner, &independent_parts(config), in_turn);
+    } else {
+        in_turn(&mut runner, config, &options);
     }
     runner.finish()
+}
+
+fn in_turn(runner: &mut Runner<'_>, config: &Config, options: &Options) {
+    for link in &config.rssp1 {
+        rssp1::live(runner, link, &with_points(options, link.read_points()));
+    }
+    for link in &config.rssp2 {
+        rssp2::live(runner, link, &with_points(options, link.read_points()));
+    }
+}
+
+fn with_points(options: &Options, points: Result<LinkPoints, Error>) -> Options {
+    let mut options = options.clone();
+    if options.payloads.given().is_empty() {
+        options.payloads = match points {
+            Ok(points) => points.composer.map(Payloads::composed).unwrap_or_default(),
+            Err(error) => Payloads::unusable(error),
+        };
+    }
+    options
+}
+
+/// The links in groups, of which no two need the same local port or serial line.
+fn independent_parts(config: &Config) -> Vec<Config> {
+    let rssp1 = config.rssp1.iter().map(|link| {
+        let needs = link.networks.iter().filter_map(|network| match network {
+            Network::Udp { bind, .. } => (bind.port() != 0).then(|| format!("udp {bind}")),
+            Network::Serial(line) => Some(line.port.clone()),
+            _ => None,
+        });
+        (Config::from(link.clone()), needs.collect::<HashSet<_>>())
+    });
+    let rssp2 = config.rssp2.iter().map(|link| {
+        let listens = link.core.role == ::rssp2::Role::Responder;
+        let own =
+            link.links.iter().filter_map(|it| if listens { Some(it.address) } else { it.bind });
+        let needs =
+            own.filter(|address| address.port() != 0).map(|address| format!("tcp {address}"));
+        (Config::from(link.clone()), needs.collect())
+    });
+    let mut parts: Vec<(Config, HashSet<String>)> = Vec::new();
+    for (mut part, mut needs) in rssp1.chain(rssp2) {
+        let (sharing, others): (Vec<_>, _) =
+            parts.into_iter().partition(|it| !it.1.is_disjoint(&needs));
+        for (earlier, its_needs) in sharing.into_iter().rev() {
+            part.rssp1.splice(..0, earlier.rssp1);
+            part.rssp2.splice(..0, earlier.rssp2);
+            needs.extend(its_needs);
+        }
+        parts = others;
+        parts.push((part, needs));
+    }
+    parts.into_iter().map(|(part, _)| part).collect()
 }

@@ -13,7 +13,7 @@ pub struct Entry {
 }
 
 /// The kinds of [`Entry`].
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub enum Step {
     /// Ordinary traffic from the tester.

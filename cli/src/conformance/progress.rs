@@ -4,10 +4,12 @@ use std::io::{self, Write};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use rssp_config::text::escape;
+use rssp_conformance::report::verdict_name;
 use rssp_conformance::{CaseResult, Progress, Verdict};
-use rssp_transport::text::escape;
 
-const TEMPLATE: &str = "{bar:24} {pos}/{len}  {elapsed} gone{prefix}  {wide_msg}";
+use super::messages;
+
 const REDRAW: Duration = Duration::from_millis(500);
 /// Fewer cases than this say too little about the rest.
 const CASES_FOR_ESTIMATE: u32 = 3;
@@ -25,7 +27,10 @@ pub struct Meter {
 
 impl Meter {
     pub fn new(cases: usize, live: bool) -> Self {
-        let style = ProgressStyle::with_template(TEMPLATE);
+        let gone = messages::time_gone("{elapsed}");
+        let style = ProgressStyle::with_template(&format!(
+            "{{bar:24}} {{pos}}/{{len}}  {gone}{{prefix}}  {{wide_msg}}"
+        ));
         let bar = ProgressBar::new(cases as u64)
             .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
             .with_finish(ProgressFinish::AndClear);
@@ -37,7 +42,7 @@ impl Meter {
     pub fn show(&mut self, step: Progress<'_>) {
         match step {
             Progress::Connecting(link) => {
-                let text = format!("waiting for link {} to come up", escape(link));
+                let text = messages::waiting(escape(link)).to_string();
                 if self.bar.is_hidden() {
                     self.say(&text);
                 }
@@ -47,12 +52,18 @@ impl Meter {
                 self.case_began = Instant::now();
                 self.bar.set_message(case.id.clone());
             }
-            Progress::Finished(result) => self.finished(result),
+            Progress::Finished(result) => self.finished(&result.localized()),
+            Progress::Notice(text) => {
+                text.as_str().lines().for_each(|line| self.say(&escape(line)))
+            }
             _ => {}
         }
     }
 
     fn finished(&mut self, result: &CaseResult) {
+        for entry in &result.trace {
+            tracing::trace!("{} {} ms: {:?}", result.info.id, entry.at.as_millis(), entry.step);
+        }
         let ran = result.duration_ms > 0;
         if ran {
             self.spent += self.case_began.elapsed();
@@ -65,7 +76,8 @@ impl Meter {
 
         // Without a link, every case ends at once and for the same reason.
         let is_news = ran || result.observation != self.last_observation;
-        let head = format!("[{done}/{total}{left}] {} {}", result.verdict, result.info.id);
+        let head =
+            format!("[{done}/{total}{left}] {} {}", verdict_name(result.verdict), result.info.id);
         match result.verdict {
             Verdict::Fail | Verdict::Inconclusive if self.live && is_news => {
                 if self.bar.is_hidden() || !ran || result.verdict == Verdict::Fail {
@@ -83,8 +95,8 @@ impl Meter {
             return String::new();
         }
         match (self.spent / self.timed).mul_f64(cases as f64).as_secs() + 1 {
-            seconds @ ..100 => format!(", about {seconds} s left"),
-            seconds => format!(", about {} min left", (seconds + 30) / 60),
+            seconds @ ..100 => messages::seconds_left(seconds).into(),
+            seconds => messages::minutes_left((seconds + 30) / 60).into(),
         }
     }
 

@@ -3,9 +3,13 @@
 use std::path::Path;
 
 use anyhow::{bail, ensure};
+use rssp_config::Config;
+use rssp_config::language::Text;
+use rssp_config::text::quote;
 use rssp_conformance::{CaseInfo, Options, Protocol};
-use rssp_transport::config::Config;
-use rssp_transport::text::{escape, quote};
+
+use super::messages;
+use super::plan::shown;
 
 /// How alike a mistyped id and a real one must be for a suggestion, from 0 to 1.
 const LIKENESS: f64 = 0.7;
@@ -15,14 +19,15 @@ pub fn cases(options: &Options) -> anyhow::Result<Vec<CaseInfo>> {
     let all = rssp_conformance::cases();
     for id in &options.case_ids {
         let Some(case) = all.iter().find(|case| case.id == *id) else {
-            let advice = nearest(id, &all).map(|near| format!("did you mean {near}? "));
-            let advice = advice.unwrap_or_default();
-            bail!("there is no case {}; {advice}`rssp conformance --list` shows all", quote(id));
+            bail!(match nearest(id, &all) {
+                Some(near) => messages::misspelt_case(quote(id), near),
+                None => messages::no_case(quote(id)),
+            });
         };
-        ensure!(options.selects(case), "--protocol or --threat rules out the case {id}");
+        ensure!(options.selects(case), messages::ruled_out(id));
     }
     let selected: Vec<_> = all.into_iter().filter(|case| options.selects(case)).collect();
-    ensure!(!selected.is_empty(), "no case has this protocol and threat");
+    ensure!(!selected.is_empty(), messages::no_cases());
     Ok(selected)
 }
 
@@ -33,13 +38,17 @@ fn nearest<'a>(id: &str, all: &'a [CaseInfo]) -> Option<&'a str> {
     ids().find(|known| !id.is_empty() && known.contains(id)).or(best.map(|(_, known)| known))
 }
 
-/// The links of the file at `path` that have one of `names`, if any are given, and one of `cases`.
-pub fn links(path: &Path, names: &[String], cases: &[CaseInfo]) -> anyhow::Result<Config> {
-    let mut config = Config::load(path)?;
-    let file = escape(&path.to_string_lossy());
+/// The links of `config`, read from `path`, that have one of `names`, if any are given, and one of `cases`.
+pub fn links(
+    config: &Config,
+    path: &Path,
+    names: &[String],
+    cases: &[CaseInfo],
+) -> anyhow::Result<Config> {
+    let mut config = config.clone();
+    let file = shown(path);
     if let Some(unknown) = names.iter().find(|name| config.names().all(|known| known != *name)) {
-        let known: Vec<_> = config.names().map(quote).collect();
-        bail!("{file} has no link {}; it has {}", quote(unknown), known.join(", "));
+        bail!(messages::no_link(file, quote(unknown), Text::list(config.names().map(quote))));
     }
     let wanted = |name: &String, protocol| {
         (names.is_empty() || names.contains(name))
@@ -47,10 +56,13 @@ pub fn links(path: &Path, names: &[String], cases: &[CaseInfo]) -> anyhow::Resul
     };
     config.rssp1.retain(|link| wanted(&link.name, Protocol::Rssp1));
     config.rssp2.retain(|link| wanted(&link.name, Protocol::Rssp2));
-    ensure!(
-        config.names().next().is_some(),
-        "{file}: none of the chosen cases is for the protocol of a chosen link"
-    );
+    ensure!(config.names().next().is_some(), messages::nothing_fits(file));
+    for link in &config.rssp1 {
+        link.read_points()?;
+    }
+    for link in &config.rssp2 {
+        link.read_points()?;
+    }
     Ok(config)
 }
 

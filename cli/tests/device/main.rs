@@ -7,3 +7,4 @@ mod peer;
 mod proxy;
 mod running;
 mod set_up;
+mod test_record;

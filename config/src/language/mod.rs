@@ -47,7 +47,7 @@ mod text;
 use std::cell::Cell;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-pub use cores::Explain;
+pub use cores::{Explain, meaning};
 pub use text::Text;
 
 /// A language of the texts.

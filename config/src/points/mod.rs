@@ -48,6 +48,12 @@ impl PointList {
         Self::of_sheets(path.as_ref(), sheet::read(path.as_ref())?)
     }
 
+    /// `path` without the sheet that it may name.
+    #[doc(hidden)]
+    pub fn file_of(path: &Path) -> &Path {
+        sheet::split(path).0
+    }
+
     /// Like [`PointList::read`], for CSV `text` that is said to come from `file`.
     pub fn parse(file: impl AsRef<Path>, text: &str) -> Result<Self, Error> {
         Self::of_sheets(file.as_ref(), vec![sheet::of_csv(file.as_ref(), text)?])

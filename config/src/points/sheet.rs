@@ -35,10 +35,7 @@ pub struct Row {
 
 /// Every sheet of the file, or the one that `path` names after a `#`.
 pub fn read(path: &Path) -> Result<Vec<Sheet>, Error> {
-    let (file, chosen) = match path.to_str().and_then(|path| path.rsplit_once('#')) {
-        Some((file, sheet)) if !path.exists() => (Path::new(file), Some(sheet)),
-        _ => (path, None),
-    };
+    let (file, chosen) = split(path);
     let bytes = text::read_bytes(file, MAX_FILE_SIZE)?;
     if bytes.starts_with(COMPOUND_MAGIC) {
         return Err(Place::file(file).error(messages::old_workbook()));
@@ -47,6 +44,15 @@ pub fn read(path: &Path) -> Result<Vec<Sheet>, Error> {
         return Ok(vec![of_csv(file, &text::decode(file, &bytes)?)?]);
     }
     of_workbook(file, &bytes, chosen).map_err(|cause| Place::file(file).error(cause))
+}
+
+pub fn split(path: &Path) -> (&Path, Option<&str>) {
+    match path.to_str().and_then(|path| path.rsplit_once('#')) {
+        Some((file, sheet)) if !path.exists() && Path::new(file).is_file() => {
+            (Path::new(file), Some(sheet))
+        }
+        _ => (path, None),
+    }
 }
 
 pub fn of_csv(file: &Path, text: &str) -> Result<Sheet, Error> {

@@ -45,11 +45,19 @@ impl RunReport<'_> {
             };
             let continues = previous.is_some_and(|before| {
                 let ended_before = before.trace.last().is_some_and(|last| last.at <= first.at);
-                before.link == case.link && (!self.run.simulated || ended_before)
+                before.link == case.link
+                    && before.origin == case.origin
+                    && (!self.run.simulated || ended_before)
             });
             if !continues {
                 capture.forget_connections()?;
-                origin = if self.run.simulated { capture.now + PAUSE } else { link.origin };
+                origin = if self.run.simulated {
+                    capture.now + PAUSE
+                } else {
+                    case.origin.unwrap_or(link.origin)
+                };
+                // Links that were tested side by side overlap in time.
+                capture.now = origin;
             }
             capture.case(case, link, origin)?;
             previous = Some(case);

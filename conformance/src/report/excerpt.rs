@@ -1,6 +1,9 @@
 //! Turns a trace of thousands of steps into the few rungs that tell its story.
 
+use rssp_config::language::Text;
+
 use super::label::{Label, label};
+use super::messages;
 use crate::bench::{Report, Signal};
 use crate::trace::{Entry, Step};
 use crate::{CaseResult, Protocol, Verdict};
@@ -15,7 +18,6 @@ const MOST_JOINED: usize = 8;
 /// Copies on other channels, and the device's reaction, join a rung at most this much older.
 const SAME_MOMENT_MS: u64 = 40;
 const SHOWN_PAYLOAD_BYTES: usize = 6;
-const LINK_DOWN: &str = "link down";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Kind<'a> {
@@ -150,13 +152,13 @@ fn rung(protocol: Protocol, step: &Step, at_ms: u64) -> Rung<'_> {
         Rung { at_ms, kind, text: text.into(), channels, seen, routine: false }
     };
     let arrow = |kind, signal: &Signal| {
-        let special = |text: &str| Label { text: text.into(), routine: false };
+        let special = |text: Text| Label { text: text.into(), routine: false };
         let Label { text, routine } = match (signal, kind) {
             (_, Kind::Injected { original: original @ [_, ..], .. }) => label(protocol, original),
             (Signal::Bytes(_, bytes) | Signal::Late(_, bytes), _) => label(protocol, bytes),
-            (Signal::Open(_), Kind::Received) => special("TCP connected"),
-            (Signal::Open(_), _) => special("TCP dial"),
-            (Signal::Close(_), _) => special("TCP closed"),
+            (Signal::Open(_), Kind::Received) => special(messages::tcp_connected()),
+            (Signal::Open(_), _) => special(messages::tcp_dial()),
+            (Signal::Close(_), _) => special(messages::tcp_closed()),
         };
         Rung { channels: vec![signal.channel()], routine, ..plain(kind, &text) }
     };
@@ -178,12 +180,12 @@ fn rung(protocol: Protocol, step: &Step, at_ms: u64) -> Rung<'_> {
 
 fn seen(report: &Report) -> String {
     match report {
-        Report::Up => "link up".into(),
-        Report::Down => LINK_DOWN.into(),
-        Report::Rejected(reason) => format!("rejects: {reason}"),
+        Report::Up => messages::link_up().into(),
+        Report::Down => messages::link_down().into(),
+        Report::Rejected(reason) => messages::rejects(reason).into(),
         Report::Data(payload) => match payload.split_at_checked(SHOWN_PAYLOAD_BYTES) {
-            Some((start, [_, ..])) => format!("delivers {}…", hex::encode(start)),
-            _ => format!("delivers {}", hex::encode(payload)),
+            Some((start, [_, ..])) => messages::delivers(hex::encode(start) + "…").into(),
+            _ => messages::delivers(hex::encode(payload)).into(),
         },
     }
 }
@@ -205,7 +207,7 @@ fn choose(rungs: &[Rung<'_>], verdict: Verdict) -> Vec<usize> {
     let cut = events(|rung| rung.is_fault()).nth(FAULTS_OTHERWISE).filter(|_| !failed);
     let is_surplus = |index: usize| {
         let rung = &rungs[index];
-        let changes_link = rung.seen.iter().any(|(text, _)| text == LINK_DOWN);
+        let changes_link = rung.seen.iter().any(|(text, _)| text == messages::link_down().as_str());
         cut.is_some_and(|cut| index >= cut) && rung.is_fault() && !changes_link
     };
     let is_event =

@@ -3,7 +3,9 @@
 use rssp_codec::rssp1::{self, CLASS_STANDBY, Frame};
 use rssp_codec::rssp2::ale::{Packet, PacketType};
 use rssp_codec::rssp2::{Encode, masl, sai};
+use rssp_config::language::meaning;
 
+use super::messages;
 use crate::Protocol;
 
 /// How many frames of one datagram or piece of a stream are named.
@@ -26,23 +28,23 @@ pub fn label(protocol: Protocol, bytes: &[u8]) -> Label {
     }
     let mut names: Vec<_> = parts.iter().take(MOST_NAMED).map(|part| part.text.clone()).collect();
     if parts.len() > MOST_NAMED {
-        names.push(format!("{} more", parts.len() - MOST_NAMED));
+        names.push(messages::more(parts.len() - MOST_NAMED).into());
     }
     Label { text: names.join(" + "), routine: parts.iter().all(|part| part.routine) }
 }
 
 fn unknown(bytes: &[u8]) -> Label {
-    Label { text: super::counted(bytes.len(), "byte"), routine: false }
+    Label { text: messages::bytes(bytes.len()).into(), routine: false }
 }
 
 fn frame(bytes: &[u8]) -> Label {
     let Ok(frame) = Frame::parse_ignoring_crc16(bytes) else { return unknown(bytes) };
-    let detail = match frame.body {
-        rssp1::Body::Ssr(ssr) => format!(", answers {}", ssr.echo.0),
-        _ if frame.class == CLASS_STANDBY => ", standby".into(),
-        _ => String::new(),
+    let name = format!("{} {}", frame.body.name(), frame.sequence.0);
+    let text = match frame.body {
+        rssp1::Body::Ssr(ssr) => messages::answers(name, ssr.echo.0).into(),
+        _ if frame.class == CLASS_STANDBY => messages::standby(name).into(),
+        _ => name,
     };
-    let text = format!("{} {}{detail}", frame.body.name(), frame.sequence.0);
     Label { text, routine: matches!(frame.body, rssp1::Body::Rsd(_)) }
 }
 
@@ -58,13 +60,13 @@ fn packets(mut stream: &[u8]) -> Vec<Label> {
 
 fn packet(packet: &Packet<'_>) -> Label {
     let kind = packet.header.packet_type;
-    let name = kind.name().map_or_else(|| format!("type {}", kind.0), Into::into);
+    let name = kind.name().map_or_else(|| messages::packet_type(kind.0).into(), Into::into);
     let Some(pdu) = packet.sa_pdu().and_then(|pdu| masl::SaPdu::parse(pdu).ok()) else {
         return Label { text: name, routine: matches!(kind, PacketType::KAA | PacketType::KANA) };
     };
     let (detail, routine) = match pdu.body {
         masl::Body::Disconnect(reason) => {
-            (format!("reason {}/{}, {}", reason.code, reason.sub, reason.meaning()), false)
+            (messages::reason(reason.code, reason.sub, meaning(reason)).into(), false)
         }
         masl::Body::Data(data) => match sai::Message::parse(data) {
             Ok(sai::Message { body, sn, .. }) => (

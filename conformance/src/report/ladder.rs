@@ -1,9 +1,10 @@
 //! The ladder diagram of a case. It is a table, so its text wraps, and can be searched and copied.
 
-use rssp_capture::html::{Html, escape};
+use maud::{Markup, PreEscaped, html};
+use rssp_report::Html;
 
-use super::counted;
 use super::excerpt::{Kind, Line, Rung, excerpt};
+use super::messages;
 use crate::{CaseResult, Protocol};
 
 /// How much of a long frame is shown, and how the bytes are grouped.
@@ -14,62 +15,75 @@ pub fn ladder(case: &CaseResult) -> Html {
     if case.trace.is_empty() {
         return Html::default();
     }
-    let row = |line| match line {
-        Line::Rung(rung) => row(case.info.protocol, &rung),
-        Line::Gap { rungs, faults } => {
-            let faults = (faults > 0).then(|| format!(", with {}", counted(faults, "fault")));
-            let steps = counted(rungs, "step");
-            format!("<tr class=gap><td><td>{steps} not shown{}<td>\n", faults.unwrap_or_default())
+    Html::from(html! {
+        table.ladder {
+            thead { tr {
+                th { "ms" }
+                th { span { (messages::tester()) } span { (messages::device()) } }
+                th { (messages::application()) }
+            } }
+            @for line in excerpt(case) {
+                @match line {
+                    Line::Rung(rung) => { (row(case.info.protocol, &rung)) }
+                    Line::Gap { rungs, faults } => {
+                        @let steps = messages::steps_hidden(rungs);
+                        tr.gap {
+                            td {}
+                            td { @if faults > 0 { (messages::with_faults(faults, steps)) } @else { (steps) } }
+                            td {}
+                        }
+                    }
+                }
+            }
         }
-    };
-    Html::trusted(format!(
-        "<table class=ladder><thead><tr><th>ms<th><span>Tester</span><span>Device</span>\
-         <th>Its application</thead>\n{}</table>\n",
-        excerpt(case).into_iter().map(row).collect::<String>()
-    ))
+    })
 }
 
-fn row(protocol: Protocol, rung: &Rung<'_>) -> String {
-    let text = escape(&rung.text);
-    let arrow = || {
-        let numbers: Vec<_> = rung.channels.iter().map(|each| (each + 1).to_string()).collect();
-        let channel = if protocol == Protocol::Rssp1 { "net" } else { "link" };
-        format!("<p>{text} <small>{channel} {}</small></p>", numbers.join("+"))
+fn row(protocol: Protocol, rung: &Rung<'_>) -> Markup {
+    let text = Html::text(&rung.text);
+    let numbers: Vec<_> = rung.channels.iter().map(|each| (each + 1).to_string()).collect();
+    let channels = match protocol {
+        Protocol::Rssp1 => messages::net(numbers.join("+")),
+        Protocol::Rssp2 => messages::link(numbers.join("+")),
     };
+    let arrow = html! { p { (text) " " small { (channels) } } };
     let (class, middle) = match rung.kind {
-        Kind::Sent => ("to", arrow()),
-        Kind::Received => ("from", arrow()),
+        Kind::Sent => ("to", arrow),
+        Kind::Received => ("from", arrow),
         Kind::Injected { fault, original, bytes } => {
-            ("\"to fault\"", format!("{}{}{}", arrow(), escape(fault), dump(original, bytes)))
+            ("to fault", html! { (arrow) (Html::text(fault)) (PreEscaped(dump(original, bytes))) })
         }
-        Kind::Observed => ("seen", String::new()),
-        Kind::Note => ("aside", text),
-        Kind::Violation => ("wrong", text),
+        Kind::Observed => ("seen", html! {}),
+        Kind::Note => ("aside", html! { (text) }),
+        Kind::Violation => ("wrong", html! { (text) }),
     };
-    let seen: Vec<_> = rung
-        .seen
-        .iter()
-        .map(|(text, count)| match count {
-            1 => escape(text),
-            _ => format!("{} ×{count}", escape(text)),
-        })
-        .collect();
-    format!("<tr class={class}><td>{}<td>{middle}<td>{}\n", rung.at_ms, seen.join("<br>"))
+    html! {
+        tr class=(class) {
+            td { (rung.at_ms) }
+            td { (middle) }
+            td { @for (text, count) in &rung.seen { div { (Html::text(text)) @if *count > 1 { " ×" (count) } } } }
+        }
+    }
 }
 
 /// The bytes as they were and as they were sent, one above the other.
 fn dump(original: &[u8], sent: &[u8]) -> String {
     if original.is_empty() {
         let line = hex_line(sent, sent, 0);
-        return if sent.is_empty() { line } else { format!("<pre>sent {line}</pre>") };
+        return if sent.is_empty() {
+            line
+        } else {
+            format!("<pre>{} {line}</pre>", messages::bytes_sent())
+        };
     }
     let same = original.iter().zip(sent).take_while(|(was, is)| was == is).count();
     let last_start = original.len().max(sent.len()).saturating_sub(SHOWN_BYTES);
     let start =
         (same.saturating_sub(2 * GROUP) / GROUP * GROUP).min(last_start.next_multiple_of(GROUP));
-    let from = if start > 0 { format!("from byte {start}:\n") } else { String::new() };
-    let (was, is) = (hex_line(original, sent, start), hex_line(sent, original, start));
-    format!("<pre>{from}was  {was}\nsent {is}</pre>")
+    let from = if start > 0 { format!("{}\n", messages::from_byte(start)) } else { String::new() };
+    let was = format!("{:4} {}", messages::bytes_were(), hex_line(original, sent, start));
+    let is = format!("{:4} {}", messages::bytes_sent(), hex_line(sent, original, start));
+    format!("<pre>{from}{was}\n{is}</pre>")
 }
 
 /// Hex of `bytes` from `start` on, marked where `other` differs.

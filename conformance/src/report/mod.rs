@@ -13,6 +13,7 @@
 //! # Ok::<(), serde_json::Error>(())
 //! ```
 
+mod annex;
 mod capture;
 mod excerpt;
 mod folder;
@@ -20,17 +21,26 @@ mod json;
 mod junit;
 pub(crate) mod label;
 mod ladder;
+mod messages;
+mod names;
 mod page;
+mod record;
 mod tally;
 #[cfg(test)]
 mod tests;
 mod text;
 
-use rssp_transport::text::escape;
+use std::time::SystemTime;
 
-use crate::{CaseResult, Measurement, Protocol, Run, Verdict};
+use rssp_config::language::Text;
+use rssp_config::text::{escape, shell_word};
+
+use crate::{CaseResult, Finding, Measurement, Run, Verdict};
 pub use folder::{WriteError, prepare};
-use tally::Tally;
+#[doc(hidden)]
+pub use names::verdict as verdict_name;
+pub use record::{FileDigest, TestRecord};
+use tally::{Suite, Tally};
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 
@@ -48,15 +58,32 @@ pub struct RunReport<'a> {
     pub observe: Option<String>,
     /// The name of the file of payloads, if there was one.
     pub payloads: Option<String>,
+    /// The name of the point list that made the payloads, if one was given for all links.
+    pub points: Option<String>,
+    /// Who tested what, and where.
+    pub record: TestRecord,
+    /// The files that belong to the run.
+    pub files: Vec<FileDigest>,
+    /// Whether the text shows every case, and not only those that need attention.
+    pub detailed: bool,
 }
 
 impl<'a> RunReport<'a> {
     /// The report of a run that had no files.
     pub fn new(run: &'a Run) -> Self {
-        Self { run, config: None, observe: None, payloads: None }
+        Self {
+            run,
+            config: None,
+            observe: None,
+            payloads: None,
+            points: None,
+            record: TestRecord::default(),
+            files: Vec::new(),
+            detailed: false,
+        }
     }
 
-    /// The command, quoted for a POSIX shell, that runs `case` alone with the same faults.
+    /// The command, quoted for this system's shell, that runs `case` alone with the same faults.
     ///
     /// It never holds `--yes`: whoever pastes it may be on another network.
     pub fn repeat_command(&self, case: &CaseResult) -> String {
@@ -65,14 +92,17 @@ impl<'a> RunReport<'a> {
             ("against", self.config.as_ref()),
             ("observe", self.observe.as_ref()),
             ("payloads", self.payloads.as_ref()),
+            ("points", self.points.as_ref()),
             ("link", self.config.as_ref().and(Some(&case.link))),
             ("case", Some(&case.info.id)),
             ("seed", Some(&seed)),
         ];
         let words = flags.into_iter().filter_map(|(flag, value)| {
             let value = escape(value?);
-            let joint = if value.starts_with('-') { '=' } else { ' ' };
-            Some(format!(" --{flag}{joint}{}", shlex::try_quote(&value).ok()?))
+            Some(match value.starts_with('-') {
+                true => format!(" {}", shell_word(&format!("--{flag}={value}"))),
+                false => format!(" --{flag} {}", shell_word(&value)),
+            })
         });
         format!("rssp conformance{}", words.collect::<String>())
     }
@@ -83,7 +113,7 @@ impl<'a> RunReport<'a> {
         for case in &self.run.cases {
             let link = (!self.run.simulated).then_some(case.link.as_str());
             let protocol = case.info.protocol;
-            match suites.iter_mut().find(|suite| (suite.protocol, suite.link) == (protocol, link)) {
+            match suites.iter_mut().find(|suite| suite.holds(case)) {
                 Some(suite) => suite.cases.push(case),
                 None => suites.push(Suite { protocol, link, cases: vec![case] }),
             }
@@ -91,20 +121,39 @@ impl<'a> RunReport<'a> {
         suites
     }
 
-    /// The whole result in a sentence.
-    fn conclusion(&self) -> String {
-        let word = match overall(self.run) {
-            Verdict::Fail => "FAILED",
-            Verdict::Inconclusive => "INCONCLUSIVE",
-            Verdict::Pass => "PASSED",
-            Verdict::NotApplicable => "NOT APPLICABLE",
-        };
-        let early = if self.run.interrupted { " The run was interrupted." } else { "" };
-        format!("{word}: {}.{early}", Tally::of(&self.run.cases))
+    fn cases_of(&self, finding: &Finding) -> Vec<&'a CaseResult> {
+        let is_its =
+            |case: &&CaseResult| case.link == finding.link && finding.cases.contains(&case.info.id);
+        self.run.cases.iter().filter(is_its).collect()
     }
 
-    fn started(&self) -> String {
-        humantime::format_rfc3339_seconds(self.run.started).to_string()
+    /// The whole result, with what limits its worth.
+    fn conclusion(&self) -> Text {
+        let tally = Tally::of(&self.run.cases);
+        let is_complete = self.run.is_complete();
+        let result = match overall(self.run) {
+            Verdict::Fail => messages::failed(tally),
+            Verdict::Inconclusive => messages::undecided(tally),
+            Verdict::Pass if is_complete => messages::passed(tally),
+            Verdict::Pass => messages::selection_passed(tally),
+            Verdict::NotApplicable => messages::none_applies(tally),
+        };
+        let early = self.run.interrupted.then(messages::interrupted);
+        Text::sentences(
+            [Some(result), early, (!is_complete).then(|| self.scope())].into_iter().flatten(),
+        )
+    }
+
+    fn scope(&self) -> Text {
+        match self.run.is_complete() {
+            true => messages::whole_scope(self.run.cases_in_suite),
+            false => messages::partial_scope(self.run.cases_run(), self.run.cases_in_suite),
+        }
+    }
+
+    /// Hands `write` this report with the run's texts in the current language.
+    fn localized<T>(&self, write: impl FnOnce(&RunReport<'_>) -> T) -> T {
+        write(&RunReport { run: &self.run.localized(), ..self.clone() })
     }
 }
 
@@ -113,37 +162,13 @@ pub fn overall(run: &Run) -> Verdict {
     Tally::of(&run.cases).gravest()
 }
 
-struct Suite<'a> {
-    protocol: Protocol,
-    link: Option<&'a str>,
-    cases: Vec<&'a CaseResult>,
-}
-
-impl Suite<'_> {
-    fn title(&self) -> String {
-        let protocol = protocol_title(self.protocol);
-        self.link.map_or_else(|| protocol.into(), |link| format!("{protocol}, link {link}"))
-    }
-}
-
 impl Measurement {
-    fn columns(&self) -> [&str; 3] {
-        [&self.name, self.stated.as_deref().unwrap_or("not stated"), &self.measured]
+    fn columns(&self) -> [String; 3] {
+        let stated = self.stated.clone().unwrap_or_else(|| messages::not_stated().into());
+        [self.name.clone(), stated, self.measured.clone()]
     }
 }
 
-fn protocol_title(protocol: Protocol) -> &'static str {
-    match protocol {
-        Protocol::Rssp1 => "RSSP-I",
-        Protocol::Rssp2 => "RSSP-II",
-    }
-}
-
-/// A name from JSON, such as `not_applicable`, as words.
-fn spelled(name: &str) -> String {
-    name.replace("time_out", "time-out").replace('_', " ")
-}
-
-fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+fn utc(time: SystemTime) -> String {
+    humantime::format_rfc3339_seconds(time).to_string()
 }

@@ -1,174 +1,210 @@
-//! The report as one self-contained, printable HTML page.
+//! The report as one self-contained, printable HTML page: a summary to sign, and then its annex.
 
-use rssp_capture::html::{Html, Page, Tone};
+use maud::{Markup, html};
+use rssp_config::language::Text;
+use rssp_report::{Html, Page, Tone, local_time};
 
-use super::ladder::ladder;
 use super::tally::COLUMNS;
-use super::{RunReport, Suite, Tally, VERSION, overall, protocol_title, spelled};
-use crate::{CaseResult, Defence, LinkInfo, Observe, Route, Threat, Verdict};
-
-const MATRIX_NOTE: &str = "Threats and defences are those of TB/T 3027 clause 9.4. A cell counts \
-    the cases that stage the threat and rely on the defence; a case may rely on several.";
-const LADDER_NOTE: &str = "A diagram shows the decisive part of its case, with the altered bytes \
-    marked. Every frame is in run.pcapng. Clauses: 3027 is TB/T 3027, II is the RSSP-II \
-    specification, 037 is Subset-037, and I is the RSSP-I page of the rssp manual.";
+use super::{RunReport, Suite, Tally, VERSION, messages, names, overall};
+use crate::{CaseResult, Defence, Finding, LinkInfo, Observe, Route, Verdict};
 
 impl RunReport<'_> {
     /// The text of the HTML page. It loads nothing and runs no script.
     pub fn to_html(&self) -> String {
-        let mut page = Page::new("RSSP conformance report");
-        page.add_style(include_str!("page.css"));
-        page.push(Html::banner(tone(overall(self.run)), self.conclusion()));
-        page.push(self.facts());
+        self.localized(|report| {
+            let mut page = Page::new(messages::title().as_str());
+            page.add_style(include_str!("page.css"));
+            page.push(report.summary().into());
+            page.push(report.annex().into());
+            page.finish()
+        })
+    }
+
+    fn summary(&self) -> Markup {
         let suites = self.suites();
-        for (index, suite) in suites.iter().enumerate() {
-            page.push(Html::heading(&format!("suite-{index}"), suite.title()));
-            page.push(self.overview(index, suite));
+        let banner_tone = match overall(self.run) {
+            Verdict::Pass if !self.run.is_complete() => Tone::Warn,
+            verdict => tone(verdict),
+        };
+        html! {
+            (Html::banner(banner_tone, self.conclusion()))
+            (Html::heading("findings", messages::findings()))
+            (self.findings())
+            (Html::heading("record", messages::test_record()))
+            (self.facts())
+            (Html::heading("results", messages::results()))
+            @for (index, suite) in suites.iter().enumerate() {
+                (Html::subheading(&format!("suite-{index}"), suite.title()))
+                (matrix(index, suite))
+                @for (heading, groups) in suite.notes() {
+                    @let rows = groups.iter().map(|(text, cases)| [prose(text), self.case_links(cases)]);
+                    .notes { (Html::table(&[heading.as_str(), messages::cases().as_str()], rows)) }
+                }
+            }
+            (Html::note(messages::matrix_note()))
+            (Html::heading("links", messages::limits_and_parameters()))
+            @for each in &self.run.links { (link(each, !self.run.simulated)) }
+            @if !self.files.is_empty() {
+                (Html::heading("files", messages::files()))
+                @let rows = self.files.iter().map(|file| [Html::text(&file.name), Html::code(&file.sha256)]);
+                .files { (Html::table(&[messages::file().as_str(), "SHA-256"], rows)) }
+            }
+            (signatures())
         }
-        page.push(Html::note(MATRIX_NOTE));
-        page.push(Html::heading("links", "Limits and parameters"));
-        page.push(self.run.links.iter().map(|each| link(each, !self.run.simulated)).collect());
-        for (index, suite) in suites.iter().enumerate() {
-            page.push(Html::heading(
-                &format!("cases-{index}"),
-                format!("Cases: {}", suite.title()),
-            ));
-            page.push(Html::note(LADDER_NOTE));
-            for (threat, cases) in suite.by_threat() {
-                page.push(Html::subheading(&anchor(index, threat.name()), title(threat.name())));
-                page.push(cases.into_iter().map(|case| self.section(index, case)).collect());
+    }
+
+    fn findings(&self) -> Markup {
+        let findings = self.run.findings();
+        html! {
+            @if findings.is_empty() { (Html::paragraph(messages::no_findings())) }
+            ol.findings { @for finding in &findings { li { (self.finding(finding)) } } }
+            @for link in &self.run.links {
+                @if let Some(why) = &link.start_problem {
+                    (Html::banner(Tone::Warn, prose(messages::never_up(&link.name, why).as_str())))
+                }
+                @for outage in &link.outages { (Html::preformatted(outage.describe(link))) }
+                @for advice in &link.advice {
+                    (Html::paragraph(prose(messages::advice(&link.name, advice).as_str())))
+                }
             }
         }
-        page.finish()
+    }
+
+    fn finding(&self, finding: &Finding) -> Markup {
+        let cases = self.cases_of(finding);
+        let evidence = cases.first().filter(|case| case.observation != finding.title.as_str());
+        html! {
+            p { strong { (prose(finding.title.as_str())) } " " small { (Html::text(&finding.link)) } }
+            @if let Some(case) = evidence { p { (prose(&case.observation)) } }
+            p { (self.case_links(&cases)) }
+        }
+    }
+
+    fn case_links(&self, cases: &[&CaseResult]) -> Html {
+        const MOST_NAMED: usize = 15;
+        let suites = self.suites();
+        Html::from(html! {
+            @for case in cases.iter().take(MOST_NAMED) {
+                @let suite = suites.iter().position(|suite| suite.holds(case)).unwrap_or_default();
+                (Html::link(&anchor(suite, &case.info.id), Html::code(&case.info.id))) " "
+            }
+            @if cases.len() > MOST_NAMED { (Html::from(messages::and_more(cases.len() - MOST_NAMED))) }
+        })
     }
 
     fn facts(&self) -> Html {
         let tested = match &self.config {
-            Some(config) => {
-                Html::text("the peer of the device described by ").and(Html::code(config))
-            }
-            None if self.run.simulated => "this library, in simulated time".into(),
-            None => "a device, in real time".into(),
+            Some(config) => messages::peer_of(config),
+            None if self.run.simulated => messages::this_library(),
+            None => messages::a_device(),
         };
-        let observed = self.observe.as_ref().map(|how| {
-            Html::code(how).and(match self.run.observe {
-                Observe::Wire => ": only what the protocol shows",
-                Observe::Echo => ": the device sends each payload back",
-                Observe::Reports => ": the device reports its deliveries and its link state",
-            })
+        let observed = self.observe.as_ref().map(|how| match self.run.observe {
+            Observe::Wire => messages::by_wire(how),
+            Observe::Echo => messages::by_echo(how),
+            Observe::Reports => messages::by_reports(how),
         });
-        let (os, arch) = (std::env::consts::OS, std::env::consts::ARCH);
-        let facts = [
-            ("Under test", Some(tested)),
-            ("Observed by", observed),
-            ("Payloads", self.payloads.as_ref().map(Html::code)),
-            ("Started", Some(self.started().replace('T', " ").replace('Z', " UTC").into())),
-            ("Seed", Some(Html::text(self.run.seed))),
-            ("Tester", Some(format!("rssp {VERSION} on {os} {arch}").into())),
-        ];
-        Html::facts(facts.into_iter().filter_map(|(name, value)| Some((name, value?))))
-    }
-
-    /// What a reader wants first: whether the link came up, the matrix, and what failed.
-    fn overview(&self, index: usize, suite: &Suite<'_>) -> Html {
-        let link = self.run.links.iter().find(|link| Some(&link.name[..]) == suite.link);
-        let problem = (link.and_then(|link| link.start_problem.as_ref()))
-            .map(|why| Html::banner(Tone::Warn, format!("The link never came up: {why}")));
-        let failed = suite.cases.iter().filter(|case| case.verdict == Verdict::Fail).map(|case| {
-            let id = &case.info.id;
-            [Html::link(&anchor(index, id), Html::code(id)), Html::text(&case.observation)]
-        });
-        let failures =
-            (suite.tally().fail > 0).then(|| Html::table(&["Failed case", "Observation"], failed));
-        [problem, Some(matrix(index, suite)), failures].into_iter().flatten().collect()
-    }
-
-    fn section(&self, suite: usize, case: &CaseResult) -> Html {
-        let info = &case.info;
-        let listed = |items: Vec<String>| (!items.is_empty()).then(|| items.join("; ").into());
-        let defences = info.defences.iter().map(|defence| spelled(defence.name()));
-        let set_up = (self.run.simulated && case.ran_on.len() > 1)
-            .then(|| format!("{} (shown), and {} more", case.link, case.ran_on.len() - 1).into());
-        let settled = matches!(case.verdict, Verdict::Pass | Verdict::NotApplicable);
-        let facts = [
-            (if info.limit { "Weakness" } else { "Expected" }, Some(prose(&info.expectation))),
-            ("Observed", Some(prose(&case.observation))),
-            ("Remarks", listed(case.remarks.clone())),
-            ("Clause", Some(info.clause.into())),
-            ("Defences", listed(defences.collect())),
-            ("Set-ups", set_up),
-            ("Repeat", (!settled).then(|| Html::code(self.repeat_command(case)))),
-        ];
-        let facts = Html::facts(facts.into_iter().filter_map(|(name, value)| Some((name, value?))));
-        let remark = if case.remarks.is_empty() { "" } else { " <small>with a remark</small>" };
-        let diagram = (case.verdict != Verdict::NotApplicable).then(|| ladder(case));
-        Html::trusted(format!(
-            "<details class=case id=\"{}\"{}><summary>{} {}{remark}</summary>\n{facts}{}</details>\n",
-            Html::text(anchor(suite, &info.id)),
-            if case.verdict == Verdict::Fail { " open" } else { "" },
-            Html::badge(tone(case.verdict), spelled(case.verdict.name())),
-            Html::code(&info.id),
-            diagram.unwrap_or_default(),
-        ))
+        let blank = || Html::from(html! { span.blank {} });
+        let entered = |value: &Option<String>| Some(value.as_ref().map_or_else(blank, Html::text));
+        let of_device = |value: &Option<String>| {
+            entered(value).filter(|_| value.is_some() || !self.run.simulated)
+        };
+        let record = &self.record;
+        let tester =
+            format!("rssp {VERSION} ({}, {})", std::env::consts::OS, std::env::consts::ARCH);
+        facts([
+            (messages::under_test(), Some(tested.into())),
+            (messages::maker(), of_device(&record.maker)),
+            (messages::model(), of_device(&record.model)),
+            (messages::serial_number(), of_device(&record.serial_number)),
+            (messages::software(), of_device(&record.software)),
+            (messages::operator(), entered(&record.operator)),
+            (messages::place(), entered(&record.place)),
+            (messages::scope(), Some(self.scope().into())),
+            (messages::observed_by(), observed.map(Html::from)),
+            (messages::payloads(), self.payloads.as_ref().or(self.points.as_ref()).map(Html::code)),
+            (messages::started(), Some(local_time(self.run.started).into())),
+            (messages::ended(), Some(local_time(self.run.ended).into())),
+            (messages::seed(), Some(Html::text(self.run.seed))),
+            (messages::tester(), Some(tester.into())),
+        ])
     }
 }
 
 /// Threats by defences. The second column counts each case once.
-fn matrix(index: usize, suite: &Suite<'_>) -> Html {
-    let defences = Defence::ALL.iter().map(|defence| title(defence.name()));
-    let head: Vec<_> = ["Threat".into(), "All cases".into()].into_iter().chain(defences).collect();
-    let row = |(threat, cases): (Threat, Vec<&CaseResult>)| {
-        let cell = |defence| {
-            let relying = cases.iter().copied().filter(|case| case.info.defences.contains(defence));
-            badges(Tally { not_applicable: 0, ..Tally::of(relying) })
-        };
-        let name = Html::link(&anchor(index, threat.name()), title(threat.name()));
-        let all = badges(Tally::of(cases.iter().copied()));
-        [name, all].into_iter().chain(Defence::ALL.iter().map(cell)).collect::<Vec<_>>()
+fn matrix(index: usize, suite: &Suite<'_>) -> Markup {
+    let relying = |cases: &[&CaseResult], defence| {
+        let relying = cases.iter().copied().filter(|case| case.info.defences.contains(defence));
+        Tally { not_applicable: 0, ..Tally::of(relying) }
     };
-    let head: Vec<_> = head.iter().map(String::as_str).collect();
-    let table = Html::table(&head, suite.by_threat().map(row));
-    Html::trusted(format!("<div class=matrix>{table}</div>\n"))
+    html! {
+        .matrix.table { table {
+            thead { tr {
+                th { (messages::threat()) }
+                th { (messages::all_cases()) }
+                @for defence in Defence::ALL { th { (names::defence(*defence)) } }
+            } }
+            @for (threat, cases) in suite.by_threat() { tr {
+                td { (Html::link(&anchor(index, threat.name()), names::threat(threat))) }
+                td { (badges(Tally::of(cases.iter().copied()))) }
+                @for defence in Defence::ALL { td { (badges(relying(&cases, defence))) } }
+            } }
+        } }
+    }
 }
 
-fn badges(tally: Tally) -> Html {
-    let present = COLUMNS.into_iter().filter(|verdict| tally.count(*verdict) > 0);
-    let badge = |verdict| {
-        let word = match verdict {
-            Verdict::NotApplicable => "n/a",
-            Verdict::Inconclusive => "inconcl.",
-            _ => verdict.name(),
-        };
-        Html::badge(tone(verdict), format!("{} {word}", tally.count(verdict))).and(" ")
-    };
-    present.map(badge).collect()
+fn badges(tally: Tally) -> Markup {
+    html! {
+        @for verdict in COLUMNS.into_iter().filter(|verdict| tally.count(*verdict) > 0) {
+            (Html::badge(tone(verdict), format!("{} {}", tally.count(verdict), names::short_verdict(verdict)))) " "
+        }
+    }
 }
 
-fn link(link: &LinkInfo, unfolded: bool) -> Html {
-    let heading = format!("{}: {}", protocol_title(link.protocol), link.name);
-    let routes = link.routes.iter().zip(1..).map(|(each, number)| match each {
-        Route::Udp { tester, device } => {
-            (format!("network {number}"), format!("UDP, tester {tester}, device {device}"))
+fn link(link: &LinkInfo, unfolded: bool) -> Markup {
+    let routes = link.routes.iter().zip(1..).map(|(route, number)| match route {
+        Route::Udp { tester, device } => (messages::network(number), messages::udp(tester, device)),
+        Route::Tcp { server, tester_listens: true } => {
+            (messages::link(number), messages::tester_listens(server))
         }
-        Route::Tcp { server, tester_listens } => {
-            let who = if *tester_listens { "tester" } else { "device" };
-            (format!("link {number}"), format!("TCP, the {who} listens at {server}"))
-        }
-        Route::Serial { port } => (format!("network {number}"), format!("serial port {port}")),
+        Route::Tcp { server, .. } => (messages::link(number), messages::device_listens(server)),
+        Route::Serial { port } => (messages::network(number), messages::serial(port)),
     });
-    let parameters: Vec<_> = link.parameters.iter().cloned().chain(routes).collect();
-    let parameters = parameters.iter().map(|(name, value)| (name.as_str(), Html::text(value)));
-    let rows = link.measurements.iter().map(|each| each.columns().map(Html::text));
-    let limits = (rows.len() > 0).then(|| Html::table(&["Limit", "Stated", "Measured"], rows));
-    let content = limits.unwrap_or_default().and(Html::facts(parameters));
-    let (open, heading) = (if unfolded { " open" } else { "" }, Html::text(heading));
-    Html::trusted(format!(
-        "<details class=link{open}><summary>{heading}</summary>\n{content}</details>\n"
-    ))
+    let parameters = link
+        .parameters
+        .iter()
+        .map(|(name, value)| (link.phrases.text(name), value.as_str().into()));
+    let head = [messages::limit(), messages::stated(), messages::measured()];
+    html! {
+        details.link open[unfolded] {
+            summary { (names::protocol(link.protocol)) ": " (Html::text(&link.name)) }
+            @if !link.measurements.is_empty() {
+                @let rows = link.measurements.iter().map(|each| each.columns().map(Html::text));
+                (Html::table(&head.each_ref().map(Text::as_str), rows))
+            }
+            (facts(parameters.chain(routes).map(|(name, value)| (name, Some(value.into())))))
+        }
+    }
+}
+
+fn signatures() -> Markup {
+    html! {
+        table.signatures {
+            thead { tr { th {} th { (messages::name()) } th { (messages::signature()) } th { (messages::date()) } } }
+            @for role in [messages::tested_by(), messages::checked_by(), messages::approved_by()] {
+                tr { td { (role) } td {} td {} td {} }
+            }
+        }
+    }
+}
+
+/// Those of `facts` that have a value.
+pub(super) fn facts(facts: impl IntoIterator<Item = (Text, Option<Html>)>) -> Html {
+    let facts: Vec<_> = facts.into_iter().collect();
+    Html::facts(facts.iter().filter_map(|(name, value)| Some((name.as_str(), value.clone()?))))
 }
 
 /// Text in which backticks enclose code.
-fn prose(text: &str) -> Html {
+pub(super) fn prose(text: &str) -> Html {
     if text.matches('`').count() % 2 == 1 {
         return text.into();
     }
@@ -176,17 +212,11 @@ fn prose(text: &str) -> Html {
     text.split('`').enumerate().map(piece).collect()
 }
 
-fn anchor(suite: usize, name: &str) -> String {
+pub(super) fn anchor(suite: usize, name: &str) -> String {
     format!("{suite}-{name}")
 }
 
-fn title(name: &str) -> String {
-    let mut words = spelled(name);
-    words[..1].make_ascii_uppercase();
-    words
-}
-
-fn tone(verdict: Verdict) -> Tone {
+pub(super) fn tone(verdict: Verdict) -> Tone {
     match verdict {
         Verdict::Pass => Tone::Good,
         Verdict::Fail => Tone::Bad,

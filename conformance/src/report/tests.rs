@@ -79,7 +79,7 @@ fn junit_is_well_formed_and_only_a_pass_looks_like_one() {
 fn the_page_marks_altered_bytes_and_keeps_names_as_text() {
     let page = live(&mixed_run()).to_html();
     assert!(!page.contains("<script") && !page.contains('\u{1b}'));
-    assert_eq!(page.matches("<details class=case").count(), 4);
+    assert_eq!(page.matches("<details class=\"case\"").count(), 4);
     let failed =
         page.split("<details").find(|part| part.contains(COMPLEMENT) && part.contains(" open>"));
     assert!(failed.unwrap().contains("<mark>"));
@@ -98,7 +98,7 @@ fn a_late_delivery_is_not_drawn_as_the_effect_of_a_fault() {
     let beside_fault = |report| {
         let trace = vec![fault.clone(), Entry { at: fault.at, step: Step::Observed(report) }];
         let rows = super::ladder::ladder(&CaseResult { trace, ..case.clone() }).to_string();
-        !rows.contains("class=seen")
+        !rows.contains("class=\"seen\"")
     };
     assert!(beside_fault(Report::Rejected("crc16".into())));
     assert!(!beside_fault(Report::Data(vec![1])));

@@ -1,11 +1,13 @@
-//! The report for a terminal: the details first, so that the table is what stays on the screen.
+//! The report for a terminal: the details first, so that the findings are what stays on the screen.
 
 use std::fmt::{self, Display, Formatter};
 
-use rssp_transport::text::escape;
+use rssp_config::language::Text;
+use rssp_config::text::escape;
+use rssp_report::columns;
 
 use super::tally::COLUMNS;
-use super::{RunReport, Suite, Tally, protocol_title, spelled};
+use super::{RunReport, Suite, Tally, messages, names};
 use crate::{CaseResult, LinkInfo, Verdict};
 
 /// With no more cases than this, each is shown in full whatever its verdict.
@@ -15,94 +17,100 @@ const NAMED_CASES: usize = 3;
 
 impl Display for RunReport<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let suites = self.suites();
-        let few = self.run.cases.len() <= FEW_CASES;
-        for suite in &suites {
-            let unsure = suite.cases.iter().filter(|case| case.verdict == Verdict::Inconclusive);
-            let reasons = unsure.filter(|_| !few).map(|case| (&case.observation, *case));
-            grouped(f, "Inconclusive", suite, reasons)?;
-            let remarks = (suite.cases.iter())
-                .flat_map(|case| case.remarks.iter().map(move |remark| (remark, *case)));
-            grouped(f, "Remarks", suite, remarks)?;
-        }
-        // The self-run has many set-ups, of which the first stands for its protocol here.
-        let links = self.run.links.chunk_by(|a, b| self.run.simulated && a.protocol == b.protocol);
-        links.map(|alike| &alike[0]).try_for_each(|link| limits(f, link))?;
-        for case in self.run.cases.iter().filter(|case| few || case.verdict == Verdict::Fail) {
-            self.case(f, case)?;
-        }
-        suites.iter().try_for_each(|suite| table(f, suite))?;
-        writeln!(f, "{} Seed {}.", self.conclusion(), self.run.seed)
+        self.localized(|report| report.write_text(f))
     }
 }
 
 impl RunReport<'_> {
-    fn case(&self, f: &mut Formatter<'_>, case: &CaseResult) -> fmt::Result {
-        let verdict = spelled(case.verdict.name()).to_uppercase();
-        writeln!(f, "{verdict} {} ({})", case.info.id, escape(&case.link))?;
-        writeln!(f, "  clause    {}", case.info.clause)?;
-        writeln!(f, "  expected  {}", case.info.expectation)?;
-        writeln!(f, "  observed  {}", escape(&case.observation))?;
-        if case.verdict == Verdict::Fail {
-            writeln!(f, "  repeat    {}", self.repeat_command(case))?;
+    fn write_text(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let suites = self.suites();
+        let in_full = self.detailed || self.run.cases.len() <= FEW_CASES;
+        if in_full {
+            self.run.cases.iter().try_for_each(|case| self.case(f, case))?;
+        } else {
+            suites.iter().try_for_each(|suite| notes(f, suite))?;
         }
-        writeln!(f)
+        // The self-run has many set-ups, of which the first stands for its protocol here.
+        let links = self.run.links.chunk_by(|a, b| self.run.simulated && a.protocol == b.protocol);
+        links.map(|alike| &alike[0]).try_for_each(|link| limits(f, link))?;
+        suites.iter().try_for_each(|suite| table(f, suite))?;
+        for (finding, number) in self.run.findings().iter().zip(1..) {
+            let cases = self.cases_of(finding);
+            writeln!(f, "{}", escape(messages::finding(number, &finding.title).as_str()))?;
+            writeln!(f, "  {}", named(&cases))?;
+            match cases.first().filter(|_| !in_full) {
+                Some(first) => self.case(f, first)?,
+                None => writeln!(f)?,
+            }
+        }
+        for link in &self.run.links {
+            let outages = link.outages.iter().map(|outage| outage.describe(link));
+            let advice = link.advice.iter().map(|advice| messages::advice(&link.name, advice));
+            for text in outages.chain(advice) {
+                text.as_str().lines().try_for_each(|line| writeln!(f, "{}", escape(line)))?;
+                writeln!(f)?;
+            }
+        }
+        writeln!(f, "{}", Text::sentences([self.conclusion(), messages::with_seed(self.run.seed)]))
+    }
+
+    fn case(&self, f: &mut Formatter<'_>, case: &CaseResult) -> fmt::Result {
+        let verdict = names::verdict(case.verdict).as_str().to_uppercase();
+        writeln!(f, "{verdict} {} ({})", case.info.id, escape(&case.link))?;
+        let mut rows = vec![
+            (messages::clause(), case.info.clause.to_owned()),
+            (messages::expected(), case.info.expectation.clone()),
+            (messages::observed(), case.observation.clone()),
+        ];
+        rows.extend(case.remarks.iter().map(|remark| (messages::remarks(), remark.clone())));
+        if case.verdict == Verdict::Fail {
+            rows.push((messages::repeat(), self.repeat_command(case)));
+        }
+        let rows = rows.into_iter().map(|(name, value)| [name.as_str().to_lowercase(), value]);
+        writeln!(f, "{}", columns("  ", rows))
     }
 }
 
-/// Prints each different text once, with the cases that have it.
-fn grouped<'a>(
-    f: &mut Formatter<'_>,
-    heading: &str,
-    suite: &Suite<'_>,
-    texts: impl Iterator<Item = (&'a String, &'a CaseResult)>,
-) -> fmt::Result {
-    let mut groups: Vec<(&String, Vec<&str>)> = Vec::new();
-    for (text, case) in texts {
-        match groups.iter_mut().find(|(known, _)| *known == text) {
-            Some((_, ids)) => ids.push(&case.info.id),
-            None => groups.push((text, vec![&case.info.id])),
+fn named(cases: &[&CaseResult]) -> String {
+    let (named, more) = cases.split_at(cases.len().min(NAMED_CASES));
+    let named = Text::list(named.iter().map(|case| &case.info.id));
+    if more.is_empty() {
+        named.into()
+    } else {
+        format!("{named} {}", messages::and_more(more.len()))
+    }
+}
+
+fn notes(f: &mut Formatter<'_>, suite: &Suite<'_>) -> fmt::Result {
+    for (heading, groups) in suite.notes() {
+        writeln!(f, "{heading}: {}", escape(suite.title().as_str()))?;
+        for (text, cases) in groups {
+            writeln!(f, "  {}\n    {}", named(&cases), escape(text))?;
         }
+        writeln!(f)?;
     }
-    if groups.is_empty() {
-        return Ok(());
-    }
-    writeln!(f, "{heading}: {}", escape(&suite.title()))?;
-    for (text, ids) in groups {
-        let (named, more) = ids.split_at(ids.len().min(NAMED_CASES));
-        let more =
-            if more.is_empty() { String::new() } else { format!(" and {} more", more.len()) };
-        writeln!(f, "  {}{more}\n    {}", named.join(", "), escape(text))?;
-    }
-    writeln!(f)
+    Ok(())
 }
 
 fn limits(f: &mut Formatter<'_>, link: &LinkInfo) -> fmt::Result {
     if link.measurements.is_empty() {
         return Ok(());
     }
-    let rows = link.measurements.iter().map(|each| each.columns().map(escape));
-    let rows: Vec<_> =
-        [["", "stated", "measured"].map(String::from)].into_iter().chain(rows).collect();
-    let [name_width, stated_width] =
-        [0, 1].map(|column| rows.iter().map(|row| row[column].len()).max().unwrap_or_default());
-    writeln!(f, "Limits: {}, {}", protocol_title(link.protocol), escape(&link.name))?;
-    for [name, stated, measured] in rows {
-        writeln!(f, "  {name:name_width$}  {stated:stated_width$}  {measured}")?;
-    }
-    writeln!(f)
+    let head = [Text::default(), messages::stated(), messages::measured()]
+        .map(|name| name.as_str().to_lowercase());
+    let rows = link.measurements.iter().map(|each| each.columns());
+    writeln!(f, "{}", messages::limits_of(names::protocol(link.protocol), escape(&link.name)))?;
+    writeln!(f, "{}", columns("  ", [head].into_iter().chain(rows)))
 }
 
 fn table(f: &mut Formatter<'_>, suite: &Suite<'_>) -> fmt::Result {
-    let heads = COLUMNS.map(|verdict| spelled(verdict.name()));
-    writeln!(f, "{}\n  {:12}  {}", escape(&suite.title()), "threat", heads.join("  "))?;
-    for (threat, cases) in suite.by_threat() {
+    let row =
+        |name: Text, cells: [String; 4]| [name.as_str().to_lowercase()].into_iter().chain(cells);
+    let head = row(messages::threat(), COLUMNS.map(|verdict| names::verdict(verdict).into()));
+    let rows = suite.by_threat().map(|(threat, cases)| {
         let tally = Tally::of(cases);
-        write!(f, "  {threat:12}")?;
-        for (verdict, head) in COLUMNS.into_iter().zip(&heads) {
-            write!(f, "  {:>1$}", tally.count(verdict), head.len())?;
-        }
-        writeln!(f)?;
-    }
-    writeln!(f)
+        row(names::threat(threat), COLUMNS.map(|verdict| format!("{:>4}", tally.count(verdict))))
+    });
+    writeln!(f, "{}", escape(suite.title().as_str()))?;
+    writeln!(f, "{}", columns("  ", [head].into_iter().chain(rows)))
 }
