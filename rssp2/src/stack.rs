@@ -142,7 +142,8 @@ impl Stack<'_> {
         self.settle();
     }
 
-    pub fn release(&mut self, Failure { cause, reason, farewell }: Failure) {
+    pub fn release(&mut self, failure: Failure) {
+        let Failure { cause, reason, farewell } = failure;
         let was_up = self.sai.is_up();
         *self.sai = Sai::OFF;
         self.lower.ale.timers.stop_connection();
@@ -158,7 +159,7 @@ impl Stack<'_> {
             Farewell::Empty => Some(&[][..]),
             Farewell::Reason => Some(&pdu[..]),
         };
-        ale.release(was_up, body);
+        ale.release(was_up, &failure, body);
     }
 
     pub fn send(&mut self, payload: &[u8]) -> bool {

@@ -4,13 +4,15 @@
 //! the attempt for every link. After a failed attempt each link therefore gets a turn alone, and
 //! one sound path is enough (RSSP-II 6.3.4.1, 6.6.1.2.3).
 
-use rssp_codec::rssp2::Role;
 use rssp_codec::rssp2::ale::PacketType;
+use rssp_codec::rssp2::{Reason, Role};
 use rssp_codec::time::Instant;
 
 use super::Ale;
 use super::link::{Link, Phase};
+use crate::cause::Failure;
 use crate::timer::Timer;
+use crate::{Blame, Cause};
 
 /// Where an initiator is in the round of turns.
 #[derive(Clone, Copy)]
@@ -78,16 +80,25 @@ impl Ale<'_> {
         }
     }
 
-    /// Moves on to the next turn after a failure, and back to the standard's way otherwise.
-    pub(super) fn end_turn(&mut self, was_up: bool) {
-        // A fast faulty path can also end each connection before a slow sound one has joined it.
-        let joining = |link: &Link| link.phase == Phase::JOINED && !link.is_up();
-        let cut_short = if self.links.iter().any(|link| link.phase == Phase::JOINED) {
-            self.links.iter().any(joining)
+    /// Whether one path alone may have ended a connection that was up, and would end the next.
+    fn suspects_a_path(&self, failure: &Failure) -> bool {
+        let mut joined = self.links.iter().filter(|link| link.phase == Phase::JOINED).peekable();
+        if joined.peek().is_none() {
+            !self.is_class_a() && self.shared.lost_unheard.is_set()
+        } else if self.is_class_a() {
+            // The active link lost or delayed data, as we or the peer found.
+            let peer_found_fault =
+                failure.cause == Cause::PeerReleased && failure.reason.code != Reason::NORMAL.code;
+            peer_found_fault || failure.cause.blame() == Blame::Network
         } else {
-            self.shared.lost_unheard.is_set()
-        };
-        let failed = !was_up || (cut_short && !self.is_class_a());
+            // A fast faulty path can end each connection before a slow sound one has joined it.
+            joined.any(|link| !link.is_up())
+        }
+    }
+
+    /// Moves on to the next turn after a failure, and back to the standard's way otherwise.
+    pub(super) fn end_turn(&mut self, was_up: bool, failure: &Failure) {
+        let failed = !was_up || self.suspects_a_path(failure);
         // Turn 0 of class A is already the turn of one link.
         let last_turn = match self.links.len() {
             links @ 2.. if !self.is_class_a() => links,

@@ -153,8 +153,8 @@ impl Ale<'_> {
 
     /// Ends the connection: after what is queued and a DI with `farewell` (RSSP-II 6.5.4.2), or
     /// else at once (RSSP-II 6.5.4.7.1). A link that is still opening serves the next one.
-    pub fn release(&mut self, was_up: bool, farewell: Option<&[u8]>) {
-        self.end_turn(was_up);
+    pub fn release(&mut self, was_up: bool, failure: &Failure, farewell: Option<&[u8]>) {
+        self.end_turn(was_up, failure);
         let told = self.shared.exists() && farewell.is_some_and(|body| self.queue_farewell(body));
         for index in 0..self.links.len() {
             if told && self.carries_data(index) && self.phase(index) == Phase::JOINED {

@@ -4,7 +4,7 @@ use rssp_codec::rssp2::ale::{Packet, PacketType};
 use rssp2::{Cause, Class, Config, Defence, Event, Reason, Request, Role, TsnMode};
 
 use crate::end::{CLASSES, config, tts};
-use crate::network::{Health, Network, Wire};
+use crate::network::{Health, Network, Tamper, Wire};
 use crate::script::{Script, packet};
 
 type Fault = (&'static str, fn(&mut Wire));
@@ -27,7 +27,7 @@ fn renumbered(bytes: &[u8], step: u16) -> Vec<u8> {
     packet(header.packet_type, header.tsn.wrapping_add(step), body)
 }
 
-fn stranger(wire: &mut Wire, reply: crate::network::Tamper) {
+fn stranger(wire: &mut Wire, reply: Tamper) {
     wire.misrouted = true;
     wire.tamper = Some(reply);
 }
@@ -184,6 +184,29 @@ fn class_a_stays_up_when_one_path_turns_faulty() {
                 "{name}, link {faulty}"
             );
         }
+    }
+}
+
+/// Verifies: II 6.6.1.2.1, II 6.6.1.6.6
+#[test]
+fn class_a_does_not_return_to_a_path_that_lost_the_last_connection() {
+    fn without_payload_3(applies: bool, bytes: Vec<u8>) -> Vec<Vec<u8>> {
+        let lost = applies && is(&bytes, PacketType::DT) && bytes.len() == 35 && bytes[26] == 3;
+        if lost { vec![] } else { vec![bytes] }
+    }
+    let losses: [Tamper; 2] = [
+        |to, bytes| without_payload_3(to == 0, bytes),
+        |to, bytes| without_payload_3(to == 1, bytes),
+    ];
+    for loss in losses {
+        let mut config = tts(Role::Initiator);
+        config.class = Class::A;
+        let mut network = network(config, 0, true);
+        network.wires[0].tamper = Some(loss);
+        network.run(1000);
+        assert!(!carries_on(&mut network));
+        assert!(carries_on(&mut network));
+        assert_eq!(network.ends[0].connection.active_link(), Some(1));
     }
 }
 
