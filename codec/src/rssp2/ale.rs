@@ -34,7 +34,8 @@ pub fn packet_len(stream: &[u8], limit: usize) -> Result<Option<usize>, Error> {
     };
     let [length_high, length_low, .., packet_type] = covered;
     let length = u16::from_be_bytes([length_high, length_low]);
-    let (found, expected) = (u16::from_be_bytes([high, low]), checksum(&covered));
+    let found = u16::from_be_bytes([high, low]);
+    let expected = checksum(&covered);
     // Table 6 lets a keep-alive go without a checksum; its length is known anyway.
     let keep_alive = length == EMPTY_LENGTH
         && matches!(PacketType(packet_type), PacketType::KAA | PacketType::KANA);
@@ -121,7 +122,8 @@ impl Header {
     /// The header's bytes before a body of `body_len` bytes. The length field saturates.
     pub fn to_bytes(self, body_len: usize) -> [u8; HEADER_LEN] {
         let length = u16::try_from(body_len).unwrap_or(u16::MAX).saturating_add(EMPTY_LENGTH);
-        let ([l0, l1], [t0, t1]) = (length.to_be_bytes(), self.tsn.to_be_bytes());
+        let [l0, l1] = length.to_be_bytes();
+        let [t0, t1] = self.tsn.to_be_bytes();
         let Self { version, application_type, normal, packet_type: PacketType(kind), .. } = self;
         let [c0, c1] =
             checksum(&[l0, l1, version, application_type, t0, t1, normal, kind]).to_be_bytes();
@@ -147,7 +149,8 @@ impl<'a> Packet<'a> {
         let len = packet_len(stream, MAX_PACKET_LEN)?.ok_or(Error::Truncated)?;
         let mut fields = Fields(stream.get(..len).ok_or(Error::Truncated)?);
         let [_, _, version, application_type, t0, t1, normal, kind, _, _] = fields.array()?;
-        let (tsn, packet_type) = (u16::from_be_bytes([t0, t1]), PacketType(kind));
+        let tsn = u16::from_be_bytes([t0, t1]);
+        let packet_type = PacketType(kind);
         let header = Header { version, application_type, tsn, normal, packet_type };
         Ok(Self { header, body: fields.rest() })
     }

@@ -220,7 +220,8 @@ impl<'a> Message<'a> {
     /// The type is undefined, the size does not fit it, or a sign or result is neither 0 nor 1.
     pub fn parse(bytes: &'a [u8]) -> Result<Self, Error> {
         let mut fields = Fields(bytes);
-        let (code, sn) = (fields.u8()?, fields.u16()?);
+        let code = fields.u8()?;
+        let sn = fields.u16()?;
         let stamps = Stamps { sent: fields.u32()?, echoed: fields.u32()?, received: fields.u32()? };
         let body = Body::read(code, &mut fields)?;
         fields.end()?;

@@ -279,7 +279,8 @@ pub unsafe extern "C" fn rssp2_config_timings(
     timings: *mut rssp2_timings,
 ) -> rssp_status {
     status(|| {
-        let (config, out) = unsafe { (load(config)?, Struct::new(timings)?) };
+        let config = unsafe { load(config)? };
+        let out = unsafe { Struct::new(timings)? };
         let worst = config.timings();
         out.write(&rssp2_timings {
             size: 0,

@@ -79,7 +79,8 @@ pub unsafe extern "C" fn rssp2_get_health(
     health: *mut rssp2_health,
 ) -> rssp_status {
     status(|| {
-        let (connection, out) = unsafe { (slot::get(connection)?, Struct::new(health)?) };
+        let connection = unsafe { slot::get(connection)? };
+        let out = unsafe { Struct::new(health)? };
         out.write(&rssp2_health {
             size: 0,
             state: connection.state().word(),
@@ -102,7 +103,8 @@ pub unsafe extern "C" fn rssp2_get_counters(
     counters: *mut rssp2_counters,
 ) -> rssp_status {
     status(|| {
-        let (totals, out) = unsafe { (slot::get(connection)?.counters(), Struct::new(counters)?) };
+        let totals = unsafe { slot::get(connection)?.counters() };
+        let out = unsafe { Struct::new(counters)? };
         out.write(&rssp2_counters {
             size: 0,
             reserved: 0,
@@ -130,7 +132,8 @@ pub unsafe extern "C" fn rssp2_get_faults(
     raised: *mut u64,
 ) -> rssp_status {
     status(|| unsafe {
-        let (totals, each) = (slot::get(connection)?.counters(), Cause::ALL.get(index));
+        let totals = slot::get(connection)?.counters();
+        let each = Cause::ALL.get(index);
         let each = *each.ok_or(RSSP_NONE)?;
         args::put(cause, cause_code(each))?;
         args::put(dropped, totals.dropped(each))?;

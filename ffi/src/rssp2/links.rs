@@ -27,7 +27,8 @@ pub unsafe extern "C" fn rssp2_poll_request(
     link: *mut u32,
 ) -> rssp_status {
     status(|| {
-        let (request, link) = unsafe { (args::output(request)?, args::output(link)?) };
+        let request = unsafe { args::output(request)? };
+        let link = unsafe { args::output(link)? };
         let (word, index) = match unsafe { slot::get_mut(connection) }?.poll_request() {
             Some(Request::Open(index)) => (RSSP2_REQUEST_OPEN, index),
             Some(Request::Close(index)) => (RSSP2_REQUEST_CLOSE, index),
@@ -57,7 +58,8 @@ pub unsafe extern "C" fn rssp2_admit(
 ) -> rssp_status {
     status(|| {
         let cause = unsafe { args::output(cause) }?.write(0);
-        let (connection, bytes) = unsafe { (slot::get(connection)?, args::bytes(bytes, len)?) };
+        let connection = unsafe { slot::get(connection)? };
+        let bytes = unsafe { args::bytes(bytes, len)? };
         let admission = match ale::packet_len(bytes, RSSP2_PACKET_LEN) {
             Ok(_) => connection.admit(&Packet::parse(bytes).map_err(|_| RSSP_AGAIN)?),
             Err(rssp_codec::rssp2::Error::Checksum { .. }) => Admission::Refuse(Cause::Checksum),
@@ -120,7 +122,8 @@ pub unsafe extern "C" fn rssp2_receive(
 ) -> rssp_status {
     status(|| unsafe {
         let taken = args::output(taken)?.write(0);
-        let (connection, now) = (slot::get_mut(connection)?, Instant::from_millis(now_ms));
+        let connection = slot::get_mut(connection)?;
+        let now = Instant::from_millis(now_ms);
         *taken =
             connection.receive(now, index(connection.config(), link)?, args::bytes(bytes, len)?);
         Ok(())
@@ -141,9 +144,11 @@ pub unsafe extern "C" fn rssp2_transmit(
     len: *mut usize,
 ) -> rssp_status {
     status(|| unsafe {
-        let (len, buffer) = (args::output(len)?.write(0), args::buffer(buffer, capacity)?);
+        let len = args::output(len)?.write(0);
+        let buffer = args::buffer(buffer, capacity)?;
         require(capacity > 0, RSSP_ERR_TOO_SMALL)?;
-        let (connection, now) = (slot::get_mut(connection)?, Instant::from_millis(now_ms));
+        let connection = slot::get_mut(connection)?;
+        let now = Instant::from_millis(now_ms);
         *len = connection.transmit(now, index(connection.config(), link)?, buffer);
         require(*len > 0, RSSP_NONE)
     })

@@ -90,7 +90,8 @@ mod tests {
 
     fn check(suite: Suite, key: &str, message: &str, tag: &str) {
         let [key, message, tag] = [key, message, tag].map(|text| hex::decode(text).unwrap());
-        let (mut output, (first, second)) = ([0; 32], message.split_at(message.len() / 2));
+        let mut output = [0; 32];
+        let (first, second) = message.split_at(message.len() / 2);
         prf(suite, &key, &[first, second], &mut output).unwrap();
         assert_eq!(as_key(suite, &output), tag);
     }

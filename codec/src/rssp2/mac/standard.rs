@@ -21,7 +21,8 @@ impl SessionKey {
 
     /// Subset-037 7.2.2.2.4.12.
     pub fn derive(&mut self, key: &Key, session: &Session) {
-        let (ra, rb) = (u64::from_be_bytes(session.ra), u64::from_be_bytes(session.rb));
+        let ra = u64::from_be_bytes(session.ra);
+        let rb = u64::from_be_bytes(session.rb);
         let left = Block::new((ra & 0xFFFF_FFFF_0000_0000) | (rb >> 32));
         let right = Block::new((ra << 32) | (rb & 0xFFFF_FFFF));
         self.load(key.parts());
@@ -76,7 +77,8 @@ impl Chain<'_> {
 
     fn block(&mut self, block: u64) {
         self.state = self.key.apply(self.state.xor(Block::new(block)));
-        (self.partial, self.free_bits) = (0, 64);
+        self.partial = 0;
+        self.free_bits = 64;
     }
 
     fn finish(mut self) -> Block {
