@@ -139,7 +139,7 @@ impl Stack<'_> {
                 }
                 self.sai.start(lower)?;
                 lower.ale.timers.stop(Timer::Setup);
-                lower.ale.timers.stop(Timer::Solo);
+                lower.ale.timers.stop(Timer::Turn);
                 Ok(None)
             }
         }

@@ -8,8 +8,8 @@ use crate::deadline::Deadline;
 /// The name of a timer.
 #[derive(Clone, Copy)]
 pub(crate) enum Timer {
-    /// ALE: after a failed attempt, one class D link sets up alone.
-    Solo,
+    /// ALE: after a failed attempt, one class D link sets up alone, or class A pauses.
+    Turn,
     /// ALE: after a bad packet, a lenient receiver waits for another link's copy.
     GoodCopy,
     /// MASL: T_estab (RSSP-II 5.3.1.5).
@@ -45,7 +45,7 @@ const CONNECTION_ROWS: usize = 7;
 impl Timer {
     fn row(self) -> Row {
         match self {
-            Self::Solo => Row::Connection(0),
+            Self::Turn => Row::Connection(0),
             Self::GoodCopy => Row::Connection(1),
             Self::Setup => Row::Connection(2),
             Self::Start => Row::Connection(3),

@@ -21,12 +21,14 @@ pub(super) struct Round {
     pub turn: u8,
     /// The link on which the attempt of turn 0 began. The turns start with the next one.
     pub suspect: u8,
+    /// Class A: the failures, modulo 256, that came after the responder had answered.
+    pub late_failures: u8,
 }
 
 impl Ale<'_> {
     /// The link that the next attempt should begin on, if it matters.
     fn favourite(&self) -> Option<usize> {
-        let Round { turn, suspect } = self.shared.round;
+        let Round { turn, suspect, .. } = self.shared.round;
         if turn == 0 {
             // Class A sets up on the normal link if it is available (RSSP-II 6.6.1.2.1).
             self.is_class_a().then_some(0)
@@ -50,7 +52,8 @@ impl Ale<'_> {
     pub fn link_for_request(&self) -> Option<usize> {
         // The DI of the last connection leaves first (RSSP-II 6.5.4.2.2).
         let draining = self.links.iter().any(|link| link.phase == Phase::DRAINING);
-        if self.config.role == Role::Responder || self.shared.exists() || draining {
+        let pausing = self.timers.is_running(Timer::Turn);
+        if self.config.role == Role::Responder || self.shared.exists() || draining || pausing {
             return None;
         }
         let favourite = self.favourite().unwrap_or(0);
@@ -76,7 +79,7 @@ impl Ale<'_> {
     /// Keeps the other links out of an attempt that has just begun, if it is one link's turn.
     pub(super) fn begin_turn(&mut self) {
         if self.shared.round.turn != 0 {
-            self.timers.start(Timer::Solo, self.turn_ms());
+            self.timers.start(Timer::Turn, self.turn_ms());
         }
     }
 
@@ -104,12 +107,25 @@ impl Ale<'_> {
             links @ 2.. if !self.is_class_a() => links,
             links => links.saturating_sub(1),
         };
+        if failed && self.is_class_a() && self.shared.confirmed.is_set() {
+            self.pause_for_a_slow_release();
+        }
         let round = &mut self.shared.round;
         if round.turn == 0 {
             round.suspect = self.shared.active as u8;
         }
         let goes_on = failed && usize::from(round.turn) < last_turn;
         round.turn = if goes_on { round.turn.saturating_add(1) } else { 0 };
+    }
+
+    /// A slow active link also delays the DI, so the responder would refuse the sound link in each
+    /// of its turns. After every second such failure the next CR waits for the responder.
+    fn pause_for_a_slow_release(&mut self) {
+        let failures = &mut self.shared.round.late_failures;
+        *failures = failures.wrapping_add(1);
+        if failures.is_multiple_of(2) && self.links.len() > 1 {
+            self.timers.start(Timer::Turn, self.config.answer_timeout_ms);
+        }
     }
 
     /// Whether a class D attempt that has no link left may still get one.
@@ -125,7 +141,7 @@ impl Ale<'_> {
             // CR and CC use one link only (RSSP-II 6.6.1.2.4).
             confirmed
         } else {
-            self.shared.exists() && !self.timers.is_running(Timer::Solo)
+            self.shared.exists() && !self.timers.is_running(Timer::Turn)
         };
         if self.config.role == Role::Responder || !may_join {
             return;

@@ -81,7 +81,7 @@ impl Shared {
         awaits_good_copy: Flag::CLEAR,
         refusal: NOT_REFUSED,
         lost_unheard: Flag::CLEAR,
-        round: Round { turn: 0, suspect: 0 },
+        round: Round { turn: 0, suspect: 0, late_failures: 0 },
     };
 
     pub fn exists(&self) -> bool {
@@ -97,7 +97,7 @@ impl Shared {
             self.enabled.word(), self.requested.word(), self.confirmed.word(), self.next_tsn.0,
             self.last_tsn.0, self.active as u64, self.switching.word(), self.tsn_jumped.word(),
             self.awaits_good_copy.word(), self.refusal.code, self.refusal.sub,
-            self.lost_unheard.word(), self.round.turn, self.round.suspect);
+            self.lost_unheard.word(), self.round.turn, self.round.suspect, self.round.late_failures);
         for bytes in [&self.au1, &self.au2[..], head(outbox, self.queued)] {
             digest.bytes(bytes);
         }
@@ -185,8 +185,8 @@ impl Ale<'_> {
     }
 
     pub fn run_timers(&mut self) {
-        if self.timers.has_expired(Timer::Solo) {
-            self.timers.stop(Timer::Solo);
+        if self.timers.has_expired(Timer::Turn) {
+            self.timers.stop(Timer::Turn);
         }
         if self.timers.has_expired(Timer::GoodCopy) {
             self.timers.stop(Timer::GoodCopy);

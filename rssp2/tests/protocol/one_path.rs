@@ -210,6 +210,28 @@ fn class_a_does_not_return_to_a_path_that_lost_the_last_connection() {
     }
 }
 
+/// Verifies: II 6.6.1.2.1, II 6.6.1.2.3
+#[test]
+fn class_a_is_not_caught_by_a_path_that_also_delays_the_di() {
+    for (defence, faulty) in
+        [(Defence::Tts, 0), (Defence::Ec, 0), (Defence::Tts, 1), (Defence::Ec, 1)]
+    {
+        let mut config = config(Role::Initiator, defence);
+        config.class = Class::A;
+        config.max_age_ms = 1000;
+        let mut network = network(config, faulty, true);
+        network.wires[faulty].extra_ms[1] = 2700;
+        network.wires[1 - faulty].health = Health::Refusing;
+        network.run(600);
+        network.wires[1 - faulty].health = Health::Good;
+        for _ in 0..10 {
+            carries_on(&mut network);
+        }
+        assert!(carries_on(&mut network), "{defence:?}, link {faulty}");
+        assert_eq!(network.ends[0].connection.active_link(), Some(1 - faulty));
+    }
+}
+
 /// Verifies: II 6.3.4.1, II 6.5.2.6.5
 #[test]
 fn a_fast_path_that_ends_each_new_connection_does_not_bar_a_slow_one() {
