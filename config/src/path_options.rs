@@ -74,10 +74,11 @@ impl Config {
                     Network::Serial(_) if interface.is_some() => {
                         return Err(place().error(interface_on_serial()));
                     }
-                    Network::Udp { bind, .. } if bind.port() != 0 => {
-                        if *sockets.entry(bind).or_insert(interface) != interface {
-                            return Err(place().error(other_interface(bind)));
-                        }
+                    Network::Udp { bind, .. }
+                        if bind.port() != 0
+                            && *sockets.entry(bind).or_insert(interface) != interface =>
+                    {
+                        return Err(place().error(other_interface(bind)));
                     }
                     _ => {}
                 }

@@ -5,6 +5,8 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 use std::time::Duration;
 
+use rssp_config::language::Text;
+
 use crate::clock::Moment;
 use crate::controls::Controls;
 use crate::mailbox::Mailbox;
@@ -41,8 +43,8 @@ pub enum SendError {
     /// The RSSP-II connection is down, or went down while the payload waited.
     #[error("{}", messages::connection_down())]
     Down,
-    /// The payload is empty, too long, or not of the fixed length.
-    #[error("{}", messages::wrong_length(.len, .min, .max))]
+    /// The payload is empty, too long, not of the fixed length, or odd under the draft's profile.
+    #[error("{}", wrong_length(*len, *min..=*max))]
     #[non_exhaustive]
     Length {
         /// The payload's length.
@@ -61,6 +63,14 @@ impl SendError {
     pub(crate) fn check(payload: &[u8], lengths: &RangeInclusive<usize>) -> Result<(), Self> {
         let (len, min, max) = (payload.len(), *lengths.start(), *lengths.end());
         if lengths.contains(&len) { Ok(()) } else { Err(Self::Length { len, min, max }) }
+    }
+}
+
+fn wrong_length(len: usize, lengths: RangeInclusive<usize>) -> Text {
+    if lengths.contains(&len) {
+        messages::odd_length(len)
+    } else {
+        messages::wrong_length(len, lengths.start(), lengths.end())
     }
 }
 

@@ -57,6 +57,10 @@ rssp_config::catalogue! {
         en: "the payload has {len} bytes, but this link sends from {min} to {max}",
         zh: "应用数据有 {len} 字节，但本链路只能发送 {min} 到 {max} 字节",
     }
+    odd_length(len) {
+        en: "the payload has {len} bytes, but the draft's profile allows only an even number",
+        zh: "应用数据有 {len} 字节，但按标准草案的配置（profile = \"draft\"）只允许偶数长度",
+    }
     stopped() { en: "the device has stopped", zh: "设备已停止" }
     no_such_path(paths, path) {
         one: "there is no path {path}: the link has only {paths} path",

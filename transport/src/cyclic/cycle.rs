@@ -21,14 +21,13 @@ pub(super) fn run(
             let mut timer = Timer::default();
             loop {
                 let due = step(link, &mut outlets, &common);
+                // A cycle that is always due, because a hook is slow, must not keep the thread.
+                if due <= Moment::now() {
+                    tokio::task::yield_now().await;
+                }
                 tokio::select! {
                     () = timer.until(due) => {}
                     () = link.mailbox.attention.notified() => {}
-                }
-                // A cycle that is always due, because computing its payload is slow, must not
-                // keep the thread.
-                if due != Moment::NEVER && due.elapsed() > link.patience / 2 {
-                    tokio::task::yield_now().await;
                 }
             }
         };

@@ -143,9 +143,15 @@ impl Rssp1 {
     }
 
     pub(crate) fn set_payload(&self, payload: &[u8], expires: Moment) -> Result<(), SendError> {
-        SendError::check(payload, &self.lengths)?;
+        self.check_length(payload.len())?;
         let payload = Payload::Repeated { bytes: payload.to_vec(), expires };
         self.replace_payload(payload).map_err(|Closed| SendError::Closed)
+    }
+
+    fn check_length(&self, len: usize) -> Result<(), SendError> {
+        let refusal =
+            SendError::Length { len, min: *self.lengths.start(), max: *self.lengths.end() };
+        lock(&self.state).core.check_payload_len(len).map_err(|_| refusal)
     }
 
     fn replace_payload(&self, payload: Payload) -> Result<(), Closed> {
@@ -248,7 +254,7 @@ impl Rssp1 {
         let cycle = self.first_cycle.elapsed().as_millis() / u128::from(self.cycle_ms);
         let Source { compute, was_refused } = &mut *lock(&source);
         let payload = compute(cycle as u64)?;
-        let is_refused = !self.lengths.contains(&payload.len());
+        let is_refused = self.check_length(payload.len()).is_err();
         if !mem::replace(was_refused, is_refused) && is_refused {
             self.mailbox.post(EventKind::Warning(Reason::ComputedLength(payload.len())));
         }

@@ -33,8 +33,9 @@ pub(crate) fn assemble(links: &[Rssp2Link], assembly: &mut Assembly) -> Result<(
             let link = &mut config.links[index];
             if !listeners.contains_key(&link.address) {
                 let listener = Listener::bind(link, &assembly.common);
+                // The system may have chosen the port.
                 link.address = listener.link.address;
-                listeners.insert(link.address, listener);
+                listeners.insert(listener.link.address, listener);
             }
             if let Some(error) = listeners[&link.address].failure() {
                 let place = config.place_of(&format!("links[{index}].address"));

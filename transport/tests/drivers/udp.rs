@@ -193,6 +193,18 @@ async fn with_a_gap_each_frame_has_its_own_datagram() {
     soon(ends[0].link.up()).await.unwrap();
 }
 
+#[tokio::test]
+async fn the_draft_profile_refuses_an_odd_payload_and_goes_on() {
+    let mut config = cyclic(1, vec![udp()]);
+    (config.core.draft, config.core.max_payload) = (true, 478);
+    let mut peer = End::start(config.mirrored());
+    let end = End::start(config);
+    [&peer, &end].iter().for_each(|it| it.link.try_send(b"even").unwrap());
+    let refusal = end.link.try_send(b"odd").unwrap_err().to_string();
+    assert!(refusal.contains("only an even number"), "{refusal}");
+    peer.expect_data(b"even").await;
+}
+
 /// Verifies: 3027 8.3.10
 #[tokio::test]
 async fn a_wrong_data_version_is_diagnosed() {

@@ -73,6 +73,7 @@ impl Line {
     }
 
     fn adopt(&mut self, port: io::Result<Box<dyn Uart>>) -> io::Result<()> {
+        self.transmitter.discard_queue();
         self.transmitter.restart(port.is_ok());
         let name = &self.settings.port;
         self.port = Some(port.map_err(|error| {

@@ -101,6 +101,11 @@ impl Transmitter {
         self.sender.works.store(works, Ordering::Relaxed);
     }
 
+    /// Forgets what was handed over while the port was closed.
+    pub fn discard_queue(&mut self) {
+        while self.queue.try_recv().is_ok() {}
+    }
+
     /// Whether we have just sent these very bytes. No peer does, as they hold our address.
     pub fn is_echo(&mut self, frame: &[u8]) -> bool {
         let place = self.latest.iter().position(|sent| sent == frame);
