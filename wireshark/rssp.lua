@@ -54,8 +54,12 @@ end
 local rssp1 = Proto("rssp1", "Railway Signal Safety Protocol I")
 
 local RSD_A, RSD_B, SSE, SSR = 0x80, 0x81, 0x90, 0x91
-local CLASSES = { [1] = "main", [2] = "standby" }
+local CLASSES = { [1] = "main", [2] = "standby", [0x10] = "lineside" }
 local FRAME_TYPES = { [RSD_A] = "RSD", [RSD_B] = "RSD", [SSE] = "SSE", [SSR] = "SSR" }
+-- Lineside units use the layout of an RSD, with a class and types of their own.
+local LINESIDE_CLASS, FIRST_LINESIDE_TYPE, LAST_LINESIDE_TYPE = 0x10, 0xA0, 0xA4
+local LOWEST_SUBNET = 0xFF00
+local FSFB2_HEADER, LONGEST_HEADER, LONGEST_TRAILER = 30, 256, 16
 local UNITS = { [RSD_A] = "A", [RSD_B] = "B" }
 local FIXED_SIZES = { [SSE] = 20, [SSR] = 25 }
 local SHORTEST_FRAME, SHORTEST_RSD = 20, 22
@@ -67,6 +71,7 @@ local one = define_fields(rssp1, "rssp1.", {
   { "unit", "string", "Unit" },
   { "source", "uint16", "Source address", base.HEX },
   { "destination", "uint16", "Destination address", base.HEX },
+  { "subnet", "uint16", "Subnet", base.HEX },
   { "sequence", "uint32", "Sequence number", base.DEC },
   { "length", "uint16", "Length", base.DEC },
   { "crcm1", "uint32", "CRCM, channel 1", base.HEX },
@@ -80,6 +85,15 @@ local one = define_fields(rssp1, "rssp1.", {
   { "version", "uint8", "Version", base.DEC },
   { "crc16", "uint16", "CRC-16", base.HEX },
   { "crc16.status", "uint8", "CRC-16 status", base.DEC, STATUS },
+  { "header", "bytes", "Header before the frames" },
+  { "trailer", "bytes", "Trailer after the frames" },
+  { "fsfb2", "none", "FSFB2 header" },
+  { "fsfb2.source", "uint16", "Source type and id", base.HEX },
+  { "fsfb2.destination", "uint16", "Destination type and id", base.HEX },
+  { "fsfb2.sequence", "uint32", "Sequence number", base.DEC },
+  { "fsfb2.logical_source", "uint24", "Source type, logical id and id", base.HEX },
+  { "fsfb2.logical_destination", "uint24", "Destination type, logical id and id", base.HEX },
+  { "fsfb2.time", "bytes", "NTP time" },
 })
 local bad_crc16 = define_error("rssp1.bad_crc16", "Bad CRC-16", expert.group.CHECKSUM)
 local bad_length = define_error("rssp1.bad_length", "The length does not fit the frame", expert.group.MALFORMED)
@@ -94,6 +108,10 @@ local FRAME_BODIES = {
   SSE = { { "seqenq1", 10, 4 }, { "seqenq2", 14, 4 } },
   SSR = { { "echo", 10, 4 }, { "seqini1", 14, 4 }, { "seqini2", 18, 4 }, { "version", 22, 1 } },
 }
+FRAME_BODIES.lineside = FRAME_BODIES.RSD
+-- These are big-endian.
+local FSFB2_FIELDS = { { "source", 3, 2 }, { "destination", 5, 2 }, { "sequence", 7, 4 }, { "logical_source", 14, 3 },
+  { "logical_destination", 17, 3 }, { "time", 20, 8 } }
 
 -- x^16 + x^11 + x^4 + 1, reflected. It is not the CCITT polynomial.
 local function crc16(range)
@@ -106,13 +124,20 @@ local function crc16(range)
   end)
 end
 
+local function frame_name(range)
+  local kind = range(1, 1):uint()
+  local is_lineside = range(0, 1):uint() == LINESIDE_CLASS
+    and kind >= FIRST_LINESIDE_TYPE and kind <= LAST_LINESIDE_TYPE
+  return is_lineside and "lineside" or FRAME_TYPES[kind]
+end
+
 -- The size that the frame at the start of `range` claims, or nil.
 local function stated_size(range)
   if range:len() < SHORTEST_FRAME then
     return nil
   end
   local kind = range(1, 1):uint()
-  local size = UNITS[kind] and range(10, 2):le_uint() + 14
+  local size = frame_name(range) and range(10, 2):le_uint() + 14
   return FIXED_SIZES[kind] or (size and size >= SHORTEST_RSD and size or nil)
 end
 
@@ -126,10 +151,79 @@ local function first_frame(range)
   return range
 end
 
+-- The size of the frame at `offset` if its class, type, length and CRC-16 are right, or nil.
+local function sound_size(tvb, offset)
+  local size = offset < tvb:len() and CLASSES[tvb(offset, 1):uint()] and stated_size(tvb(offset))
+  return size and offset + size <= tvb:len() and crc16(tvb(offset, size)) == 0 and size or nil
+end
+
+-- The header has two lengths, which must agree with the datagram.
+local function is_fsfb2(tvb)
+  local size = tvb:len()
+  return size >= FSFB2_HEADER + SHORTEST_FRAME and tvb(0, 1):uint() == 1 and tvb(1, 2):uint() == size - 11
+    and tvb(12, 2):uint() == size - FSFB2_HEADER
+end
+
+-- The sizes of the header and the trailer around the sound frames of a datagram, or nil.
+local function find_envelope(tvb)
+  local start = tvb:raw(0, math.min(tvb:len(), LONGEST_HEADER + 2))
+  for position in start:gmatch("()[\128\129\144\145\160-\164]") do
+    local header = position - 2
+    local first = header >= 0 and sound_size(tvb, header)
+    local at, size = header, first
+    while size do
+      at = at + size
+      size = sound_size(tvb, at)
+    end
+    if first and header == 0 then
+      return { header = 0, trailer = 0 }
+    end
+    -- An SSE or SSR has no length field, so chance makes one too easily.
+    if first and tvb:len() - at <= (first > FIXED_SIZES[SSR] and LONGEST_TRAILER or 0) then
+      return { header = header, trailer = tvb:len() - at }
+    end
+  end
+  return nil
+end
+
+-- By sockets, so that a damaged frame is found behind the same header as the sound ones.
+local envelopes = {}
+
+function rssp1.init()
+  envelopes = {}
+end
+
+local function envelope_of(tvb, pinfo)
+  if is_fsfb2(tvb) then
+    return { header = FSFB2_HEADER, trailer = 0, is_fsfb2 = true }
+  end
+  local sockets = string.format("%s %d %s %d", tostring(pinfo.src), pinfo.src_port, tostring(pinfo.dst), pinfo.dst_port)
+  local envelope = find_envelope(tvb) or envelopes[sockets]
+  envelopes[sockets] = envelope
+  if envelope and envelope.header + envelope.trailer < tvb:len() then
+    return envelope
+  end
+  return { header = 0, trailer = 0 }
+end
+
+local function dissect_envelope(tvb, tree, envelope)
+  if envelope.is_fsfb2 then
+    local item = tree:add(one.fsfb2, tvb(0, FSFB2_HEADER))
+    for _, row in ipairs(FSFB2_FIELDS) do
+      item:add(one["fsfb2." .. row[1]], tvb(row[2], row[3]))
+    end
+  elseif envelope.header > 0 then
+    tree:add(one.header, tvb(0, envelope.header))
+  end
+  if envelope.trailer > 0 then
+    tree:add(one.trailer, tvb(tvb:len() - envelope.trailer))
+  end
+end
+
 local function dissect_frame(frame, pinfo, tree)
   local item, size = tree:add(rssp1, frame), frame:len()
   local kind = size >= SHORTEST_FRAME and frame(1, 1):uint()
-  local name = FRAME_TYPES[kind]
+  local name = kind and frame_name(frame)
   if not name or size ~= (FIXED_SIZES[kind] or math.max(size, SHORTEST_RSD)) then
     item:add_proto_expert_info(bad_frame)
     return describe(pinfo, item, "RSSP-I", "malformed")
@@ -142,13 +236,18 @@ local function dissect_frame(frame, pinfo, tree)
   end
   local text = string.format("%s 0x%04X > 0x%04X #%d", name, frame(2, 2):le_uint(), frame(4, 2):le_uint(),
     frame(6, 4):le_uint())
-  if UNITS[kind] then
-    item:add(one.unit, frame(1, 1), UNITS[kind]):set_generated()
+  if not FIXED_SIZES[kind] then
     if size > SHORTEST_RSD then
       item:add(one.payload, frame(20, size - SHORTEST_RSD))
     end
     if stated_size(frame) ~= size then
       item:add_proto_expert_info(bad_length)
+    end
+  end
+  if UNITS[kind] then
+    item:add(one.unit, frame(1, 1), UNITS[kind]):set_generated()
+    if frame(4, 2):le_uint() >= LOWEST_SUBNET then
+      item:add_le(one.subnet, frame(4, 2)):set_generated()
     end
     text = string.format("%s unit %s %s", text, UNITS[kind], CLASSES[frame(0, 1):uint()] or "unknown class")
   end
@@ -162,17 +261,19 @@ function rssp1.dissector(tvb, pinfo, tree)
   if pinfo.in_error_pkt or tvb:len() ~= tvb:reported_len() then
     return 0
   end
-  local offset = 0
-  while offset < tvb:len() do
-    local frame = first_frame(tvb(offset))
+  local envelope = envelope_of(tvb, pinfo)
+  local offset, frames_end = envelope.header, tvb:len() - envelope.trailer
+  dissect_envelope(tvb, tree, envelope)
+  while offset < frames_end do
+    local frame = first_frame(tvb(offset, frames_end - offset))
     dissect_frame(frame, pinfo, tree)
     offset = offset + frame:len()
   end
-  return offset
+  return tvb:len()
 end
 
 rssp1:register_heuristic("udp", function(tvb, pinfo, tree)
-  if tvb:len() < SHORTEST_FRAME or not stated_size(tvb()) or crc16(first_frame(tvb())) ~= 0 then
+  if tvb:len() < SHORTEST_FRAME or not find_envelope(tvb) then
     return false
   end
   -- From here on, damaged frames between these sockets are shown as such.
@@ -194,6 +295,8 @@ local MESSAGE_TYPES = { "OffsetStart", "OffsetAnsw1", "OffsetAnsw2", "OffsetEst"
 local REASONS = { [0] = "normal release", [1] = "no transport service", [3] = "key or safety feature problem",
   [4] = "wrong MAC", [5] = "message out of sequence", [6] = "wrong direction flag", [7] = "time-out",
   [8] = "invalid field", [9] = "unexpected SaPDU during set-up", [10] = "wrong length", [127] = "unknown" }
+local USUAL_LENGTHS = { CR = 30, CC = 33, AU3 = 17, AR = 17, DI = 11 }
+local SHORTEST_DATA, LONGEST_DATA = 32, 16384
 local SIGNS = { [0] = "positive", [1] = "negative" }
 
 local two = define_fields(rssp2, "rssp2.", {
@@ -346,6 +449,29 @@ local function is_header(tvb, offset)
   return PACKET_TYPES[tvb(offset + 7, 1):uint()] and ale_checksum(tvb, offset) == tvb(offset + 8, 2):uint()
 end
 
+-- The length fields that a packet of each type can have.
+local function has_usual_length(tvb)
+  local name, length = PACKET_TYPES[tvb(7, 1):uint()], tvb(0, 2):uint()
+  if name == "DT" or name == "DI" then
+    local pdu = tvb:len() > ALE_HEADER and PDU_TYPES[tvb(ALE_HEADER, 1):bitfield(3, 4)]
+    local is_data = pdu == "DT" and length >= SHORTEST_DATA and length <= LONGEST_DATA
+      and (tvb:len() == ALE_HEADER + 1 or MESSAGE_TYPES[tvb(ALE_HEADER + 1, 1):uint()])
+    return is_data or (pdu and USUAL_LENGTHS[pdu] == length)
+  end
+  return length == (USUAL_LENGTHS[name] or ALE_HEADER - 2)
+end
+
+-- One checksum is no evidence: in Modbus/TCP it fits about once in 65,536 requests. So the packet
+-- must make sense too, or be followed by another. Modbus has zeros for version and application type.
+local function begins_stream(tvb)
+  if tvb:len() < ALE_HEADER or not is_header(tvb, 0) then
+    return false
+  end
+  local size = tvb(0, 2):uint() + 2
+  local is_followed = size >= ALE_HEADER and size + ALE_HEADER <= tvb:len() and is_header(tvb, size)
+  return is_followed or (tvb(2, 2):uint() ~= 0 and has_usual_length(tvb))
+end
+
 -- The size of what stands between a damaged header and the next sound one, or the segment's end.
 local function damaged_size(tvb, offset)
   for at = offset + ALE_HEADER, tvb:len() - ALE_HEADER do
@@ -394,7 +520,7 @@ function rssp2.dissector(tvb, pinfo, tree)
 end
 
 rssp2:register_heuristic("tcp", function(tvb, pinfo, tree)
-  if tvb:len() < ALE_HEADER or not is_header(tvb, 0) then
+  if not begins_stream(tvb) then
     return false
   end
   pinfo.conversation = rssp2

@@ -1,5 +1,6 @@
 //! Speed and memory of `analyze` on generated RSSP-I captures:
-//! `cargo bench -p rssp-capture`. Each capture is a temporary file, of up to 1 GB.
+//! `cargo bench -p rssp-capture`. Each capture is a temporary file, of up to 1 GB, or
+//! of as many MB as `RSSP_BENCH_MB` says.
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Seek, Write};
@@ -59,9 +60,8 @@ fn peak_memory() -> Option<String> {
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let mut out = io::stdout();
     writeln!(out, "payload   file      frames  MB/s (wall)  MB/s (CPU)  peak memory")?;
-    for (size, payload_len) in
-        [(100 * MB, 200), (1000 * MB, 200), (1000 * MB, 480), (1000 * MB, 16)]
-    {
+    let large = std::env::var("RSSP_BENCH_MB").map_or(Ok(1000), |size| size.parse())? * MB;
+    for (size, payload_len) in [(large / 10, 200), (large, 200), (large, 480), (large, 16)] {
         let mut file = generate(size, payload_len)?;
         let megabytes = file.stream_position()? / MB;
         file.rewind()?;

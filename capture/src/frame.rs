@@ -59,6 +59,8 @@ pub struct Frame<'a> {
     pub(crate) verdict: Verdict,
     pub(crate) detail: Detail,
     pub(crate) link: Option<Addresses>,
+    /// Its time is a true one, and not what a log says without a zone.
+    pub(crate) is_utc: bool,
 }
 
 impl Frame<'_> {
@@ -75,6 +77,19 @@ impl Frame<'_> {
     /// Which of [`Summary::files`](crate::Summary::files) it is in.
     pub fn file_index(&self) -> usize {
         self.origin.file as usize
+    }
+
+    /// The sender and the receiver: RSSP-I addresses, with the peer in place of a subnet, or
+    /// RSSP-II IDs. Those are known only if the input holds the CR of the connection.
+    pub fn ends(&self) -> Option<[u32; 2]> {
+        let Detail::Rssp2(context) = &self.detail else {
+            return self.link.map(|(from, to)| [from.into(), to.into()]);
+        };
+        let identity = context.identity?;
+        Some(match context.sender? {
+            Role::Initiator => [identity.initiator.id, identity.responder.id],
+            Role::Responder => [identity.responder.id, identity.initiator.id],
+        })
     }
 
     /// The whole frame.
@@ -208,7 +223,11 @@ impl fmt::Display for Frame<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{:>5}  ", self.origin.place.number)?;
         if let Some(time) = self.origin.place.time {
-            write!(f, "{}  ", time.time_of_day())?;
+            write!(
+                f,
+                "{}  ",
+                if self.is_utc { time.local_time_of_day() } else { time.time_of_day() }
+            )?;
         }
         if let Some(route) = self.origin.route {
             write!(f, "{route}  ")?;

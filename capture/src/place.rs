@@ -6,7 +6,9 @@ use std::time::{Duration, UNIX_EPOCH};
 
 use serde::{Serialize, Serializer};
 
-/// A time from a capture or a log. It is shown in UTC.
+use crate::decode::messages;
+
+/// A time from a capture or a log. It prints in UTC; a log's time is taken to be UTC.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Timestamp(u64);
 
@@ -27,6 +29,12 @@ impl Timestamp {
 
     pub(crate) fn plus_ms(self, ms: f64) -> Self {
         Self(self.0.saturating_add((ms * 1e6) as u64))
+    }
+
+    /// The local time of day with its offset, as `18:31:07.250+08:00`.
+    pub(crate) fn local_time_of_day(self) -> String {
+        let time = UNIX_EPOCH + self.since_epoch();
+        rssp_report::local_time_of_day(time) + &rssp_report::utc_offset(time)
     }
 
     /// The time of day, as `10:31:07.250`.
@@ -78,7 +86,7 @@ impl fmt::Display for Place {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.time {
             Some(time) => f.write_str(&time.time_of_day()),
-            None => write!(f, "frame {}", self.number),
+            None => f.write_str(messages::frame_number(self.number).as_str()),
         }
     }
 }

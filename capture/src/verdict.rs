@@ -4,7 +4,10 @@ use std::fmt;
 
 use rssp_codec::rssp1::Pair;
 use rssp_codec::rssp2;
+use rssp_config::language::{Explain, Text};
 use serde::Serialize;
+
+use crate::decode::messages;
 
 /// Whether a frame's safety code or MAC is right.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -38,16 +41,16 @@ pub(crate) struct Difference {
 }
 
 impl Difference {
-    fn describe(&self, name: &str, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let origin = if self.configured { "configured" } else { "earlier" };
+    fn describe(&self, name: &Text) -> Text {
         let channels = (1..).zip(self.wire.0.into_iter().zip(self.expected.0));
         let differing = channels.filter(|(_, (wire, expected))| wire != expected);
-        let parts: Vec<_> = differing
-            .map(|(channel, (wire, expected))| {
-                format!("channel {channel} {name} on the wire is 0x{wire:08X}, {origin} 0x{expected:08X}")
-            })
-            .collect();
-        f.write_str(&parts.join("; "))
+        Text::join(differing.map(|(channel, (wire, expected))| {
+            if self.configured {
+                messages::differs_from_configured(channel, name, wire, expected)
+            } else {
+                messages::differs_from_earlier(channel, name, wire, expected)
+            }
+        }))
     }
 }
 
@@ -110,39 +113,35 @@ impl Verdict {
 
 impl fmt::Display for Verdict {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Verified => "verified",
-            Self::StoppedClock => "the time stamp is 0",
-            Self::Cut => "the capture holds only the start of the frame",
-            Self::Lineside => "a frame of a lineside unit, whose safety code is not known",
-            Self::NoSuccession => "no neighbouring frames prove its time stamp",
-            Self::NoRequest => "the SSE that it answers was not seen",
-            Self::UnknownDataVersion => "the data version is not known",
-            Self::NoMac => "this type has no MAC",
-            Self::NoKey => "no key for these two IDs",
-            Self::NoHandshake => "the set-up of the connection was not seen",
-            Self::ZeroCode { .. } => "the safety code is all zeros",
-            Self::Crc16 => "the CRC-16 is wrong",
-            Self::Length => "the length field does not fit the size of the frame",
-            Self::Echo => "the SSR does not echo the number of the SSE that it answers",
-            Self::SafetyCode([true, false]) => "the safety code is wrong in channel 1",
-            Self::SafetyCode([false, true]) => "the safety code is wrong in channel 2",
-            Self::SafetyCode(_) => "the safety code is wrong in both channels",
-            Self::Mac => "the MAC is wrong",
-            Self::ShortLengthMac => {
-                "the MAC is wrong: the sender computed it with the length modulo 256, which \
-                 spoils every SAI message of 252 bytes or more (Subset-037 7.2.2.2.1.8)"
-            }
-            Self::Size { seen, stated: Some(stated) } => {
-                return write!(f, "the frame has {seen} bytes, its header calls for {stated}");
-            }
-            Self::Size { seen, .. } => return write!(f, "no frame of this type has {seen} bytes"),
-            Self::UnknownType(kind) => return write!(f, "unknown frame type 0x{kind:02X}"),
-            Self::Class(class) => return write!(f, "unknown interaction class 0x{class:02X}"),
-            Self::Version(version) => return write!(f, "the SSR's version is {version}, not 1"),
-            Self::Sid(difference) => return difference.describe("SID", f),
-            Self::DataVersion(difference) => return difference.describe("data version", f),
-            Self::Malformed(layer, error) => return write!(f, "damaged {layer}: {error}"),
-        })
+        let text = match *self {
+            Self::Verified => messages::verified(),
+            Self::StoppedClock => messages::stopped_clock(),
+            Self::Cut => messages::cut(),
+            Self::Lineside => messages::lineside(),
+            Self::NoSuccession => messages::no_succession(),
+            Self::NoRequest => messages::no_request(),
+            Self::UnknownDataVersion => messages::unknown_data_version(),
+            Self::NoMac => messages::no_mac(),
+            Self::NoKey => messages::no_key(),
+            Self::NoHandshake => messages::no_handshake(),
+            Self::ZeroCode { .. } => messages::zero_code(),
+            Self::Crc16 => messages::crc16(),
+            Self::Length => messages::length(),
+            Self::Echo => messages::echo(),
+            Self::SafetyCode([true, false]) => messages::code_in_channel(1),
+            Self::SafetyCode([false, true]) => messages::code_in_channel(2),
+            Self::SafetyCode(_) => messages::code_in_both(),
+            Self::Mac => messages::mac(),
+            Self::ShortLengthMac => messages::short_length_mac(),
+            Self::Size { seen, stated: Some(stated) } => messages::stated_size(seen, stated),
+            Self::Size { seen, .. } => messages::size(seen),
+            Self::UnknownType(kind) => messages::unknown_type(kind),
+            Self::Class(class) => messages::unknown_class(class),
+            Self::Version(version) => messages::version(version),
+            Self::Sid(difference) => difference.describe(&"SID".into()),
+            Self::DataVersion(difference) => difference.describe(&messages::data_version()),
+            Self::Malformed(layer, error) => messages::damaged(layer, error.explain()),
+        };
+        f.write_str(text.as_str())
     }
 }

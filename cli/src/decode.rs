@@ -1,9 +1,16 @@
 //! `rssp decode`.
 
+mod messages;
+mod signals;
 pub mod source;
 
 use std::io::{self, BufWriter, Write};
+use std::path::PathBuf;
 
+use rssp_capture::{Frame, Skipped};
+use rssp_config::points::Values;
+
+use self::signals::Signals;
 use self::source::Source;
 use crate::Status;
 
@@ -15,17 +22,40 @@ use crate::Status;
 pub struct Args {
     #[command(flatten)]
     source: Source,
+    /// Also read each payload by this point list, in place of those that the configuration names
+    #[arg(long, value_name = "FILE")]
+    points: Option<PathBuf>,
+}
+
+#[derive(serde::Serialize)]
+struct Line<'a> {
+    #[serde(flatten)]
+    frame: &'a Frame<'a>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    signals: Option<Values<'a>>,
+}
+
+/// Whether a part of the input was not decoded at all. A capture that was stopped in mid-packet, or
+/// has gaps, is only warned of.
+fn is_unread(skipped: &Skipped) -> bool {
+    skipped.could_hide_frames
+        && matches!(skipped.kind, "file" | "lines" | "bytes" | "link-type" | "tunnel")
 }
 
 pub fn run(args: Args, json: bool) -> anyhow::Result<Status> {
-    let parameters = args.source.parameters()?;
+    let configs = args.source.configs()?;
+    let lists = Signals::read(args.points.as_deref(), &configs)?;
+    let parameters = source::parameters_of(configs);
     let is_live = args.source.is_stdin();
     let mut out = BufWriter::new(io::stdout().lock());
     let summary = args.source.read(|input| {
         rssp_capture::decode(input, &parameters, |frame| {
+            let signals = lists.of(frame);
             if json {
-                serde_json::to_writer(&mut out, frame)?;
+                serde_json::to_writer(&mut out, &Line { frame, signals })?;
                 writeln!(out)?;
+            } else if let Some(signals) = signals {
+                writeln!(out, "{frame}  [{signals}]")?;
             } else {
                 writeln!(out, "{frame}")?;
             }
@@ -35,11 +65,11 @@ pub fn run(args: Args, json: bool) -> anyhow::Result<Status> {
     out.flush()?;
     source::warn(&summary.warnings);
     if summary.frames.total() == 0 {
-        source::warn(&[format!("no RSSP-I or RSSP-II frame in {} packets", summary.packets)]);
+        source::warn(&[messages::no_frames(summary.packets).into()]);
     }
     Ok(if summary.frames.bad > 0 {
         Status::Fault
-    } else if summary.frames.total() == 0 || summary.unread_lines > 0 {
+    } else if summary.frames.total() == 0 || summary.skipped.iter().any(is_unread) {
         Status::Inconclusive
     } else {
         Status::Ok

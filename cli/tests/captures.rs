@@ -241,3 +241,23 @@ fn analyze_names_a_wrong_parameter_in_text_json_and_html() {
     assert!(page.contains(words) && page.contains("<svg") && page.contains("&lt;tcc&gt;"));
     assert!(!page.contains("http:") && !page.contains("https:") && !page.contains("<script"));
 }
+
+#[test]
+fn decode_shows_signals_from_a_list_or_from_the_configuration() {
+    let folder = folder();
+    let list = "name,byte,bit,bits,values\n1G,0,0,2,3=occupied\nspeed,1,,16,\n";
+    fs::write(folder.path().join("points.csv"), list).unwrap();
+    let expected = serde_json::json!({ "1G": "occupied", "speed": 208 });
+    let damaged = ALIGNMENT[2].replace("3c68", "3c69");
+    let output = rssp(&folder, &["decode", "--json", "--points", "points.csv", &damaged], b"");
+    assert_eq!((output.status, &output.json()[0]["signals"]), (1, &expected));
+
+    let device = fs::read_to_string(folder.path().join("device.toml")).unwrap();
+    let shown = ["send_points", "receive_points"].map(|key| {
+        let config = device.replace("[[rssp1]]", &format!("[[rssp1]]\n{key} = 'points.csv'"));
+        fs::write(folder.path().join("listed.toml"), config).unwrap();
+        let output = rssp(&folder, &["decode", "--json", "-c", "listed.toml", ALIGNMENT[2]], b"");
+        output.json()[0]["signals"] == expected
+    });
+    assert_eq!(shown, [true, false]);
+}

@@ -127,7 +127,8 @@ impl<'p, 's> Judge<'p, 's> {
         let (verdict, evidence) = outcome.unwrap_or((Verdict::NoSuccession, Evidence::default()));
         let link = rssp1::addresses(bytes).filter(|_| verdict != Verdict::Lineside);
         let detail = Detail::Rssp1(evidence);
-        let frame = Frame { origin, bytes: Cow::Borrowed(bytes), verdict, detail, link };
+        let frame =
+            Frame { origin, bytes: Cow::Borrowed(bytes), verdict, detail, link, is_utc: false };
         self.queue.push(Event::Frame(frame), outcome.is_none());
     }
 
@@ -159,6 +160,7 @@ impl<'p, 's> Judge<'p, 's> {
             verdict,
             detail: Detail::Rssp2(context),
             link: None,
+            is_utc: false,
         };
         self.queue.push(Event::Frame(frame), false);
     }

@@ -1,11 +1,13 @@
 //! From an input to frames with their verdicts, in the order of the input.
 
 mod judge;
+pub(crate) mod messages;
 mod pasted;
 mod queue;
 pub(crate) mod rssp1;
 pub(crate) mod rssp2;
 mod summary;
+mod text;
 
 use std::collections::BTreeMap;
 use std::io;
@@ -16,10 +18,9 @@ use rssp_codec::rssp1::{Deframer, MAX_PAYLOAD};
 use rssp_codec::rssp2::ale::HEADER_LEN;
 
 use self::judge::Judge;
-use self::pasted::{Finder, Pasted};
 use self::queue::{Queue, Sink};
 use self::rssp1::Addresses;
-use self::rssp2::{Attachment, Flows};
+use self::rssp2::Flows;
 pub use self::summary::{Counts, Summary};
 use crate::frame::Origin;
 use crate::input::file::Packet;
@@ -27,8 +28,8 @@ pub(crate) use crate::input::icmp::Refusal;
 use crate::input::ip::{Carried, Transport, Unwrapper};
 use crate::input::merge::Merger;
 use crate::input::skipped::Kind;
-use crate::input::{Captures, Source, text};
-use crate::{Error, Frame, Input, Parameters, Place, Protocol, Route};
+use crate::input::{Captures, Source};
+use crate::{Error, Frame, Input, Parameters, Place, Route};
 
 /// How long, on a capture's clock, a frame may wait for the frames that would prove it.
 const MAX_WAIT_MS: f64 = 10_000.0;
@@ -126,7 +127,7 @@ pub(crate) fn run(input: Input, parameters: &Parameters, sink: Sink) -> Result<S
     match input.open(&mut decoder.judge.skips)? {
         Source::Captures(files) => decoder.captures(files),
         Source::Lines(lines) => decoder.text(lines),
-        Source::Raw(_) => Err(Error::NotACapture),
+        Source::Raw(reader) => decoder.raw(reader),
     }
 }
 
@@ -141,6 +142,7 @@ struct Decoder<'p, 's> {
 
 impl Decoder<'_, '_> {
     fn captures(mut self, files: Captures) -> Result<Summary, Error> {
+        self.judge.queue.summary.times_are_utc = true;
         let mut merger = Merger::new(files);
         while let Some(packet) = merger.next(&mut self.judge.skips)? {
             self.packet(&packet);
@@ -149,60 +151,6 @@ impl Decoder<'_, '_> {
         }
         merger.names.retain(|name| !name.is_empty());
         Ok(Summary { files: merger.names, ..self.finish()? })
-    }
-
-    fn text(
-        mut self,
-        lines: impl Iterator<Item = io::Result<Result<String, String>>>,
-    ) -> Result<Summary, Error> {
-        let (mut reader, mut finder, mut found) =
-            (text::Reader::default(), Finder::default(), Vec::new());
-        let mut flow = Attachment::default();
-        let mut place = Place::default();
-        for line in lines {
-            match line.map_err(Error::Read)? {
-                Ok(text) => {
-                    for line in text.trim_end_matches('\r').split('\r') {
-                        place.number += 1;
-                        let runs = reader.line(place.number, line);
-                        runs.into_iter().for_each(|run| finder.push(run, &mut found));
-                    }
-                }
-                Err(why) => {
-                    place.number += 1;
-                    finder.complain(place, why);
-                }
-            }
-            self.pasted(&mut found, &mut flow)?;
-            self.judge.seen(place)?;
-        }
-        reader.finish().into_iter().for_each(|run| finder.push(run, &mut found));
-        finder.finish(&mut found);
-        self.pasted(&mut found, &mut flow)?;
-        finder.conclude(self.finish()?)
-    }
-
-    fn pasted(
-        &mut self,
-        found: &mut Vec<(Place, Pasted)>,
-        flow: &mut Attachment,
-    ) -> Result<(), Error> {
-        for (place, pasted) in found.drain(..) {
-            let origin = Origin { place, ..Origin::default() };
-            match pasted {
-                Pasted::Frame(Protocol::Rssp1, bytes) => self.judge.rssp1(origin, &bytes),
-                Pasted::Frame(Protocol::Rssp2, bytes) => {
-                    self.judge.rssp2.follow_key(&bytes, flow);
-                    self.judge.rssp2(origin, &bytes, flow, None);
-                }
-                Pasted::Packet(link_type, data) => {
-                    self.packet(&Packet::new(place, link_type, &data));
-                }
-            }
-            self.judge.expire(|_| false);
-            self.judge.seen(place)?;
-        }
-        Ok(())
     }
 
     fn packet(&mut self, packet: &Packet) {
@@ -277,9 +225,14 @@ impl Decoder<'_, '_> {
         }
     }
 
-    fn finish(mut self) -> Result<Summary, Error> {
+    /// Hands on everything that still waits.
+    fn flush(&mut self) {
         self.flows.finish(&mut self.judge.of_tcp(0));
         self.judge.expire(|_| true);
+    }
+
+    fn finish(mut self) -> Result<Summary, Error> {
+        self.flush();
         let Queue { mut summary, failure, .. } = self.judge.queue;
         let mut skips = self.judge.skips;
         skips.count(Kind::StreamGap, self.flows.holes, None);

@@ -75,6 +75,7 @@ impl<'p, 's> Queue<'p, 's> {
     fn deliver(&mut self, event: &mut Event) {
         if let Event::Frame(frame) = event {
             self.summary.frames.count(frame.check());
+            frame.is_utc = self.summary.times_are_utc;
             // By now the frames that came while this one waited may have shown the peer.
             let route = frame.route();
             frame.link = frame.link.map(|wire| self.subnets.link(wire, route, self.parameters));

@@ -4,6 +4,7 @@ use std::fmt;
 
 use serde::Serialize;
 
+use super::messages;
 use crate::{Check, Skipped, Timestamp};
 
 /// Frames by the outcome of their check.
@@ -42,7 +43,7 @@ impl Counts {
 impl fmt::Display for Counts {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { ok, bad, unchecked } = self;
-        write!(f, "{} ({ok} ok, {bad} bad, {unchecked} unchecked)", self.total())
+        messages::counts(self.total(), ok, bad, unchecked).fmt(f)
     }
 }
 
@@ -58,6 +59,8 @@ pub struct Summary {
     pub start: Option<Timestamp>,
     /// The time of the last packet.
     pub end: Option<Timestamp>,
+    /// The times are true ones, as in a capture. Those of a log are as written, in an unknown zone.
+    pub times_are_utc: bool,
     /// Lines of a text that hold hex which could not be read as a frame.
     pub unread_lines: u64,
     /// What was wrong with the input itself, such as a cut at its end.

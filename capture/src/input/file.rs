@@ -38,6 +38,8 @@ pub(crate) struct Packet<'a> {
     pub file: u32,
     /// Another file covers the same time, and may hold a copy.
     pub overlaps: bool,
+    /// It begins a file after the end of all earlier ones, so it repeats nothing of theirs.
+    pub follows_on: bool,
     pub interface: u32,
     /// 1 inbound, 2 outbound, 0 unknown.
     pub direction: u8,
@@ -47,7 +49,16 @@ pub(crate) struct Packet<'a> {
 
 impl<'a> Packet<'a> {
     pub fn new(place: Place, link_type: Linktype, data: &'a [u8]) -> Self {
-        Self { place, file: 0, overlaps: false, interface: 0, direction: 0, link_type, data }
+        Self {
+            place,
+            file: 0,
+            overlaps: false,
+            follows_on: false,
+            interface: 0,
+            direction: 0,
+            link_type,
+            data,
+        }
     }
 }
 

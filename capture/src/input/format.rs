@@ -5,6 +5,7 @@ use std::io::{Cursor, ErrorKind, Read};
 use flate2::read::MultiGzDecoder;
 use rssp_codec::rssp1::{crc16, stated_len};
 use rssp_config::language::Text;
+use rssp_config::text::{escape, shell_word};
 
 use super::file::is_capture;
 use super::{Reader, messages};
@@ -70,8 +71,7 @@ impl Foreign {
 
     /// What it is, and how to make it readable.
     pub fn advice(self, file: &str) -> Text {
-        let file = if file.is_empty() { "FILE" } else { file };
-        let file = if file.contains(' ') { format!("\"{file}\"") } else { file.to_owned() };
+        let file = escape(&shell_word(if file.is_empty() { "FILE" } else { file }));
         match self {
             Self::Capture(format) => messages::foreign_capture(format, file),
             Self::Archive(format) => messages::archive(format),

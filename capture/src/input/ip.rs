@@ -61,6 +61,9 @@ pub(crate) struct Unwrapper {
 
 impl Unwrapper {
     pub fn unwrap(&mut self, packet: &Packet, out: &mut impl FnMut(Carried)) {
+        if packet.follows_on {
+            self.copies = Copies::default();
+        }
         let outer = Outer { packet, tags: Tags::default(), depth: 0, cut: false };
         match link::strip(packet.link_type, packet.data) {
             Some(typed) => self.tagged(typed, outer, out),

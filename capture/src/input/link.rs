@@ -1,5 +1,6 @@
 //! Link layers, and the tags that may stand between them and IP.
 
+use etherparse::{IpNumber as P, IpSlice};
 use pcap_parser::Linktype;
 
 pub(super) const IPV4: u16 = 0x0800;
@@ -121,6 +122,12 @@ pub(crate) fn guess_link_type(bytes: &[u8]) -> Option<Linktype> {
     use Linktype as L;
     [L::ETHERNET, L::RAW, L::LINUX_SLL, L::LINUX_SLL2, L::NULL].into_iter().find(|&link_type| {
         let inside = strip(link_type, bytes).and_then(|typed| untag(typed, &mut Tags::default()));
-        matches!(inside, Some(Inside::Ip(datagram)) if etherparse::IpSlice::from_slice(datagram).is_ok())
+        let Some(Inside::Ip(datagram)) = inside else { return false };
+        // Without an EtherType, a piece of any data has an IP header's shape too often.
+        let has_ether_type = !matches!(link_type, L::RAW | L::NULL);
+        let is_usual =
+            |protocol| matches!(protocol, P::UDP | P::TCP | P::ICMP | P::IPV6_ICMP | P::GRE);
+        IpSlice::from_slice(datagram)
+            .is_ok_and(|ip| has_ether_type || is_usual(ip.payload_ip_number()))
     })
 }

@@ -12,6 +12,7 @@ const MAX_LATENESS_MS: f64 = 1000.0;
 
 struct File<'a> {
     index: u32,
+    has_begun: bool,
     capture: Capture<Reader<'a>>,
 }
 
@@ -40,8 +41,12 @@ impl<'a> Merger<'a> {
         }
         while self.open_next(skips)? {}
         self.current = self.earliest();
-        let Some(file) = self.current.map(|index| &self.open[index]) else { return Ok(None) };
+        let Some(index) = self.current else { return Ok(None) };
+        let is_alone = self.open.iter().all(|file| !file.has_begun);
+        self.open[index].has_begun = true;
+        let file = &self.open[index];
         let Some(mut packet) = file.capture.packet() else { return Ok(None) };
+        packet.follows_on = is_alone && packet.place.time > self.last.time;
         self.last.number += file.capture.numbers_taken();
         self.last.time = packet.place.time.or(self.last.time);
         packet.place.number = self.last.number;
@@ -109,7 +114,7 @@ impl<'a> Merger<'a> {
                 capture => {
                     let index = self.names.len() as u32;
                     self.names.push(name);
-                    return Ok(Some(File { index, capture: capture? }));
+                    return Ok(Some(File { index, has_begun: false, capture: capture? }));
                 }
             }
         }

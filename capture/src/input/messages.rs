@@ -105,6 +105,30 @@ rssp_config::catalogue! {
         en: "{count} packets are copies from another file or from HSR or PRP, and were counted once",
         zh: "有 {count} 个包是其他文件或 HSR、PRP 产生的副本，只计一次",
     }
+    in_line(line, what) { en: "line {line}: {what}", zh: "第 {line} 行：{what}" }
+    later_lines(count, first) {
+        en: "{first}; {count} later lines could not be read either",
+        zh: "{first}；其后还有 {count} 行无法读取",
+    }
+    no_hex_digit(character, position) {
+        en: "{character}, character {position} of its word, is not a hex digit",
+        zh: "{character}（所在单词的第 {position} 个字符）不是十六进制数字",
+    }
+    odd_digits(count) { en: "an odd number of hex digits ({count})", zh: "十六进制数字的个数为奇数（{count} 个）" }
+    neither_protocol(count) {
+        en: "{count} bytes are neither an RSSP-I frame nor an RSSP-II packet",
+        zh: "有 {count} 个字节既不是 RSSP-I 帧，也不是 RSSP-II 包",
+    }
+    frame_ends(count) { en: "a frame ends after {count} bytes", zh: "有一帧只有 {count} 个字节就结束了" }
+    no_hex() { en: "no hex was found", zh: "没有找到十六进制数据" }
+    no_raw_frame() {
+        en: "it is not text, and holds no frame as raw bytes; if it is another program's capture, try Wireshark's `editcap -F pcapng FILE converted.pcapng`",
+        zh: "它不是文本，按原始字节也找不到帧；如果是其他软件的抓包文件，可尝试用 Wireshark 自带的命令转换：`editcap -F pcapng FILE converted.pcapng`",
+    }
+    gzip_breaks_off() {
+        en: "the compressed file is cut short or damaged, and the rest was not read",
+        zh: "压缩文件不完整或已损坏，其余部分未读取",
+    }
     header(count, names) {
         en: "{count} times, frames stand behind a header that was passed over: {names}",
         zh: "有 {count} 处帧的前面带有报头，已略过：{names}",

@@ -45,7 +45,6 @@ pub(crate) enum Source<'a> {
     Captures(Captures<'a>),
     Lines(TextLines<'a>),
     /// The bytes of a serial line, as they were received.
-    #[allow(dead_code)]
     Raw(Reader<'a>),
 }
 

@@ -48,7 +48,6 @@ pub(crate) enum Kind {
     Streams,
     Noise,
     /// Too few bytes to have been a frame, or the ends of frames that the input begins or ends in.
-    #[allow(dead_code)]
     Scraps,
     LinkType,
     Tunnel,

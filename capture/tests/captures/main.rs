@@ -1,6 +1,7 @@
 //! Captures and hex, from bytes to diagnosis.
 
 mod hex_forms;
+mod inputs;
 mod layers;
 mod robustness;
 mod rssp1_rig;

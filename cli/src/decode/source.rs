@@ -8,9 +8,11 @@ use rssp_capture::{Error, Input, Parameters};
 use rssp_config::Config;
 use rssp_config::text::escape;
 
+use super::messages;
+
 #[derive(clap::Args)]
 pub struct Source {
-    /// A pcap or pcapng file, a recording's folder, a text log, hex, or - for stdin (the default)
+    /// Captures or a folder of them, a Wireshark export, a log, raw serial bytes, hex, or - for stdin (the default)
     #[arg(value_name = "INPUT")]
     input: Vec<PathBuf>,
     /// Either end's configuration, to verify against; may be given more than once
@@ -20,11 +22,11 @@ pub struct Source {
 
 impl Source {
     pub fn parameters(&self) -> anyhow::Result<Parameters> {
-        let mut parameters = Parameters::default();
-        for path in &self.config {
-            parameters.add_config(Config::load(path)?);
-        }
-        Ok(parameters)
+        self.configs().map(parameters_of)
+    }
+
+    pub fn configs(&self) -> anyhow::Result<Vec<Config>> {
+        self.config.iter().map(|path| Ok(Config::load(path)?)).collect()
     }
 
     pub fn is_stdin(&self) -> bool {
@@ -55,26 +57,29 @@ impl Source {
         let name = self.name();
         match &self.input[..] {
             [] if io::stdin().is_terminal() => {
-                bail!("give a capture, a log or hex; or - to type it")
+                bail!(messages::no_input())
             }
             _ if self.is_stdin() => {
                 explained(work(Input::stream(io::stdin().lock()))).context(name)
             }
             words @ [first, ..] if self.is_hex(first) => {
                 let words: Vec<_> = words.iter().map(|word| word.to_string_lossy()).collect();
-                work(Input::text(&words.join(" ")))
-                    .context("the argument is neither a file nor a frame in hex")
+                work(Input::text(&words.join(" "))).context(messages::no_file_or_hex())
             }
             paths => explained(work(Input::paths(paths))).context(name),
         }
     }
 }
 
+pub fn parameters_of(configs: Vec<Config>) -> Parameters {
+    let mut parameters = Parameters::default();
+    configs.into_iter().for_each(|config| parameters.add_config(config));
+    parameters
+}
+
 fn explained<T>(result: Result<T, Error>) -> anyhow::Result<T> {
     match result {
-        Err(error @ Error::NoFrames(_)) => {
-            Err(error).context("neither a capture nor frames in hex")
-        }
+        Err(error @ Error::NoFrames(_)) => Err(error).context(messages::no_capture_or_hex()),
         Err(Error::Read(cause)) => Err(cause.into()),
         result => Ok(result?),
     }
@@ -84,6 +89,6 @@ fn explained<T>(result: Result<T, Error>) -> anyhow::Result<T> {
 pub fn warn(warnings: &[String]) {
     for warning in warnings {
         // Results matter more than a warning that nobody can read.
-        let _ = writeln!(io::stderr(), "warning: {}", escape(warning));
+        let _ = writeln!(io::stderr(), "{}", crate::messages::warning(escape(warning)));
     }
 }

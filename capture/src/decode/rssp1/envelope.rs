@@ -8,10 +8,10 @@ use rssp_codec::rssp1::SSR_LEN;
 use super::{expected_len, sound_len};
 use crate::Route;
 
-const FSFB2_HEADER: usize = 30;
+pub(crate) const FSFB2_HEADER: usize = 30;
 /// FSFB2's first length field leaves out this many bytes.
 const FSFB2_OUTER_HEADER: usize = 11;
-const LONGEST_HEADER: usize = 256;
+pub(crate) const LONGEST_HEADER: usize = 256;
 const LONGEST_TRAILER: usize = 16;
 const MAX_ROUTES: usize = 4096;
 

@@ -4,7 +4,9 @@ mod connection;
 mod flows;
 mod sessions;
 
-use rssp_codec::rssp2::ale::{ConnectConfirm, ConnectRequest, HEADER_LEN, Packet, PacketType};
+use rssp_codec::rssp2::ale::{
+    ConnectConfirm, ConnectRequest, HEADER_LEN, Packet, PacketType, checksum,
+};
 use rssp_codec::rssp2::masl::{Body, SaPdu};
 use rssp_codec::rssp2::sai::Message;
 use rssp_codec::rssp2::{Address, Role};
@@ -96,18 +98,28 @@ pub(super) fn expected_len(bytes: &[u8]) -> Option<usize> {
 
 /// Whether `bytes` begin with a header that chance would hardly produce.
 pub(super) fn is_header(bytes: &[u8]) -> bool {
-    expected_len(bytes).is_some()
-        && bytes.get(..10).is_some_and(|header| rssp_codec::rssp2::ale::checksum(header) == 0)
+    expected_len(bytes).is_some() && bytes.get(..10).is_some_and(|header| checksum(header) == 0)
 }
 
 /// Whether a whole packet shows by itself that its stream is RSSP-II. One checksum does not: in
 /// Modbus/TCP it fits about once in 65,536 requests.
 pub(super) fn is_convincing(packet: &[u8]) -> bool {
     let layers = Layers::of(packet);
-    // Modbus has zeros where the version and the application type stand.
-    packet.get(2..4) != Some(&[0, 0])
+    has_version(packet)
         && layers.problem.is_none()
         && (layers.pdu.is_some() || packet.len() == HEADER_LEN)
+}
+
+/// Modbus/TCP has zeros where the version and the application type stand.
+pub(super) fn has_version(header: &[u8]) -> bool {
+    header.get(2..4) != Some(&[0, 0])
+}
+
+/// Whether a packet would be convincing if its checksum were right.
+pub(super) fn has_sound_body(packet: &[u8]) -> bool {
+    let Some((header, body)) = packet.split_first_chunk::<HEADER_LEN>() else { return false };
+    let covered = &header[..HEADER_LEN - 2];
+    is_convincing(&[covered, &checksum(covered).to_be_bytes(), body].concat())
 }
 
 /// Whether `bytes` begin as a CR does, whatever their checksum: a stack may compute another one.

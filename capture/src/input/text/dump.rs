@@ -1,17 +1,15 @@
 //! Dumps with an offset in front of each row: Wireshark, xxd, hexdump -C, od and tcpdump -X.
 
-use super::{Run, digits_of};
+use super::column::{WIDEST_ROW, shows};
+use super::words::{digits_of, pairs};
+use super::{Label, Run};
 use crate::Place;
 
 /// A longer dump is handed on in pieces.
 const MAX_BYTES: usize = 128 << 10;
 
-/// The most columns that xxd prints.
-const WIDEST_ROW: usize = 256;
 /// The widths of a dump's first row in a log.
 const LOGGED_WIDTHS: [usize; 3] = [8, 16, 32];
-/// Bytes that may stand before the first frame of a dump that does not begin at 0.
-const LONGEST_LEAD: usize = 64;
 
 #[derive(Default)]
 pub(super) struct Dump {
@@ -26,7 +24,7 @@ pub(super) struct Dump {
 
 impl Dump {
     /// Takes `line` if it is a row of a dump. A dump that it ends goes to `done`.
-    pub fn row(&mut self, place: Place, line: &str, done: &mut Vec<Run>) -> bool {
+    pub fn row(&mut self, place: Place, label: Label, line: &str, done: &mut Vec<Run>) -> bool {
         if line.trim() == "*" && self.run.is_some() {
             self.repeating = true;
             return true;
@@ -52,11 +50,12 @@ impl Dump {
         if !goes_on || indented != self.indented || full {
             done.extend(self.finish());
         }
-        // In rows taken from the middle of a dump, the frame can begin anywhere.
-        let starts = if goes_on || offset == 0 { 1 } else { LONGEST_LEAD };
         let run = self.run.get_or_insert_with(|| Run {
             place,
-            starts: (0..starts).collect(),
+            label: label.indented(indented),
+            starts: vec![0],
+            is_bytewise: true,
+            is_excerpt: !goes_on && offset != 0,
             ..Run::default()
         });
         run.bytes.extend(self.last_row.iter().cycle().take(repeated.unwrap_or(0)));
@@ -68,16 +67,20 @@ impl Dump {
     }
 
     /// The same for what follows the time in a log line, where most numbers are no offsets.
-    pub fn logged_row(&mut self, place: Place, text: &str, done: &mut Vec<Run>) -> bool {
+    pub fn logged_row(
+        &mut self,
+        place: Place,
+        label: Label,
+        text: &str,
+        done: &mut Vec<Run>,
+    ) -> bool {
         let is_long = |(_, rest)| LOGGED_WIDTHS.contains(&row_bytes(rest).0.len());
         (self.run.is_some() || split_offset(text).is_some_and(is_long))
-            && self.row(place, text, done)
+            && self.row(place, label, text, done)
     }
 
     pub fn finish(&mut self) -> Option<Run> {
-        let mut run = self.run.take().filter(|run| !run.bytes.is_empty())?;
-        run.starts.truncate(run.bytes.len());
-        Some(run)
+        self.run.take().filter(|run| !run.bytes.is_empty())
     }
 }
 
@@ -95,22 +98,16 @@ fn split_offset(line: &str) -> Option<(&str, &str)> {
 fn row_bytes(mut row: &str) -> (Vec<u8>, bool) {
     let mut bytes = Vec::new();
     loop {
-        let (word, rest) = row.trim_start().split_once([' ', '\t']).unwrap_or((row.trim(), ""));
-        match hex::decode(word) {
-            Ok(more) if !more.is_empty() => bytes.extend(more),
-            _ => return (bytes, false),
-        }
-        if bytes.len() <= WIDEST_ROW && rest.starts_with(' ') && shows(rest, &bytes) {
+        // Some dumps have a dash in the middle of the row.
+        let (word, rest) = row
+            .trim_start_matches([' ', '\t', '-'])
+            .split_once([' ', '\t', '-'])
+            .unwrap_or((row.trim(), ""));
+        let Some(more) = pairs(word) else { return (bytes, false) };
+        bytes.extend(more);
+        if bytes.len() <= WIDEST_ROW && shows(rest, &bytes) {
             return (bytes, true);
         }
         row = rest;
     }
-}
-
-fn shows(column: &str, bytes: &[u8]) -> bool {
-    let shown = bytes.iter().filter(|&&byte| byte != b' ');
-    let shown = shown.map(|&byte| if byte.is_ascii_graphic() { char::from(byte) } else { '.' });
-    let column = column.chars().filter(|c| *c != ' ').map(|c| if c == '·' { '.' } else { c });
-    // hexdump puts bars around it.
-    column.clone().eq(shown.clone()) || column.eq(['|'].into_iter().chain(shown).chain(['|']))
 }
