@@ -19,6 +19,8 @@
 
 mod analyze;
 mod decode;
+mod diagnosis;
+mod ends;
 mod error;
 mod frame;
 pub mod html;
@@ -26,13 +28,17 @@ mod input;
 mod parameters;
 mod payloads;
 mod place;
+mod points;
 mod verdict;
 mod window;
 
 pub use analyze::{
-    Analysis, Direction, Disconnect, Finding, Link, Moment, Network, Outcome, Severity, analyze,
+    Analysis, Direction, Disconnect, Finding, Link, Moment, Network, Outcome, Severity,
+    SignalChange, analyze,
 };
 pub use decode::{Counts, Summary, decode};
+pub use diagnosis::{Diagnoser, Diagnosis, Observation};
+pub use ends::Ends;
 pub use error::Error;
 pub use frame::{Frame, Protocol};
 pub use input::Input;

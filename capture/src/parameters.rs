@@ -11,6 +11,7 @@ use rssp_config::{Config, Network, Rssp1Link, Rssp2Link};
 use crate::Route;
 use crate::decode::rssp1::Addresses;
 use crate::decode::rssp1::subnets::is_subnet;
+use crate::points::Points;
 
 /// The parameters and keys to verify against. The default holds none.
 #[derive(Debug, Default)]
@@ -18,6 +19,7 @@ pub struct Parameters {
     /// By local and peer address.
     rssp1: BTreeMap<Addresses, Rssp1Parameters>,
     rssp2: Vec<Rssp2Parameters>,
+    pub(crate) points: Points,
 }
 
 /// One RSSP-I link, as one of its ends is configured.
@@ -61,6 +63,8 @@ pub struct Rssp2Parameters {
     pub max_age_ms: u32,
     /// Where the responder listens. Reports number the networks in this order.
     pub addresses: Vec<SocketAddr>,
+    /// The whole configuration of the end that these come from.
+    pub(crate) end: Option<rssp2::Config>,
 }
 
 impl Rssp2Parameters {
@@ -84,6 +88,7 @@ impl Rssp2Parameters {
             defence: None,
             max_age_ms: Self::USUAL_MAX_AGE_MS,
             addresses: Vec::new(),
+            end: None,
         }
     }
 }
@@ -103,10 +108,6 @@ impl Parameters {
     /// Adds an RSSP-II link.
     pub fn add_rssp2(&mut self, link: Rssp2Parameters) {
         self.rssp2.push(link);
-    }
-
-    pub(crate) fn is_empty(&self) -> bool {
-        self.rssp1.is_empty() && self.rssp2.is_empty()
     }
 
     pub(crate) fn rssp1_links(&self) -> impl Iterator<Item = &Rssp1Parameters> {
@@ -172,6 +173,7 @@ fn of_rssp2(link: Rssp2Link) -> Rssp2Parameters {
     parameters.class = Some(core.class);
     parameters.defence = (!core.adopt_defence).then_some(core.defence);
     parameters.max_age_ms = core.max_age_ms;
+    parameters.end = Some(*core);
     parameters.addresses = link.links.iter().map(|tcp| tcp.address).collect();
     parameters
 }

@@ -28,6 +28,12 @@ impl Window {
         self.newest.map_or(0, |newest| number.wrapping_sub(newest).cast_signed().unsigned_abs())
     }
 
+    /// Whether `number` is among the latest 64, and was not left out.
+    pub fn has(&self, number: u32) -> bool {
+        let behind = self.newest.map_or(u32::MAX, |newest| newest.wrapping_sub(number));
+        behind < u64::BITS && self.missing >> behind & 1 == 0
+    }
+
     pub fn push(&mut self, number: u32) -> Arrival {
         let newest = *self.newest.get_or_insert(number.wrapping_sub(1));
         let ahead = number.wrapping_sub(newest);

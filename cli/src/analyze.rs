@@ -6,10 +6,17 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Context;
 use rssp_capture::Outcome;
-use rssp_transport::text::escape;
+use rssp_config::language::{Medium, Text};
+use rssp_config::text::escape;
+use tracing::level_filters::LevelFilter;
 
 use crate::Status;
 use crate::decode::source::{self, Source};
+
+rssp_config::catalogue! {
+    wrote(page) { en: "wrote {page}", zh: "已写入 {page}" }
+    cannot_write_to(path) { en: "cannot write the report to {path}", zh: "无法把报告写入 {path}" }
+}
 
 /// Say what happened on each link of a capture, and why
 #[derive(clap::Args)]
@@ -34,11 +41,13 @@ pub fn run(args: Args, json: bool) -> anyhow::Result<Status> {
         let page = folder.join("analysis.html");
         fs::write(&page, analysis.to_html(&args.source.name()))
             .with_context(|| cannot_write(&page))?;
-        let _ = writeln!(io::stderr(), "wrote {}", escape(&page.to_string_lossy()));
+        let _ = writeln!(io::stderr(), "{}", wrote(escape(&page.to_string_lossy())));
     }
     let mut out = BufWriter::new(io::stdout().lock());
     if json {
-        writeln!(out, "{}", serde_json::to_string(&analysis)?)?;
+        writeln!(out, "{}", Medium::Data.scope(|| serde_json::to_string(&analysis))?)?;
+    } else if LevelFilter::current() > LevelFilter::WARN {
+        write!(out, "{analysis:#}")?;
     } else {
         write!(out, "{analysis}")?;
     }
@@ -50,6 +59,6 @@ pub fn run(args: Args, json: bool) -> anyhow::Result<Status> {
     })
 }
 
-fn cannot_write(path: &Path) -> String {
-    format!("cannot write the report to {}", escape(&path.to_string_lossy()))
+fn cannot_write(path: &Path) -> Text {
+    cannot_write_to(escape(&path.to_string_lossy()))
 }

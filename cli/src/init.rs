@@ -1,5 +1,7 @@
 //! `rssp init`.
 
+mod from;
+
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -12,6 +14,7 @@ use serde_json::json;
 use crate::Status;
 use crate::keygen::cannot_create;
 
+const FILES: [&str; 2] = ["a.toml", "b.toml"];
 const KEY_FILE: &str = "rbc.key";
 const HEADING: &str = "# One of two devices that talk over loopback. `rssp check` tests changes.\n";
 
@@ -23,6 +26,9 @@ pub struct Args {
     /// Only this protocol [default: both]
     #[arg(long, ignore_case = true)]
     protocol: Option<Protocol>,
+    /// Describe the two ends that are heard in this capture, log or folder of captures
+    #[arg(long, value_name = "CAPTURE")]
+    from: Vec<PathBuf>,
 }
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -33,17 +39,22 @@ enum Protocol {
 
 pub fn run(args: Args, json: bool) -> anyhow::Result<Status> {
     let folder = args.folder.unwrap_or_default();
+    if !args.from.is_empty() {
+        let only = args.protocol.map(|protocol| match protocol {
+            Protocol::Rssp1 => rssp_capture::Protocol::Rssp1,
+            Protocol::Rssp2 => rssp_capture::Protocol::Rssp2,
+        });
+        return from::run(&args.from, &folder, only, json);
+    }
     let wanted = |protocol| args.protocol.is_none_or(|only| only == protocol);
     let starter = Starter::draw().context("cannot choose ports on loopback")?;
     let tables = [(Protocol::Rssp1, starter.rssp1()), (Protocol::Rssp2, starter.rssp2(KEY_FILE))];
 
-    fs::create_dir_all(&folder).map_err(|error| cannot_create(&folder, &error))?;
-    let mut files = NewFiles::default();
-    for (end, name) in ["a.toml", "b.toml"].into_iter().enumerate() {
+    let mut files = NewFiles::in_folder(&folder)?;
+    for (end, name) in FILES.into_iter().enumerate() {
         let mut parts = vec![HEADING];
         parts.extend(tables.iter().filter(|table| wanted(table.0)).map(|table| &*table.1[end]));
-        let text = parts.join("\n");
-        files.add(folder.join(name), |path| File::create_new(path)?.write_all(text.as_bytes()))?;
+        files.add_text(folder.join(name), &parts.join("\n"))?;
     }
     if wanted(Protocol::Rssp2) {
         files.add(folder.join(KEY_FILE), |path| key::create_file(path, &key::generate()?))?;
@@ -53,10 +64,18 @@ pub fn run(args: Args, json: bool) -> anyhow::Result<Status> {
 }
 
 /// Files that are removed again unless all of them could be made.
-#[derive(Default)]
 struct NewFiles(Vec<PathBuf>);
 
 impl NewFiles {
+    fn in_folder(folder: &Path) -> anyhow::Result<Self> {
+        fs::create_dir_all(folder).map_err(|error| cannot_create(folder, &error))?;
+        Ok(Self(Vec::new()))
+    }
+
+    fn add_text(&mut self, path: PathBuf, text: &str) -> anyhow::Result<()> {
+        self.add(path, |path| File::create_new(path)?.write_all(text.as_bytes()))
+    }
+
     fn add(
         &mut self,
         path: PathBuf,

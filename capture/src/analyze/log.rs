@@ -2,26 +2,136 @@
 
 use std::collections::VecDeque;
 
-use super::result::{Finding, Moment, Network, Severity};
-use crate::Place;
+use rssp_config::language::Text;
+
+use super::result::{Moment, Severity};
+use crate::{Diagnosis, Place};
 
 /// Entries kept at each end of a timeline.
 const TIMELINE_END: usize = 50;
-const MAX_FRAMES: usize = 10;
+/// Occurrences of one finding that are kept one by one.
+pub(super) const MAX_OCCURRENCES: usize = 10;
 const MAX_FINDINGS: usize = 64;
 /// Occurrences of one finding that also enter the timeline.
-const IN_TIMELINE: u64 = 5;
-const MAX_OUTAGES: usize = 8;
+const IN_TIMELINE: usize = 5;
 
-/// The kind of a finding: its severity and its code.
-pub(super) type Kind = (Severity, &'static str);
+/// The kind of a finding.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Kind {
+    pub severity: Severity,
+    pub code: &'static str,
+    /// With it, the input cannot show that nothing is wrong.
+    pub is_doubt: bool,
+}
 
 pub(super) const fn fault(code: &'static str) -> Kind {
-    (Severity::Fault, code)
+    Kind { severity: Severity::Fault, code, is_doubt: false }
 }
 
 pub(super) const fn warning(code: &'static str) -> Kind {
-    (Severity::Warning, code)
+    Kind { severity: Severity::Warning, code, is_doubt: false }
+}
+
+pub(super) const fn note(code: &'static str) -> Kind {
+    Kind { severity: Severity::Note, code, is_doubt: false }
+}
+
+impl Kind {
+    pub const fn doubt(self) -> Self {
+        Self { is_doubt: true, ..self }
+    }
+}
+
+/// A stretch of the input.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Span {
+    pub since: Place,
+    pub until: Place,
+}
+
+impl Span {
+    /// Its length, or 0 in an input without times.
+    pub fn ms(self) -> f64 {
+        self.until.ms_since(self.since).unwrap_or(0.0)
+    }
+
+    pub fn seconds(self) -> f64 {
+        self.ms() / 1000.0
+    }
+}
+
+/// When something occurred.
+#[derive(Clone, Copy)]
+pub(super) struct When {
+    /// The frame that shows it.
+    pub place: Option<Place>,
+    /// How long it lasted. `None` stands for the whole input.
+    pub span: Option<Span>,
+    /// The one network that it concerns.
+    pub network: Option<usize>,
+    /// The sender of the one direction that it concerns.
+    pub side: Option<usize>,
+}
+
+impl When {
+    pub fn throughout(place: Option<Place>) -> Self {
+        Self { place, span: None, network: None, side: None }
+    }
+
+    pub fn over(since: Place, until: Place) -> Self {
+        Self { place: Some(since), span: Some(Span { since, until }), network: None, side: None }
+    }
+
+    /// A stretch that shows only in the frame that ends it.
+    pub fn ended(since: Place, until: Place) -> Self {
+        Self { place: Some(until), ..Self::over(since, until) }
+    }
+
+    pub fn from_side(self, side: usize) -> Self {
+        Self { side: Some(side), ..self }
+    }
+
+    pub fn on(self, network: usize) -> Self {
+        Self { network: Some(network), ..self }
+    }
+}
+
+impl From<Place> for When {
+    fn from(place: Place) -> Self {
+        Self::over(place, place)
+    }
+}
+
+/// What a finding says.
+pub(super) struct Said {
+    pub text: Text,
+    pub keys: Vec<&'static str>,
+}
+
+impl From<Text> for Said {
+    fn from(text: Text) -> Self {
+        Self { text, keys: Vec::new() }
+    }
+}
+
+impl From<Diagnosis> for Said {
+    fn from(diagnosis: Diagnosis) -> Self {
+        Self { text: diagnosis.text, keys: diagnosis.keys }
+    }
+}
+
+pub(super) struct Occurrence {
+    pub when: When,
+    pub said: Said,
+    /// Above 1 only in the last of a finding, which stands for all that were not kept.
+    pub count: u64,
+}
+
+/// The occurrences of one kind with one subject, such as a direction.
+pub(super) struct Entry {
+    pub kind: Kind,
+    pub subject: usize,
+    pub occurrences: Vec<Occurrence>,
 }
 
 #[derive(Default)]
@@ -31,16 +141,25 @@ pub(super) struct Timeline {
 }
 
 impl Timeline {
-    pub fn push(&mut self, place: Place, severity: Severity, event: String) {
+    pub fn push(&mut self, moment: Moment) {
         if self.moments.len() == 2 * TIMELINE_END {
             self.moments.remove(TIMELINE_END);
             self.omitted += 1;
         }
-        self.moments.push_back(Moment { place, severity, event });
+        self.moments.push_back(moment);
     }
 
-    pub fn finish(self) -> (Vec<Moment>, u64) {
+    /// All entries in order. Each of `findings` takes the place of an event from the middle.
+    pub fn finish(mut self, findings: impl Iterator<Item = Moment>) -> (Vec<Moment>, u64) {
+        let findings: Vec<_> = findings.collect();
+        while self.moments.len() + findings.len() > 2 * TIMELINE_END
+            && self.moments.len() > TIMELINE_END
+        {
+            self.moments.remove(self.moments.len() / 2);
+            self.omitted += 1;
+        }
         let mut moments = Vec::from(self.moments);
+        moments.extend(findings);
         moments.sort_by_key(|moment| moment.place.number);
         (moments, self.omitted)
     }
@@ -48,105 +167,96 @@ impl Timeline {
 
 #[derive(Default)]
 pub(super) struct Log {
-    /// Each with what it is about, such as a direction.
-    findings: Vec<(usize, Finding)>,
+    pub entries: Vec<Entry>,
     pub timeline: Timeline,
 }
 
 impl Log {
     /// Notes an occurrence. Those of the same kind and subject make one finding.
-    pub fn find(&mut self, kind: Kind, subject: usize, place: Place, message: impl Fn() -> String) {
-        if self.count(kind, subject, Some(place), &message) <= IN_TIMELINE {
-            self.timeline.push(place, kind.0, message());
+    pub fn find<S: Into<Said>>(
+        &mut self,
+        kind: Kind,
+        subject: usize,
+        when: impl Into<When>,
+        say: impl FnOnce() -> S,
+    ) {
+        let when = when.into();
+        let occurrences = &mut self.entry(kind, subject).occurrences;
+        if let Some(rest) = occurrences.get_mut(MAX_OCCURRENCES) {
+            rest.count += 1;
+            rest.when.span =
+                rest.when.span.zip(when.span).map(|(all, next)| Span { until: next.until, ..all });
+            return;
         }
+        occurrences.push(Occurrence { when, said: say().into(), count: 1 });
     }
 
     /// Notes something about the input as a whole, which has no moment.
-    pub fn conclude(&mut self, kind: Kind, subject: usize, place: Option<Place>, message: String) {
-        self.count(kind, subject, place, &|| message.clone());
-    }
-
-    pub fn event(&mut self, place: Place, event: String) {
-        self.timeline.push(place, Severity::Note, event);
-    }
-
-    pub fn has(&self, code: &str, subject: usize) -> bool {
-        self.findings.iter().any(|(about, finding)| finding.code == code && *about == subject)
-    }
-
-    fn count(
+    pub fn conclude(
         &mut self,
-        (severity, code): Kind,
+        kind: Kind,
         subject: usize,
         place: Option<Place>,
-        message: &dyn Fn() -> String,
-    ) -> u64 {
-        let is_same = |(about, known): &(usize, Finding)| {
-            (*about, known.code, known.severity) == (subject, code, severity)
+        said: impl Into<Said>,
+    ) {
+        self.find(kind, subject, When::throughout(place), || said);
+    }
+
+    /// Notes a diagnosis. Those that name the same keys make one finding.
+    pub fn diagnose(
+        &mut self,
+        kind: fn(&'static str) -> Kind,
+        when: impl Into<When>,
+        cause: Diagnosis,
+    ) {
+        let same_cause = |entry: &&Entry| {
+            entry.kind == kind(cause.code) && entry.occurrences[0].said.keys == cause.keys
         };
-        let index = match self.findings.iter().position(is_same) {
-            Some(index) => index,
-            None => {
-                if self.findings.len() == MAX_FINDINGS {
-                    let mildest = self
-                        .findings
-                        .iter()
-                        .enumerate()
-                        .rev()
-                        .min_by_key(|(_, (_, known))| known.severity);
-                    self.findings.remove(mildest.map_or(0, |(index, _)| index));
-                }
-                self.findings.push((
-                    subject,
-                    Finding { severity, code, message: message(), count: 0, frames: Vec::new() },
-                ));
-                self.findings.len() - 1
+        let unused = self.entries.iter().map(|entry| entry.subject + 1).max().unwrap_or(0);
+        let subject = self.entries.iter().find(same_cause).map_or(unused, |entry| entry.subject);
+        self.find(kind(cause.code), subject, when, || cause);
+    }
+
+    pub fn event(&mut self, place: Place, event: Text) {
+        self.timeline.push(Moment::new(place, Severity::Note, event));
+    }
+
+    pub fn has(&self, codes: &[&str], subject: usize) -> bool {
+        self.entries
+            .iter()
+            .any(|entry| codes.contains(&entry.kind.code) && entry.subject == subject)
+    }
+
+    /// Takes back what the rest of the input has explained.
+    pub fn retract(&mut self, code: &str, subject: usize) {
+        self.entries.retain(|entry| (entry.kind.code, entry.subject) != (code, subject));
+    }
+
+    fn entry(&mut self, kind: Kind, subject: usize) -> &mut Entry {
+        let is_same = |entry: &Entry| entry.subject == subject && entry.kind == kind;
+        let index = self.entries.iter().position(is_same).unwrap_or_else(|| {
+            if self.entries.len() == MAX_FINDINGS {
+                let gravity = |index: &usize| {
+                    let kind = self.entries[*index].kind;
+                    (kind.is_doubt || kind.severity == Severity::Fault, kind.severity)
+                };
+                let mildest = (0..MAX_FINDINGS).rev().min_by_key(gravity);
+                self.entries.remove(mildest.unwrap_or(0));
             }
-        };
-        let finding = &mut self.findings[index].1;
-        let number =
-            place.map(|place| place.number).filter(|number| !finding.frames.contains(number));
-        finding.frames.extend(number.filter(|_| finding.count < MAX_FRAMES as u64));
-        finding.count += 1;
-        finding.count
-    }
-
-    /// The findings, gravest and earliest first, and the timeline.
-    pub fn finish(self) -> (Vec<Finding>, Timeline) {
-        let mut findings: Vec<_> = self.findings.into_iter().map(|(_, finding)| finding).collect();
-        findings.sort_by_key(|finding| {
-            (std::cmp::Reverse(finding.severity), finding.frames.first().copied())
+            self.entries.push(Entry { kind, subject, occurrences: Vec::new() });
+            self.entries.len() - 1
         });
-        (findings, self.timeline)
-    }
-}
-
-/// The times when one network carried nothing. They are reported at the end, when the networks
-/// have their numbers.
-#[derive(Default)]
-pub(super) struct Outages(Vec<(&'static str, Place, Option<Place>)>);
-
-impl Outages {
-    /// `how` is `silent`, `closed` or `reset`. Without `until`, the network did not return.
-    pub fn push(&mut self, how: &'static str, since: Place, until: Option<Place>) {
-        self.0.truncate(MAX_OUTAGES - 1);
-        self.0.push((how, since, until));
+        &mut self.entries[index]
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
-    }
-
-    pub fn report(&self, network: &Network, subject: usize, log: &mut Log) {
-        for &(how, since, until) in &self.0 {
-            let (kind, predicate) = match until {
-                Some(until) => {
-                    (fault("network-outage"), format!("{how} from {since}, restored at {until}"))
-                }
-                None => (fault("network-down"), format!("{how} since {since}")),
-            };
-            log.find(kind, subject, since, || network.label(&predicate));
-            until.into_iter().for_each(|until| log.event(until, network.label("restored")));
-        }
+    /// The first occurrences of each finding, as entries of the timeline.
+    pub fn moments(&self) -> impl Iterator<Item = Moment> {
+        let found = self.entries.iter().filter(|entry| entry.kind.code != super::effects::UNREAD);
+        found.flat_map(|entry| {
+            entry.occurrences.iter().take(IN_TIMELINE).filter_map(|each| {
+                let place = each.when.span.and(each.when.place)?;
+                Some(Moment::new(place, entry.kind.severity, each.said.text.clone()))
+            })
+        })
     }
 }

@@ -1,26 +1,40 @@
 //! From frames to an account of each link.
 
+mod effects;
 mod log;
+mod messages;
+mod outages;
 mod page;
-mod plot;
+mod recorded;
+mod refusals;
 mod result;
 mod rssp1;
 mod rssp2;
 mod series;
+mod signals;
 mod tables;
 mod text;
+mod wording;
 
-use self::log::{Log, Timeline};
+use self::log::{Log, Span, When, warning};
+use self::messages::both;
+use self::recorded::Recorded;
 pub use self::result::{
     Analysis, Direction, Disconnect, Finding, Link, Moment, Network, Outcome, Severity,
 };
+pub use self::signals::SignalChange;
+use self::wording::At;
 use crate::decode::{self, Event};
-use crate::frame::Detail;
-use crate::{Counts, Error, Input, Parameters, Place, Protocol};
+use crate::frame::{Detail, Origin};
+use crate::{Error, Input, Parameters, Place, Protocol, Summary};
 
 /// Links of each protocol that are followed. This bounds the memory.
 const MAX_LINKS: usize = 1024;
-const MAX_REMARK_CHARS: usize = 200;
+/// Devices are often started a little after the capture, and one a little after the other.
+const START_MS: f64 = 10_000.0;
+/// The longest cycle that is usual, for a link whose own is not known.
+const USUAL_CYCLE_MS: f64 = 500.0;
+const MAX_SEAMS: usize = 8;
 
 /// Says what happened on each link of `input`, and why.
 ///
@@ -28,73 +42,115 @@ const MAX_REMARK_CHARS: usize = 200;
 /// The input cannot be read, is no capture, or is text without a frame.
 pub fn analyze(input: Input<'_>, parameters: &Parameters) -> Result<Analysis, Error> {
     let (mut one, mut two) = (rssp1::Links::new(parameters), rssp2::Links::new(parameters));
-    let mut remarks = Timeline::default();
+    let (mut recorded, mut seams) = (Recorded::default(), Seams::default());
     let mut summary = decode::run(input, parameters, &mut |event| {
         match event {
-            Event::Frame(frame) => match &frame.detail {
-                Detail::Rssp1(evidence) => one.frame(frame, evidence),
-                Detail::Rssp2(context) => two.frame(frame, context),
-            },
+            Event::Frame(frame) => {
+                seams.frame(&frame.origin);
+                match &frame.detail {
+                    Detail::Rssp1(evidence) => one.frame(frame, evidence),
+                    Detail::Rssp2(context) => two.frame(frame, context),
+                }
+            }
             Event::Stray(origin) => one.stray(origin),
             Event::Dialled(place, route) => two.dialled(*place, *route),
             Event::Closed { session, place, route, reset } => {
                 two.closed(*session, *place, *route, *reset)
             }
-            Event::Unreachable(_) => {}
+            Event::Unreachable(refusal) if refusal.is_tcp => two.refusals.push(refusal),
+            Event::Unreachable(refusal) => one.refused(refusal),
             Event::Hole { session } => two.hole(*session),
-            Event::Remark(place, text) => {
-                remarks.push(*place, Severity::Note, text.chars().take(MAX_REMARK_CHARS).collect());
-            }
+            Event::Remark(place, text) => recorded.push(*place, text),
         }
         Ok(())
     })?;
 
+    let mut general = Log::default();
     let unfollowed = one.unfollowed + two.unfollowed;
     if unfollowed > 0 {
-        summary.warnings.push(format!(
-            "{unfollowed} frames were not followed: there are more than {MAX_LINKS} links"
-        ));
+        let text = both::too_many_links(unfollowed, MAX_LINKS);
+        summary.warnings.push(text.to_string());
+        general.conclude(warning("too-many-links").doubt(), 0, None, text);
     }
-    let (end, mut log) = (Place { number: summary.packets, time: summary.end }, Log::default());
-    let mut links = one.finish(end, &mut log);
-    links.extend(two.finish(end, &mut log));
-    let diagnosis = log.finish().0;
-    let findings = diagnosis.iter().chain(links.iter().flat_map(|link| &link.diagnosis));
-    let outcome = if summary.frames.bad > 0
-        || findings.map(|finding| finding.severity).max() == Some(Severity::Fault)
-    {
+    let since = Place { number: 1, time: summary.start };
+    let input = Span { since, until: Place { number: summary.packets, time: summary.end } };
+    let mut links = one.finish(input, &mut general);
+    links.extend(two.finish(input, &mut general));
+
+    let names: Vec<_> = links.iter().map(|(link, _)| (link.name.clone(), link.protocol)).collect();
+    let mut logs: Vec<_> = links.iter_mut().map(|(_, log)| log).chain([&mut general]).collect();
+    let recorded_events =
+        recorded.finish(&mut logs, |name, protocol| link_meant(&names, name, protocol));
+    if summary.skipped.iter().any(|each| each.could_hide_frames && each.kind.ends_with("file")) {
+        links.iter_mut().for_each(|(_, log)| seams.report(log));
+    }
+
+    let links = links.into_iter().map(|(link, log)| link.with_findings(log)).collect::<Vec<_>>();
+    let diagnosis = effects::findings(general.entries, USUAL_CYCLE_MS);
+    let outcome = outcome(&summary, &diagnosis, &links);
+    Ok(Analysis { outcome, summary, diagnosis, links, recorded_events })
+}
+
+/// "Nothing wrong" takes links that were seen, verified and read whole.
+fn outcome(summary: &Summary, general: &[Finding], links: &[Link]) -> Outcome {
+    let findings = || general.iter().chain(links.iter().flat_map(|link| &link.diagnosis));
+    if summary.frames.bad > 0 || findings().any(|finding| finding.severity == Severity::Fault) {
         Outcome::Fault
     } else if links.is_empty()
-        || unfollowed + summary.unread_lines > 0
-        || (summary.frames.ok == 0 && !parameters.is_empty())
+        || summary.is_incomplete()
+        || summary.unread_lines > 0
+        || findings().any(|finding| finding.inconclusive)
     {
         Outcome::Inconclusive
     } else {
         Outcome::Ok
-    };
-    Ok(Analysis { outcome, summary, diagnosis, links, recorded_events: remarks.finish().0 })
+    }
+}
+
+/// The link that a recording device calls `name`: the one configured so, or the only candidate.
+fn link_meant(
+    links: &[(Option<String>, Protocol)],
+    name: &str,
+    protocol: Option<Protocol>,
+) -> Option<usize> {
+    let named = links.iter().position(|(known, _)| known.as_deref() == Some(name));
+    let mut candidates = (0..links.len()).filter(|&at| protocol.is_none_or(|of| of == links[at].1));
+    named.or(candidates.next().filter(|_| candidates.next().is_none()))
+}
+
+/// The longest pauses between one file's frames and the next one's.
+#[derive(Default)]
+struct Seams {
+    last: Option<(u32, Place)>,
+    longest: Vec<Span>,
+}
+
+impl Seams {
+    fn frame(&mut self, origin: &Origin) {
+        let before = self.last.replace((origin.file, origin.place));
+        if let Some((_, since)) = before.filter(|(file, _)| *file != origin.file) {
+            self.longest.push(Span { since, until: origin.place });
+            self.longest.sort_by(|a, b| b.ms().total_cmp(&a.ms()));
+            self.longest.truncate(MAX_SEAMS);
+        }
+    }
+
+    /// A file that was not read may belong in any of them.
+    fn report(&self, log: &mut Log) {
+        for &Span { since, until } in &self.longest {
+            let say = || both::unread_stretch(At(since), At(until));
+            log.find(warning(effects::UNREAD).doubt(), 0, When::ended(since, until), say);
+        }
+    }
 }
 
 impl Link {
-    /// A link with its findings, and no figures yet.
-    fn new(protocol: Protocol, ends: [String; 2], frames: Counts, log: Log) -> Self {
-        let (diagnosis, timeline) = log.finish();
-        let (timeline, timeline_omitted) = timeline.finish();
-        Self {
-            protocol,
-            name: None,
-            ends,
-            frames,
-            switch_overs: 0,
-            realignments: 0,
-            connections: 0,
-            directions: Vec::new(),
-            networks: Vec::new(),
-            disconnects: Vec::new(),
-            diagnosis,
-            timeline,
-            timeline_omitted,
-        }
+    fn with_findings(self, mut log: Log) -> Self {
+        let cycles = self.directions.iter().filter_map(|direction| direction.cycle_ms);
+        let cycle_ms = cycles.reduce(f64::max).unwrap_or(USUAL_CYCLE_MS).max(100.0);
+        let (timeline, timeline_omitted) = std::mem::take(&mut log.timeline).finish(log.moments());
+        let diagnosis = effects::findings(log.entries, cycle_ms);
+        Self { diagnosis, timeline, timeline_omitted, ..self }
     }
 }
 

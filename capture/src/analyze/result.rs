@@ -1,8 +1,16 @@
 //! What an analysis finds. The field names are those of the JSON form.
 
+use rssp_config::language::Text;
 use serde::Serialize;
 
+use super::log::{Kind, Said};
+use super::messages::both;
 use super::series::Plot;
+use super::signals::{SignalChange, Snapshot};
+use super::wording::{Wording, Zone};
+use crate::diagnosis::rssp2::Ending;
+use crate::ends::Observed;
+use crate::frame::role_name;
 use crate::{Counts, Place, Protocol, Route, Summary};
 
 /// What happened on each link of an input, and why.
@@ -20,7 +28,7 @@ pub struct Analysis {
     pub diagnosis: Vec<Finding>,
     /// The links, RSSP-I first.
     pub links: Vec<Link>,
-    /// What a recording device noted itself.
+    /// What a recording device noted itself. Equal complaints stand once, with their count.
     pub recorded_events: Vec<Moment>,
 }
 
@@ -28,12 +36,12 @@ pub struct Analysis {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Outcome {
-    /// No fault was found.
+    /// Every link was alive and verified for the whole input, and no fault was found.
     Ok,
     /// Some finding is a fault.
     Fault,
-    /// There is no fault; but there is no link, part of the input was not followed, or the given
-    /// parameters verified nothing.
+    /// No fault was found, but one could be hidden: there is no link, part of the input was
+    /// skipped, or a finding is [`inconclusive`](Finding::inconclusive).
     Inconclusive,
 }
 
@@ -68,6 +76,14 @@ pub struct Link {
     pub timeline: Vec<Moment>,
     /// How many entries were left out of the middle of the timeline.
     pub timeline_omitted: u64,
+    /// With a point list, how its signals changed. A long list keeps its beginning and its end.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub signal_changes: Vec<SignalChange>,
+    /// How many changes were left out of it.
+    #[serde(skip_serializing_if = "is_zero")]
+    pub signal_changes_omitted: u64,
+    #[serde(skip)]
+    pub(crate) observed: Observed,
 }
 
 /// What one end sent, with the networks taken together.
@@ -104,6 +120,13 @@ pub struct Direction {
     /// behind the most punctual one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub max_age_ms: Option<f64>,
+    /// The shortest and the longest payload.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub payload_len: Option<[usize; 2]>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) first_signals: Option<Snapshot>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) last_signals: Option<Snapshot>,
     #[serde(skip)]
     pub(crate) plots: Vec<Plot>,
 }
@@ -128,6 +151,8 @@ pub struct Network {
     pub loss_percent: f64,
     /// The last one seen.
     pub last: Place,
+    #[serde(skip)]
+    pub(super) sender_text: Option<Text>,
 }
 
 /// The end of an RSSP-II connection.
@@ -166,12 +191,24 @@ pub struct Finding {
     pub severity: Severity,
     /// A stable name for the kind, such as `keys-differ`.
     pub code: &'static str,
-    /// The first occurrence, in words.
+    /// The first occurrence, in words. Its times are in UTC.
+    #[serde(skip)]
     pub message: String,
+    #[serde(rename = "message")]
+    pub(super) wording: Wording,
     /// How often it occurred.
     pub count: u64,
     /// The numbers of the first frames that show it.
     pub frames: Vec<u64>,
+    /// The keys of a configuration that can mend it, the likeliest first.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub keys: Vec<&'static str>,
+    /// Because of it, the input cannot show that nothing is wrong.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub inconclusive: bool,
+    /// What it brought about. These are not listed anywhere else.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub effects: Vec<Finding>,
 }
 
 /// An entry of a timeline.
@@ -184,10 +221,82 @@ pub struct Moment {
     /// How grave it is.
     pub severity: Severity,
     /// What happened.
+    #[serde(skip)]
     pub event: String,
+    #[serde(rename = "event")]
+    pub(super) wording: Wording,
+    /// How many equal events it stands for, from this one on.
+    pub count: u64,
+}
+
+impl Finding {
+    pub(super) fn new(kind: Kind, said: Said) -> Self {
+        let wording = Wording::from(said.text);
+        Self {
+            severity: kind.severity,
+            code: kind.code,
+            message: wording.shown(Zone::Unchanged),
+            wording,
+            count: 1,
+            frames: Vec::new(),
+            keys: said.keys,
+            inconclusive: kind.is_doubt,
+            effects: Vec::new(),
+        }
+    }
+}
+
+impl Disconnect {
+    pub(super) const WITHOUT_DI: &'static str = "TCP ended without a DI";
+
+    pub(super) fn new(place: Place, ending: Ending) -> Option<Self> {
+        let (by, code, reason) = match ending {
+            Ending::Released { by, reason: Some(reason) } => {
+                (by, Some([reason.code, reason.sub]), reason.meaning())
+            }
+            Ending::Released { by, reason: None } => (by, None, "no reason given"),
+            Ending::Closed { by, .. } => (by, None, Self::WITHOUT_DI),
+            Ending::Stalled => return None,
+        };
+        Some(Self { place, by: role_name(by), code, reason })
+    }
+}
+
+impl Moment {
+    pub(super) fn new(place: Place, severity: Severity, text: Text) -> Self {
+        let wording = Wording::from(text);
+        Self { place, severity, event: wording.shown(Zone::Unchanged), wording, count: 1 }
+    }
 }
 
 impl Link {
+    /// A link with no figures and no findings yet.
+    pub(super) fn new(
+        protocol: Protocol,
+        ends: [String; 2],
+        frames: Counts,
+        observed: Observed,
+    ) -> Self {
+        Self {
+            protocol,
+            name: None,
+            ends,
+            frames,
+            switch_overs: 0,
+            realignments: 0,
+            connections: 0,
+            directions: Vec::new(),
+            networks: Vec::new(),
+            disconnects: Vec::new(),
+            diagnosis: Vec::new(),
+            timeline: Vec::new(),
+            timeline_omitted: 0,
+            signal_changes: Vec::new(),
+            signal_changes_omitted: 0,
+            observed,
+        }
+    }
+
     /// That of its gravest finding.
     pub fn severity(&self) -> Option<Severity> {
         self.diagnosis.first().map(|finding| finding.severity)
@@ -198,16 +307,27 @@ impl Network {
     pub(super) fn new(network: usize, route: Option<Route>, frames: Tally, last: Place) -> Self {
         let Tally { seen, intact, lost } = frames;
         let loss_percent = rounded(100.0 * lost as f64 / (intact + lost).max(1) as f64);
-        Self { network, sender: None, route, frames: seen, lost, loss_percent, last }
+        Self {
+            network,
+            sender: None,
+            route,
+            frames: seen,
+            lost,
+            loss_percent,
+            last,
+            sender_text: None,
+        }
     }
 
-    /// `network 2 (10.0.2.1:5002 > 10.0.2.2:6002)`.
-    pub(super) fn label(&self, predicate: &str) -> String {
-        let route = self.route.map(|route| route.to_string());
-        let details: Vec<_> = self.sender.iter().cloned().chain(route).collect();
-        let details =
-            if details.is_empty() { String::new() } else { format!(" ({})", details.join(", ")) };
-        format!("network {} {predicate}{details}", self.network)
+    pub(super) fn sent_by(self, sender: Text) -> Self {
+        Self { sender: Some(sender.english().to_owned()), sender_text: Some(sender), ..self }
+    }
+
+    /// `network 2 restored (10.0.2.1:5002 > 10.0.2.2:6002)`.
+    pub(super) fn label(&self, predicate: Text) -> Text {
+        let details = Text::list(self.sender_text.iter().cloned().chain(self.route.map(Text::of)));
+        let label = both::network(self.network, predicate);
+        if details.is_empty() { label } else { both::with_details(label, details) }
     }
 }
 
@@ -217,6 +337,10 @@ pub(super) struct Tally {
     pub seen: u64,
     pub intact: u64,
     pub lost: u64,
+}
+
+fn is_zero(count: &u64) -> bool {
+    *count == 0
 }
 
 /// To three decimals, beyond which a capture's times mean little.

@@ -1,11 +1,16 @@
 //! Statistics and plots of a stream of measurements, in bounded memory.
 
+use rssp_config::language::Text;
+
+use super::messages::report;
 use super::result::{Direction, rounded};
 use crate::{Place, Timestamp};
 
 const MAX_BUCKETS: usize = 256;
 /// Messages closer than this had queued, or share a coarse time.
 const SHORTEST_CYCLE_MS: f64 = 1.0;
+/// Before a cycle is known, a longer time between two messages is held back as a likely outage.
+const LONGEST_LIKELY_CYCLE_MS: f64 = 2500.0;
 
 /// Successive measurements, merged.
 #[derive(Clone, Copy, Debug)]
@@ -31,7 +36,7 @@ impl Bucket {
 /// Milliseconds over time.
 #[derive(Clone, Debug)]
 pub(crate) struct Plot {
-    pub title: &'static str,
+    pub title: Text,
     pub buckets: Vec<Bucket>,
 }
 
@@ -66,7 +71,7 @@ impl Series {
         self.buckets.iter().map(|bucket| bucket.max).reduce(f32::max).map(|max| rounded(max.into()))
     }
 
-    pub fn plot(self, title: &'static str) -> Option<Plot> {
+    pub fn plot(self, title: Text) -> Option<Plot> {
         let spans_time = self.buckets.first()?.time < self.buckets.last()?.time;
         spans_time.then_some(Plot { title, buckets: self.buckets })
     }
@@ -82,6 +87,8 @@ pub(super) struct Rhythm {
     single: (f64, f64, f64),
     intervals: Series,
     has_fractions: bool,
+    /// Such times in a row.
+    long_ones: u32,
 }
 
 impl Rhythm {
@@ -93,6 +100,13 @@ impl Rhythm {
         self.intervals.push(place, interval);
         if self.cycles == 0 && interval < SHORTEST_CYCLE_MS {
             return;
+        }
+        let is_long = cycles > 0 && interval > LONGEST_LIKELY_CYCLE_MS * f64::from(cycles);
+        if cycles > 0 && self.cycles < 3 {
+            self.long_ones = if is_long { self.long_ones + 1 } else { 0 };
+            if self.long_ones == 1 {
+                return;
+            }
         }
         if cycles > 0 {
             self.elapsed_ms += interval;
@@ -116,15 +130,22 @@ impl Rhythm {
             .then(|| self.elapsed_ms / self.cycles as f64)
     }
 
-    /// A direction with these measurements, and nothing else yet.
-    pub fn finish(self) -> Direction {
+    /// The cycle of a sender that has kept to one.
+    pub fn steady_cycle_ms(&self) -> Option<f64> {
+        let (count, mean, squares) = self.single;
+        (count >= 8.0 && (squares / count).sqrt() < mean / 4.0).then_some(mean)
+    }
+
+    /// A direction with these measurements, and nothing else yet. `otherwise` is its cycle if they
+    /// show none.
+    pub fn finish(self, otherwise: Option<f64>) -> Direction {
         let (count, _, squares) = self.single;
-        let cycle_ms = self.cycle_ms(1).map(rounded);
+        let cycle_ms = self.cycle_ms(1).or(otherwise).map(rounded);
         Direction {
             cycle_ms,
             jitter_ms: cycle_ms.filter(|_| count >= 2.0).map(|_| rounded((squares / count).sqrt())),
             longest_interval_ms: cycle_ms.and(self.intervals.max()),
-            plots: self.intervals.plot("Time between messages").into_iter().collect(),
+            plots: self.intervals.plot(report::time_between_messages()).into_iter().collect(),
             ..Direction::default()
         }
     }
@@ -153,7 +174,7 @@ mod tests {
         for (ms, cycles) in [(0, 0), (240, 1), (500, 1), (1000, 2), (1260, 1), (1500, 1)] {
             rhythm.push(at(ms), cycles);
         }
-        let Direction { cycle_ms, jitter_ms, longest_interval_ms, .. } = rhythm.finish();
+        let Direction { cycle_ms, jitter_ms, longest_interval_ms, .. } = rhythm.finish(None);
         assert_eq!([cycle_ms, jitter_ms, longest_interval_ms], [250.0, 10.0, 500.0].map(Some));
     }
 }

@@ -2,82 +2,74 @@
 
 use std::fmt::{self, Formatter};
 
-use super::tables::{self, Table};
-use super::{Analysis, Finding, Link};
-use rssp_config::text::is_unprintable;
+use rssp_config::language::Text;
+use rssp_config::text::escape;
+use rssp_report::columns;
 
+use super::messages::report;
+use super::tables::{self, Table, View};
+use super::{Analysis, Finding, Link};
+
+/// Times are local. The alternate form, `{:#}`, adds the code of each finding, the files that were
+/// read, the lengths of the payloads and every disconnect.
 impl fmt::Display for Analysis {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        facts(f, "", tables::input_facts(self))?;
-        findings(f, "", &self.diagnosis)?;
-        self.links.iter().try_for_each(|each| link(f, each))?;
+        let view = View::new(self, f.alternate());
+        facts(f, "", view.input_facts())?;
+        findings(f, view, "", &self.diagnosis)?;
+        self.links.iter().try_for_each(|each| link(f, view, each))?;
         if !self.recorded_events.is_empty() {
-            writeln!(f, "\nEvents that the recording device noted")?;
-            table(f, &tables::timeline(&self.recorded_events))?;
+            writeln!(f, "\n{}", report::recorded_events())?;
+            table(f, view.timeline(&self.recorded_events))?;
         }
-        writeln!(f, "\n{}", tables::conclusion(self))
+        writeln!(f, "\n{}", escape(view.conclusion().as_str()))
     }
 }
 
-fn link(f: &mut Formatter<'_>, link: &Link) -> fmt::Result {
-    writeln!(f, "\n{}", printable(&tables::title(link)))?;
-    facts(f, "  ", tables::link_facts(link))?;
-    findings(f, "  ", &link.diagnosis)?;
-    let timeline = tables::timeline(&link.timeline);
-    [tables::directions(link), tables::parameters(link), tables::networks(link), timeline]
-        .iter()
-        .try_for_each(|each| table(f, each))?;
-    match link.timeline_omitted {
-        0 => Ok(()),
-        count => writeln!(f, "  ({count} events in the middle are left out)"),
+fn link(f: &mut Formatter<'_>, view: View, link: &Link) -> fmt::Result {
+    writeln!(f, "\n{}", escape(tables::title(link).as_str()))?;
+    facts(f, "  ", view.link_facts(link))?;
+    findings(f, view, "  ", &link.diagnosis)?;
+    table(f, view.directions(link))?;
+    table(f, view.parameters(link))?;
+    table(f, view.networks(link))?;
+    table(f, view.timeline(&link.timeline))?;
+    if link.timeline_omitted > 0 {
+        writeln!(f, "  {}", report::events_omitted(link.timeline_omitted))?;
     }
+    let signals = view.signal_facts(link);
+    if !signals.is_empty() {
+        writeln!(f)?;
+    }
+    facts(f, "  ", signals)?;
+    table(f, view.signal_changes(link))
 }
 
-fn facts(f: &mut Formatter<'_>, indent: &str, facts: Vec<(&str, String)>) -> fmt::Result {
-    let width = facts.iter().map(|(name, _)| name.len()).max().unwrap_or(0);
-    facts
-        .iter()
-        .try_for_each(|(name, value)| writeln!(f, "{indent}{name:width$}  {}", printable(value)))
+fn facts(f: &mut Formatter<'_>, indent: &str, facts: Vec<(Text, String)>) -> fmt::Result {
+    f.write_str(&columns(indent, facts.into_iter().map(|(name, value)| [name.into(), value])))
 }
 
-fn findings(f: &mut Formatter<'_>, indent: &str, findings: &[Finding]) -> fmt::Result {
+fn findings(f: &mut Formatter<'_>, view: View, indent: &str, findings: &[Finding]) -> fmt::Result {
     if !findings.is_empty() {
         writeln!(f)?;
     }
+    let line = |label: Text, finding: &Finding| {
+        let text = escape(report::labelled(label, view.message(finding)).as_str());
+        let evidence = tables::evidence(finding);
+        if evidence.is_empty() { text } else { format!("{text} [{evidence}]") }
+    };
     for finding in findings {
-        write!(
-            f,
-            "{indent}{}: {}",
-            tables::severity(finding.severity),
-            printable(&finding.message)
-        )?;
-        match tables::evidence(finding).as_str() {
-            "" => writeln!(f)?,
-            evidence => writeln!(f, " [{evidence}]")?,
+        writeln!(f, "{indent}{}", line(tables::severity(finding.severity), finding))?;
+        for effect in &finding.effects {
+            writeln!(f, "{indent}    {}", line(report::effect(), effect))?;
         }
     }
     Ok(())
 }
 
-fn table(f: &mut Formatter<'_>, table: &Table) -> fmt::Result {
+fn table(f: &mut Formatter<'_>, table: Table) -> fmt::Result {
     if table.rows.is_empty() {
         return Ok(());
     }
-    let head: Vec<_> = table.head.iter().map(|heading| heading.to_string()).collect();
-    let rows = || [&head].into_iter().chain(&table.rows);
-    let widths: Vec<_> = (0..head.len())
-        .map(|column| rows().map(|row| row[column].len()).max().unwrap_or(0))
-        .collect();
-    writeln!(f)?;
-    rows().try_for_each(|row| {
-        let line: String =
-            row.iter().zip(&widths).map(|(cell, &width)| format!("  {cell:width$}")).collect();
-        writeln!(f, "{}", printable(line.trim_end()))
-    })
-}
-
-fn printable(text: &str) -> String {
-    let spell =
-        |c: char| if is_unprintable(c) { c.escape_default().collect() } else { c.to_string() };
-    text.chars().map(spell).collect()
+    write!(f, "\n{}", columns("  ", [table.head].into_iter().chain(table.rows)))
 }

@@ -80,7 +80,6 @@ pub(crate) enum Event<'a> {
 
 /// An ICMP or ICMPv6 notice that a packet was not delivered, or a reset in answer to a SYN.
 #[derive(Clone, Copy, Debug)]
-#[allow(dead_code)]
 pub(crate) struct Unreachable {
     pub place: Place,
     /// That of the packet, not of the notice.

@@ -1,5 +1,6 @@
 //! Captures and hex, from bytes to diagnosis.
 
+mod conclusions;
 mod hex_forms;
 mod inputs;
 mod layers;

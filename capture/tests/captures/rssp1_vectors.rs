@@ -66,11 +66,15 @@ const DIAGNOSES: [(&str, &str, Option<&str>); 27] = [
     ("startup_crossed", "", None),
     ("payload_lengths", "loss", None),
     ("loss_within_window", "loss", None),
-    ("loss_beyond_window", "LOSS REALIGNMENT", Some("REALIGNMENT loss")),
-    ("timeout", "REALIGNMENT TIMEOUT loss", Some("REALIGNMENT loss timeout")),
-    ("duplicate_reorder", "duplicate loss old-frame reordered", None),
-    ("corrupt_dropped", "CRC16 UNKNOWN-CLASS UNKNOWN-TYPE WRONG-ADDRESS WRONG-LENGTH loss", None),
-    ("corrupt_safety_code", "REALIGNMENT SAFETY-CODE loss", None),
+    ("loss_beyond_window", "LOSS(REALIGNMENT)", Some("LOSS(REALIGNMENT)")),
+    ("timeout", "TIMEOUT(REALIGNMENT loss)", Some("TIMEOUT(REALIGNMENT loss) loss")),
+    ("duplicate_reorder", "duplicate loss old-frame reordered(loss)", None),
+    (
+        "corrupt_dropped",
+        "CRC16(loss) UNKNOWN-CLASS(loss) UNKNOWN-TYPE(loss) WRONG-ADDRESS(loss) WRONG-LENGTH(loss) loss",
+        None,
+    ),
+    ("corrupt_safety_code", "SAFETY-CODE(REALIGNMENT loss)", None),
     ("undetectable", "network-loss", None),
     ("sse_lost", "sse-unanswered", None),
     ("ssr_deadline", "loss ssr-late", None),
@@ -82,10 +86,10 @@ const DIAGNOSES: [(&str, &str, Option<&str>); 27] = [
     ("wrong_dataver", "DATAVER-DIFFERS", Some("PARAMETERS-DIFFER")),
     ("wrong_sid", "SID-DIFFERS", Some("PARAMETERS-DIFFER")),
     ("wrong_sinit", "", None),
-    ("standby_alone", "TIMEOUT no-main", Some("no-main")),
+    ("standby_alone", "NO-MAIN(TIMEOUT)", Some("no-main(timeout)")),
     ("switchover_with_copy", "switch-over", None),
-    ("switchover_without_copy", "realignment switch-over", None),
-    ("peer_restart", "REALIGNMENT RESTART", None),
+    ("switchover_without_copy", "switch-over(realignment)", None),
+    ("peer_restart", "RESTART(REALIGNMENT)", None),
     ("unequal_cycles", "", None),
     ("dual_network", "CRC16 network-loss", None),
     // Here it is X that loses frames, which a capture at Y cannot show.
@@ -93,7 +97,7 @@ const DIAGNOSES: [(&str, &str, Option<&str>); 27] = [
     ("cross_vendor_packed", "loss", None),
     ("cross_vendor_power_on", "sse-unanswered", None),
     ("counter_wrap", "realignment", None),
-    ("stack_a_extras", "LOSS network-loss wrong-address", Some("loss network-loss wrong-address")),
+    ("stack_a_extras", "LOSS wrong-address", Some("loss wrong-address")),
 ];
 
 /// Verifies: 3027 9.5, 3027 12.2-3

@@ -225,7 +225,7 @@ fn each_threat_has_its_finding() {
             wire.deliver(I, message);
             wire.send(R, DATA);
         }),
-        ("LOSS MAC", |wire| {
+        ("MAC(LOSS)", |wire| {
             let mut message = wire.compose(I, DATA);
             message.0[17] ^= 1;
             wire.deliver(I, message);
@@ -248,7 +248,7 @@ fn each_threat_has_its_finding() {
 fn a_set_up_that_stops_is_explained_by_its_last_step() {
     for (steps, words) in [
         (1, "did not accept the CR"),
-        (2, "keys differ"),
+        (2, "did not accept AU2"),
         (3, "did not accept AU3"),
         (4, "did not start SAI"),
     ] {

@@ -111,18 +111,31 @@ pub fn analysis(capture: &[u8], parameters: &Parameters) -> Analysis {
     analyze(Input::capture(capture), parameters).unwrap()
 }
 
-fn findings(analysis: &Analysis) -> impl Iterator<Item = &Finding> {
+fn causes(analysis: &Analysis) -> impl Iterator<Item = &Finding> {
     analysis.diagnosis.iter().chain(analysis.links.iter().flat_map(|link| &link.diagnosis))
 }
 
-/// The codes of all faults, in capitals, and of all warnings; sorted, each once.
+fn findings(analysis: &Analysis) -> impl Iterator<Item = &Finding> {
+    causes(analysis).flat_map(|cause| [cause].into_iter().chain(&cause.effects))
+}
+
+/// The codes of all faults, in capitals, and of all warnings; sorted, each once. The effects of
+/// each stand in brackets.
 pub fn codes(analysis: &Analysis) -> String {
-    let code = |finding: &Finding| match finding.severity {
-        Severity::Fault => Some(finding.code.to_uppercase()),
-        Severity::Warning => Some(finding.code.to_owned()),
-        Severity::Note => None,
+    listed(&causes(analysis).collect::<Vec<_>>())
+}
+
+fn listed(findings: &[&Finding]) -> String {
+    let code = |finding: &&Finding| {
+        let code = match finding.severity {
+            Severity::Fault => finding.code.to_uppercase(),
+            Severity::Warning => finding.code.to_owned(),
+            Severity::Note => return None,
+        };
+        let effects = listed(&finding.effects.iter().collect::<Vec<_>>());
+        Some(if effects.is_empty() { code } else { format!("{code}({effects})") })
     };
-    let codes: std::collections::BTreeSet<_> = findings(analysis).filter_map(code).collect();
+    let codes: std::collections::BTreeSet<_> = findings.iter().filter_map(code).collect();
     Vec::from_iter(codes).join(" ")
 }
 

@@ -1,13 +1,17 @@
 //! Reads a receiver's state off its SSEs: it asks only when it cannot follow the sender.
 
 use std::collections::VecDeque;
-use std::fmt;
 
 use rssp_codec::rssp1::Sequence;
 
+use rssp_config::language::Text;
+
 use super::Notes;
-use crate::Place;
-use crate::analyze::log::{fault, warning};
+use crate::analyze::log::{When, fault, note, warning};
+use crate::analyze::messages::rssp1 as messages;
+use crate::diagnosis::rssp1::causes;
+use crate::frame::Origin;
+use crate::{Place, Route};
 
 /// A receiver that has taken this many RSDs without asking again is aligned. The slowest known
 /// stack waits 8 cycles between two SSEs.
@@ -15,6 +19,10 @@ const SETTLED_RSDS: u32 = 10;
 /// An SSR that took this many of its sender's cycles may have missed the receiver's deadline.
 const LATE_CYCLES: f64 = 2.5;
 const MAX_REQUESTS: usize = 8;
+/// After so many RSDs, a receiver may ask only to bound the age of its data anew.
+const REFRESH_RSDS: u32 = 1000;
+/// SSEs in a row without an answer that are a fault, however soon they follow each other.
+const IGNORED_REQUESTS: u32 = 6;
 
 /// Something that can cost a receiver its alignment.
 #[derive(Clone, Copy)]
@@ -46,17 +54,15 @@ impl Cause {
     }
 }
 
-impl fmt::Display for Cause {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Loss(count) => {
-                write!(f, "a gap of {count} lost RSDs, beyond its window or its time-out")
-            }
-            Self::Silence(ms) => write!(f, "a time-out: {ms:.0} ms of silence"),
-            Self::SafetyCode => f.write_str("an RSD with a wrong safety code"),
-            Self::Restart => f.write_str("the sender's restart"),
-            Self::SwitchOver => f.write_str("a switch-over without a copy of the state"),
-            Self::NoMain => f.write_str("a time without a main unit"),
+impl From<Cause> for Text {
+    fn from(cause: Cause) -> Self {
+        match cause {
+            Cause::Loss(count) => messages::after_loss(count),
+            Cause::Silence(ms) => messages::after_silence(ms),
+            Cause::SafetyCode => messages::after_safety_code(),
+            Cause::Restart => messages::after_restart(),
+            Cause::SwitchOver => messages::after_switch_over(),
+            Cause::NoMain => messages::after_no_main(),
         }
     }
 }
@@ -65,6 +71,8 @@ impl fmt::Display for Cause {
 struct Request {
     sequence: Sequence,
     place: Place,
+    /// The sockets and the channel on which it came first.
+    path: (Option<Route>, u32),
     answer: Option<Answer>,
 }
 
@@ -88,6 +96,8 @@ pub(super) struct Alignment {
     /// Those beyond the list.
     more_refusals: usize,
     unanswered: u32,
+    /// The SSEs since the last SSR, and the first of them.
+    ignored: Option<(u32, Place)>,
     realignments: u64,
 }
 
@@ -107,14 +117,28 @@ impl Alignment {
     }
 
     /// Takes an SSE of the receiver, which has sent `its_rsds` of its own before.
-    pub fn request(&mut self, sequence: Sequence, place: Place, its_rsds: u64, notes: &mut Notes) {
-        let is_copy = |known: &Request| known.sequence == sequence;
-        if self.requests.iter().any(is_copy) && self.rsds <= SETTLED_RSDS {
+    pub fn request(
+        &mut self,
+        sequence: Sequence,
+        origin: Origin,
+        its_rsds: u64,
+        notes: &mut Notes,
+    ) {
+        let (place, path) = (origin.place, (origin.route, origin.channel));
+        // After a restart the same number may come again, but then on the same path.
+        let is_copy = |known: &Request| {
+            known.sequence == sequence && (self.rsds <= SETTLED_RSDS || known.path != path)
+        };
+        if self.requests.iter().any(is_copy) {
             return;
         }
+        let (ignored, first) = self.ignored.unwrap_or((0, place));
+        let is_ignored = ignored >= IGNORED_REQUESTS;
         let cause = self.cause.take().map(|(cause, _)| cause);
         match (self.requests.front().map(|previous| (previous.place, previous.answer)), cause) {
-            (Some((asked, None)), _) if self.rsds >= 2 => self.no_answer(asked, notes),
+            (Some((asked, None)), _) if self.rsds >= 2 || (self.rsds == 1 && is_ignored) => {
+                self.no_answer(asked, notes)
+            }
             (Some((_, None | Some(Answer::Damaged))), _) => {}
             (None, _) if self.rsds <= 2 => {}
             (_, Some(cause)) => self.realign(place, Some(cause), notes),
@@ -131,12 +155,11 @@ impl Alignment {
             (_, None) => self.realign(place, None, notes),
         }
         if self.refusals.len() < 3 && self.unanswered < 3 {
-            notes.event(place, |from, to| {
-                format!("{to} asks {from} for alignment (SSE {})", sequence.0)
-            });
+            notes.event(place, |from, to| messages::asks(to, from, sequence.0));
         }
+        self.ignored = Some((ignored.saturating_add(1), first));
         self.requests.truncate(MAX_REQUESTS - 1);
-        self.requests.push_front(Request { sequence, place, answer: None });
+        self.requests.push_front(Request { sequence, place, path, answer: None });
         self.rsds = 0;
     }
 
@@ -149,16 +172,14 @@ impl Alignment {
         cycle_ms: Option<f64>,
         notes: &mut Notes,
     ) {
+        self.ignored = None;
         let Some(index) = self.requests.iter().position(|request| request.sequence == echo) else {
             if let Some(open) = self.requests.front_mut().filter(|latest| latest.answer.is_none()) {
                 open.answer = Some(Answer::Damaged);
                 let asked = open.sequence.0;
                 if usable {
                     notes.find(warning("ssr-echo"), place, |from, _| {
-                        format!(
-                            "SSR from {from}: it echoes {}, but the open SSE is {asked}",
-                            echo.0
-                        )
+                        messages::ssr_echo(from, echo.0, asked)
                     });
                 }
             }
@@ -181,7 +202,7 @@ impl Alignment {
             late(request.place, notes);
         } else if index == 0 {
             if self.refusals.len() < 3 {
-                notes.event(place, |from, _| format!("{from} answers (SSR)"));
+                notes.event(place, |from, _| messages::answers(from));
             }
             (self.rsds, self.unanswered, self.cause) = (0, 0, None);
         }
@@ -189,61 +210,73 @@ impl Alignment {
 
     fn no_answer(&mut self, asked: Place, notes: &mut Notes) {
         self.unanswered = self.unanswered.saturating_add(1);
-        let kind = if self.unanswered >= 3 { fault } else { warning };
-        notes.find(kind("sse-unanswered"), asked, |from, to| {
-            format!("an SSE from {to} went unanswered: it was lost, its SSR was lost, or {from} ignored it")
-        });
+        let (count, first) = self.ignored.unwrap_or((1, asked));
+        if self.unanswered < 3 && count < IGNORED_REQUESTS {
+            return notes.find(warning("sse-unanswered"), asked, messages::sse_unanswered);
+        }
+        let cause = causes::unanswered(notes.sender(), notes.receiver(), count);
+        notes.find(fault(cause.code), When::ended(first, asked), |_, _| cause);
     }
 
     fn realign(&mut self, place: Place, cause: Option<Cause>, notes: &mut Notes) {
         self.end_refusals(false, notes);
         self.realignments += 1;
         let Some(cause) = cause else {
-            return notes.find(warning("realignment"), place, |from, to| {
-                format!("{to} realigned with {from}, and nothing here explains it: frames were lost, late or damaged beyond the point of capture, or a unit of {to} started")
-            });
+            if self.rsds > REFRESH_RSDS {
+                return notes.find(note("realignment"), place, messages::refreshed);
+            }
+            return notes.find(warning("realignment"), place, messages::realigned_unexplained);
         };
         let kind = if matches!(cause, Cause::SwitchOver) { warning } else { fault };
         let subject = 2 * cause.rank() + notes.side;
-        let (from, to) = (notes.from, notes.to);
-        notes.log.find(kind("realignment"), subject, place, || {
-            format!("{to} realigned with {from} after {cause}")
-        });
+        let (from, to) = (notes.sender().address, notes.receiver().address);
+        let say = || messages::realigned(to, from, Text::from(cause));
+        notes.log.find(kind("realignment"), subject, When::from(place).from_side(notes.side), say);
     }
 
     /// Wrong parameters give an even round of SSE, SSR and RSD that never ends by itself. Anything
     /// else is trouble that the capture does not show.
     fn end_refusals(&mut self, is_last: bool, notes: &mut Notes) {
         let refusals = std::mem::take(&mut self.refusals);
+        let count = refusals.len() + std::mem::take(&mut self.more_refusals);
         let rsds = || refusals.iter().map(|(_, rsds)| *rsds);
         let (fewest, most) = (rsds().min().unwrap_or(0), rsds().max().unwrap_or(0));
-        let goes_on = is_last && self.rsds <= most && (most <= 2 || refusals.len() > 2);
+        let goes_on = is_last
+            && self.rsds <= most + 1
+            && (most <= 2 && self.rsds <= most || refusals.len() > 2);
         let is_round = most - fewest <= 2 && (goes_on || refusals.len() == MAX_REQUESTS);
-        let surely = if refusals.len() > 1 { "" } else { "probably " };
-        let unlisted =
-            refusals.last().into_iter().cycle().take(std::mem::take(&mut self.more_refusals));
-        for &(place, _) in refusals.iter().chain(unlisted) {
-            if is_round {
-                notes.find(fault("parameters-differ"), place, |from, to| {
-                    format!("{surely}SIDs or data versions differ: {to} asks again (SSE) after a sound SSR and RSD, so compare the SID and data version that it holds for {from} with those on the wire")
-                });
-            } else {
-                self.realign(place, None, notes);
+        let round =
+            is_round.then(|| causes::keeps_asking(notes.sender(), notes.receiver(), count, most));
+        let mut previous = None;
+        let unlisted = refusals.last().into_iter().cycle();
+        for &(place, _) in refusals.iter().chain(unlisted).take(count) {
+            let since = previous.replace(place).unwrap_or(place);
+            match &round {
+                Some(cause) => {
+                    notes.find(fault(cause.code), When::ended(since, place), |_, _| cause.clone())
+                }
+                None => self.realign(place, None, notes),
             }
         }
     }
 
+    pub fn has_asked(&self) -> bool {
+        !self.requests.is_empty()
+    }
+
+    /// Whether the receiver has had to ask more than once.
+    pub fn is_troubled(&self) -> bool {
+        self.requests.len() > 2
+    }
+
     /// Returns the number of realignments.
-    pub fn finish(mut self, notes: &mut Notes) -> u64 {
+    pub fn finish(&mut self, notes: &mut Notes) -> u64 {
         // With a configuration, the parameter at fault has been named already.
-        if !["sid-differs", "dataver-differs"].iter().any(|code| notes.log.has(code, notes.side)) {
+        if !notes.log.has(&["sid-differs", "dataver-differs", "cycle-differs"], notes.side) {
             self.end_refusals(true, notes);
         }
-        if let Some(open) = self
-            .requests
-            .front()
-            .filter(|latest| latest.answer.is_none() && self.rsds > SETTLED_RSDS)
-        {
+        let open = self.requests.front().filter(|latest| latest.answer.is_none());
+        if let Some(open) = open.filter(|_| self.rsds > SETTLED_RSDS) {
             self.no_answer(open.place, notes);
         }
         self.realignments
@@ -251,7 +284,5 @@ impl Alignment {
 }
 
 fn late(asked: Place, notes: &mut Notes) {
-    notes.find(warning("ssr-late"), asked, |from, to| {
-        format!("the SSR from {from} came too late, so {to} asked again")
-    });
+    notes.find(warning("ssr-late"), asked, messages::ssr_late);
 }

@@ -2,15 +2,17 @@
 
 use rssp_codec::rssp1::{self, Body, Pair, Sequence};
 
+use rssp_config::language::Text;
+
 use super::Notes;
-use crate::analyze::log::{fault, warning};
+use crate::analyze::log::{When, fault, warning};
+use crate::analyze::messages::rssp1 as messages;
 use crate::decode::rssp1::Evidence;
+use crate::diagnosis::rssp1::causes::{self, Constant, ENOUGH_FOR_A_SID};
 use crate::frame::channels;
 use crate::verdict::Verdict;
 use crate::{Frame, Place};
 
-/// So many RSDs in succession would have revealed any SID.
-const ENOUGH_FOR_A_SID: u32 = 8;
 const MAX_DOUBTED: usize = 10;
 
 #[derive(Default)]
@@ -20,7 +22,7 @@ pub(super) struct Codes {
     pub has_verified: bool,
     /// SSRs with another data version than the configured one. If some SSR has the right one,
     /// they are damaged; if none has, the configuration is wrong.
-    doubted: Vec<(Place, Verdict)>,
+    doubted: Vec<(Place, Pair)>,
     more_doubted: usize,
     has_right_dataver: bool,
     /// The latest RSD that lies on no run, and how many led up to it in succession.
@@ -36,7 +38,7 @@ impl Codes {
         evidence: &Evidence,
         notes: &mut Notes,
     ) -> bool {
-        let (place, verdict, name) = (frame.place(), frame.verdict, frame.type_name());
+        let (place, verdict) = (frame.place(), frame.verdict);
         if verdict == Verdict::Verified || !self.has_verified {
             self.sid = evidence.sid.or(self.sid);
         }
@@ -55,26 +57,32 @@ impl Codes {
                     .for_each(|(fields, word)| self.unverified(fields, word, place, notes));
                 return false;
             }
-            Verdict::Sid(difference) if !self.has_verified || !difference.configured => {
-                (fault("sid-differs"), "")
+            Verdict::Sid(difference) if !self.has_verified && difference.configured => {
+                differs(Constant::Sid, difference.wire, place, notes);
+                return false;
             }
-            Verdict::Sid(_) => (
-                fault("sid-differs"),
-                "; its other frames are right, so these are another device's or are all damaged alike",
-            ),
-            Verdict::SafetyCode(_) => (fault("safety-code"), ", though the CRC-16 is right"),
-            Verdict::ZeroCode { standby: false } => (fault("no-safety-code"), ""),
-            Verdict::StoppedClock => (warning("clock-stopped"), ", as in a halted unit"),
-            Verdict::Crc16 => (fault("crc16"), ""),
-            Verdict::Echo => (fault("ssr-echo"), ""),
-            Verdict::Version(_) => (fault("ssr-version"), ""),
-            Verdict::Class(_) => (fault("unknown-class"), ""),
-            Verdict::UnknownType(_) => (fault("unknown-type"), ""),
-            Verdict::Length | Verdict::Size { .. } => (fault("wrong-length"), ""),
+            Verdict::Sid(difference) if difference.configured => {
+                (fault("sid-differs"), Some(messages::others_are_right as fn() -> Text))
+            }
+            Verdict::Sid(_) => (fault("sid-differs"), None),
+            Verdict::SafetyCode(_) => (fault("safety-code"), Some(messages::crc_is_right as _)),
+            Verdict::ZeroCode { standby: false } => (fault("no-safety-code"), None),
+            Verdict::StoppedClock => (warning("clock-stopped"), Some(messages::as_if_halted as _)),
+            Verdict::Crc16 => (fault("crc16"), None),
+            Verdict::Echo => (fault("ssr-echo"), None),
+            Verdict::Version(_) => (fault("ssr-version"), None),
+            Verdict::Class(_) => (fault("unknown-class"), None),
+            Verdict::UnknownType(_) => (fault("unknown-type"), None),
+            Verdict::Length | Verdict::Size { .. } => (fault("wrong-length"), None),
             _ => return false,
         };
-        let name = if name == "unknown" { "frame" } else { name };
-        notes.find(kind, place, |from, _| format!("{name} from {from}: {verdict}{remark}"));
+        notes.find(kind, place, |from, _| {
+            let name = match frame.type_name() {
+                "unknown" => messages::a_frame(),
+                name => name.into(),
+            };
+            messages::damaged(name, from, verdict, remark.map(|say| say()).unwrap_or_default())
+        });
         let is_main_rsd = fields.is_some_and(|fields| {
             matches!(fields.body, Body::Rsd(_)) && fields.class == rssp1::CLASS_MAIN
         });
@@ -87,7 +95,7 @@ impl Codes {
         match verdict {
             Verdict::DataVersion(difference) if difference.configured => {
                 if self.doubted.len() < MAX_DOUBTED {
-                    self.doubted.push((place, verdict));
+                    self.doubted.push((place, dataver));
                 } else {
                     self.more_doubted += 1;
                 }
@@ -101,7 +109,7 @@ impl Codes {
         if let Some(earlier) = earlier.filter(|_| self.doubted.is_empty()) {
             let (now, before) = (channels(dataver).join(", "), channels(earlier).join(", "));
             notes.find(fault("ssr-damaged"), place, |from, _| {
-                format!("SSR from {from}: its SEQINI gives data version {now}, the one before gave {before}; one of them is damaged, or the data was changed")
+                messages::seqini_changed(from, now, before)
             });
         }
     }
@@ -119,28 +127,28 @@ impl Codes {
             return;
         }
         if earlier.is_some_and(|earlier| earlier.1 == word) {
-            notes.find(warning("clock-stopped"), place, |from, _| {
-                format!("RSD from {from}: the time stamp stands still, as it does at 0")
-            });
+            notes.find(warning("clock-stopped"), place, |from, _| messages::clock_stands(from));
         } else {
-            notes.find(fault("safety-code"), place, |from, _| {
-                format!("RSD from {from}: no SID fits the safety codes of {ENOUGH_FOR_A_SID} frames in a row, so they are not computed as RSSP-I prescribes")
-            });
+            notes.find(fault("safety-code"), place, |from, _| causes::no_sid_fits(from));
         }
     }
 
     pub fn finish(&self, notes: &mut Notes) {
         let unlisted = self.doubted.last().into_iter().cycle().take(self.more_doubted);
-        for (place, verdict) in self.doubted.iter().chain(unlisted) {
+        for &(place, wire) in self.doubted.iter().chain(unlisted) {
             if self.has_right_dataver {
-                notes.find(fault("ssr-damaged"), *place, |from, _| {
-                    format!("SSR from {from}: its SEQINI is damaged, though the CRC-16 is right")
-                });
+                notes.find(fault("ssr-damaged"), place, |from, _| messages::seqini_damaged(from));
             } else {
-                notes.find(fault("dataver-differs"), *place, |from, _| {
-                    format!("data versions differ for {from}: {verdict}")
-                });
+                differs(Constant::DataVersion, wire, place, notes);
             }
         }
     }
+}
+
+/// A wrong constant is wrong for the whole input, whichever frames show it.
+fn differs(constant: Constant, wire: Pair, place: Place, notes: &mut Notes) {
+    let Some(config) = notes.config else { return };
+    notes.find(fault(constant.code()), When::throughout(Some(place)), |from, _| {
+        causes::constant_differs(constant, from, wire, config)
+    });
 }

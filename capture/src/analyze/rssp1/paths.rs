@@ -6,25 +6,23 @@ use std::net::{IpAddr, SocketAddr};
 use rssp_codec::rssp1::{Sequence, Unit};
 
 use super::Notes;
-use crate::analyze::log::{Outages, warning};
+use super::numbers::Numbers;
+use crate::analyze::Network;
+use crate::analyze::log::{Span, When, note, warning};
+use crate::analyze::messages::rssp1::{self as messages, unit_name};
+use crate::analyze::outages::{How, Outages};
 use crate::analyze::result::Tally;
-use crate::analyze::{Network, rank};
 use crate::frame::Origin;
-use crate::parameters::touches;
-use crate::window::{Arrival, Window};
-use crate::{Place, Route, Rssp1Parameters};
+use crate::window::Arrival;
+use crate::{Place, Route};
 
 /// Two units, to two units, on two networks; and as many again.
 const MAX_PATHS: usize = 16;
 const MAX_EXCUSED: usize = 16;
 /// Cycles that a network must miss, while its twin carries on, to count as silent.
 const OUTAGE_CYCLES: u64 = 4;
-/// Old numbers that must follow each other to be a restart and not a replay.
-const RESTART_FRAMES: u32 = 3;
-/// Repeats of one number that show a halted unit.
-const HALTED_FRAMES: u32 = 16;
-/// Without a verified time stamp, a longer jump is not taken for loss.
-pub(super) const LONGEST_BLIND_GAP: u32 = 1024;
+/// Frames in a row that must be equally late to show that two clocks differ.
+const STEADY_FRAMES: u32 = 4;
 
 pub(super) struct Rsd {
     pub origin: Origin,
@@ -44,35 +42,35 @@ pub(super) struct News {
 
 /// Some senders take a new source port for each frame, so that is no part of it.
 #[derive(Clone, Copy, PartialEq, Eq)]
-struct Key {
-    unit: Unit,
-    sockets: Option<(IpAddr, SocketAddr)>,
-    channel: u32,
+pub(super) struct Key {
+    pub unit: Unit,
+    pub sockets: Option<(IpAddr, SocketAddr)>,
+    pub channel: u32,
 }
 
-struct Path {
-    key: Key,
-    route: Option<Route>,
+pub(super) struct Path {
+    pub key: Key,
+    pub route: Option<Route>,
+    pub standby: bool,
     tally: Tally,
-    window: Window,
-    run: Option<u32>,
-    standby: bool,
+    numbers: Numbers,
     last: Place,
-    first_loss: Option<Place>,
+    /// From its first loss to its last.
+    losses: Option<Span>,
     /// The unit's round in which this path last carried a new frame.
     round: u64,
-    /// Where the newest number first came again, and how often since.
-    repeats: Option<(Place, u32)>,
-    /// The first of some older numbers in rising order, the last of them, and their count.
-    behind: Option<(Place, Sequence, u32)>,
+    /// How much later than on the fastest path its frames come, and how many have come so.
+    lag: (f64, u32),
     outages: Outages,
 }
 
 #[derive(Default)]
 pub(super) struct Paths {
-    paths: Vec<Path>,
+    pub paths: Vec<Path>,
     /// By unit. A round ends when one of the unit's paths carries its second frame in it.
     rounds: [u64; 2],
+    /// By unit: its newest number on any path.
+    leads: [Option<(Sequence, Place)>; 2],
     /// Numbers of SSEs and SSRs, in whose cycles no RSD is due.
     excused: VecDeque<Sequence>,
 }
@@ -108,54 +106,78 @@ impl Paths {
         if !intact {
             return None;
         }
-        let previous = std::mem::replace(&mut path.last, place);
-        let is_first = path.window.newest().is_none() || (path.run.is_none() && rsd.run.is_some());
-        let was_following = path.standby || path.repeats.is_some_and(|(_, n)| n >= HALTED_FRAMES);
-        let (arrival, restart) = path.place(rsd, notes);
-        let role_changed = std::mem::replace(&mut path.standby, rsd.standby) != rsd.standby;
+        let gap = Span { since: std::mem::replace(&mut path.last, place), until: place };
+        let is_first =
+            path.numbers.newest().is_none() || (path.numbers.run.is_none() && rsd.run.is_some());
+        let was_following = path.standby || path.numbers.is_halted();
+        let (arrival, restart) = path.numbers.place(rsd, path.standby, notes);
+        let role_changed = path.standby != rsd.standby;
         let skipped = match arrival {
-            Arrival::Again if role_changed && path.window.newest() == Some(rsd.sequence.0) => 0,
-            Arrival::Again => {
-                path.standby ^= role_changed;
-                return None;
-            }
+            Arrival::Again if role_changed && path.numbers.newest() == Some(rsd.sequence) => 0,
+            Arrival::Again => return None,
             Arrival::Late => {
                 path.tally.lost = path.tally.lost.saturating_sub(1);
-                notes.find(warning("reordered"), place, |from, _| {
-                    format!(
-                        "RSD {} from {from} came out of order, after a later one",
-                        rsd.sequence.0
-                    )
-                });
+                let say = |from, _| messages::reordered(rsd.sequence.0, from);
+                notes.find(warning("reordered"), place, say);
                 0
             }
-            // A standby or a halted unit skips numbers to catch up with its main, so only the
-            // cycles that have passed can have held frames.
-            Arrival::Next { skipped } if rsd.standby || was_following => {
-                let cycles = place.ms_since(previous).zip(cycle_ms).map(|(ms, cycle)| ms / cycle);
-                cycles.map_or(skipped, |cycles| skipped.min((cycles - 0.5) as u32))
+            Arrival::Next { skipped: skipped @ 1.. } if rsd.standby || was_following => {
+                self.sent_by_follower(rsd, skipped, gap, cycle_ms)
             }
             Arrival::Next { skipped } => skipped,
         };
         let lost = u64::from(self.missing(rsd.sequence, skipped));
+        self.measure_lag(index, rsd, restart.is_some(), cycle_ms);
         let (path, round) = (&mut self.paths[index], &mut self.rounds[rsd.unit as usize]);
         if *round - path.round >= OUTAGE_CYCLES && (lost >= OUTAGE_CYCLES || restart.is_some()) {
-            path.outages.push("silent", previous, Some(place));
+            path.outages.push(How::Silent, gap.since, Some(place));
         }
         *round += u64::from(path.round == *round && path.tally.intact > 0);
-        (path.round, path.tally.intact, path.tally.lost) =
-            (*round, path.tally.intact + 1, path.tally.lost + lost);
-        path.first_loss = path.first_loss.or((lost > 0).then_some(place));
+        path.round = *round;
+        path.standby = rsd.standby;
+        path.tally.intact += 1;
+        path.tally.lost += lost;
+        if lost > 0 {
+            path.losses.get_or_insert(Span { since: place, until: place }).until = place;
+        }
         Some(News { is_first, restart, role_changed })
+    }
+
+    /// How many of the numbers that a standby or a halted unit skipped it had sent. Such a unit
+    /// skips numbers to catch up with its main.
+    fn sent_by_follower(&self, rsd: &Rsd, skipped: u32, gap: Span, cycle_ms: Option<f64>) -> u32 {
+        if skipped == 1 {
+            let number = rsd.sequence.0.wrapping_sub(1);
+            let carried = |path: &Path| {
+                path.key.unit == rsd.unit
+                    && path.tally.intact > 1
+                    && path.numbers.window.has(number)
+            };
+            return self.paths.iter().any(carried).into();
+        }
+        // Only the cycles that have passed can have held frames.
+        cycle_ms.map_or(0, |cycle| skipped.min((gap.ms() / cycle - 0.5) as u32))
+    }
+
+    fn measure_lag(&mut self, index: usize, rsd: &Rsd, restarted: bool, cycle_ms: Option<f64>) {
+        let (lead, place) = (&mut self.leads[rsd.unit as usize], rsd.origin.place);
+        let lag = &mut self.paths[index].lag;
+        let Some((newest, seen)) = lead.filter(|lead| !restarted && !rsd.sequence.is_after(lead.0))
+        else {
+            *lead = Some((rsd.sequence, place));
+            return;
+        };
+        if let Some((since_lead, cycle)) = place.ms_since(seen).zip(cycle_ms) {
+            let ms = since_lead + f64::from(newest.since(rsd.sequence)) * cycle;
+            let is_steady = (ms - lag.0).abs() < (cycle / 2.0).max(ms / 20.0);
+            *lag = if is_steady { (lag.0, lag.1.saturating_add(1)) } else { (ms, 1) };
+        }
     }
 
     fn path_of(&mut self, rsd: &Rsd, may_add: bool) -> Option<usize> {
         let Origin { place, route, channel, .. } = rsd.origin;
-        let key = Key {
-            unit: rsd.unit,
-            sockets: route.map(|route| (route.from.ip(), route.to)),
-            channel,
-        };
+        let sockets = route.map(|route| (route.from.ip(), route.to));
+        let key = Key { unit: rsd.unit, sockets, channel };
         let known = self.paths.iter().position(|path| path.key == key);
         if known.is_some() || !may_add || self.paths.len() == MAX_PATHS {
             return known;
@@ -163,166 +185,89 @@ impl Paths {
         self.paths.push(Path {
             key,
             route,
-            tally: Tally::default(),
-            window: Window::default(),
-            run: None,
             standby: rsd.standby,
+            tally: Tally::default(),
+            numbers: Numbers::default(),
             last: place,
-            first_loss: None,
+            losses: None,
             round: self.rounds[rsd.unit as usize],
-            repeats: None,
-            behind: None,
+            lag: (0.0, 0),
             outages: Outages::default(),
         });
         Some(self.paths.len() - 1)
     }
 
-    pub fn subnets(&self) -> impl Iterator<Item = Subnets> {
-        self.paths.iter().filter_map(|path| path.route.map(subnets))
+    /// By how much one view of this sender is behind another all the time.
+    pub fn skew_ms(&self, cycle_ms: f64) -> Option<f64> {
+        self.paths.iter().filter_map(|path| path.skew_ms(cycle_ms)).reduce(f64::max)
     }
 
+    /// `numbers` are those of the paths' networks, and `lost_on_all` is the stream's own loss.
     pub fn finish(
-        mut self,
-        configured: Option<&Rssp1Parameters>,
-        subnets: &[Subnets],
+        &mut self,
+        numbers: &[usize],
+        lost_on_all: u64,
+        end: Place,
         notes: &mut Notes,
     ) -> Vec<Network> {
-        let numbers: Vec<_> =
-            self.paths.iter().map(|path| self.number(path, configured, subnets)).collect();
         let (mut networks, are_several) = (Vec::new(), self.paths.len() > 1);
-        for (index, (path, number)) in self.paths.iter_mut().zip(numbers).enumerate() {
-            path.end_repeats(notes);
-            let missed = self.rounds[path.key.unit as usize] - path.round;
-            if missed >= OUTAGE_CYCLES && path.tally.intact > 1 {
-                path.outages.push("silent", path.last, None);
+        for (index, (path, &number)) in self.paths.iter_mut().zip(numbers).enumerate() {
+            let unit = path.key.unit;
+            path.numbers.end_repeats(unit, path.standby, notes);
+            path.excuse_copies(notes);
+            // A slower view of another path goes on after this one has brought the last number.
+            let newest = self.leads[unit as usize].zip(path.numbers.newest());
+            let behind = newest.map_or(u32::MAX, |((lead, _), own)| lead.since(own));
+            let missed = (self.rounds[unit as usize] - path.round).min(behind.into());
+            if missed >= OUTAGE_CYCLES && (path.tally.intact > 1 || path.numbers.run.is_some()) {
+                path.outages.push(How::Silent, path.last, None);
                 path.tally.lost += missed;
             }
-            let sender = Some(format!("{} unit {:?}", notes.from, path.key.unit));
-            let network =
-                Network { sender, ..Network::new(number, path.route, path.tally, path.last) };
+            let network = Network::new(number, path.route, path.tally, path.last)
+                .sent_by(unit_name(notes.sender().address, unit));
             let subject = notes.side * MAX_PATHS + index;
-            path.outages.report(&network, subject, notes.log);
-            // With one path, its loss is the link's, which is reported already.
-            if path.outages.is_empty() && network.lost > 0 && (are_several || path.standby) {
-                let predicate =
-                    format!("lost {} of {} RSDs", network.lost, network.lost + path.tally.intact);
-                notes.log.conclude(
-                    warning("network-loss"),
-                    subject,
-                    path.first_loss,
-                    network.label(&predicate),
-                );
+            path.outages.report(&network, subject, end, notes.log);
+            // What was lost on every path is the link's loss, which is reported already.
+            let is_its_own = path.standby || (are_several && network.lost > lost_on_all);
+            if let Some(span) =
+                path.losses.filter(|_| path.outages.is_empty() && network.lost > 0 && is_its_own)
+            {
+                let lost = messages::lost_of(network.lost, network.lost + path.tally.intact);
+                let when = When::over(span.since, span.until).on(number);
+                notes.log.find(warning("network-loss"), subject, when, || network.label(lost));
             }
             networks.push(network);
         }
         networks.sort_by(|a, b| (&a.sender, a.network).cmp(&(&b.sender, b.network)));
         networks
     }
-
-    fn number(&self, path: &Path, configured: Option<&Rssp1Parameters>, all: &[Subnets]) -> usize {
-        if let Some(route) = path.route {
-            let networks = configured.map_or(&[][..], |link| &link.networks);
-            let sockets_on =
-                |sockets: &Vec<SocketAddr>| sockets.iter().filter(|s| touches(route, **s)).count();
-            let best =
-                networks.iter().map(sockets_on).enumerate().rev().max_by_key(|(_, count)| *count);
-            if let Some((index, 1..)) = best {
-                return index + 1;
-            }
-            if all.iter().any(|other| *other != subnets(route)) {
-                return rank(&subnets(route), all.iter().copied());
-            }
-        }
-        let order =
-            |path: &Path| (path.key.sockets.map(|(from, to)| (from, to.port())), path.key.channel);
-        let siblings = self.paths.iter().filter(|other| other.key.unit == path.key.unit);
-        rank(&order(path), siblings.map(order))
-    }
 }
 
 impl Path {
-    /// How the RSD's number relates to the earlier ones, and where the sender restarted if it did.
-    fn place(&mut self, rsd: &Rsd, notes: &mut Notes) -> (Arrival, Option<Place>) {
-        let (place, sequence) = (rsd.origin.place, rsd.sequence);
-        let newest = self.window.newest().map(Sequence);
-        let jump = self.window.distance(sequence.0);
-        let mut restart = None;
-        match self.run.zip(rsd.run) {
-            Some((old, new)) if old != new => restart = Some(place),
-            None if jump > LONGEST_BLIND_GAP => self.window = Window::default(),
-            _ => {}
+    fn skew_ms(&self, cycle_ms: f64) -> Option<f64> {
+        let (lag_ms, steady) = self.lag;
+        if self.is_echoed() {
+            return Some(f64::from(self.numbers.echoed.1.max(1)) * cycle_ms);
         }
-        self.run = rsd.run.or(self.run.filter(|_| jump <= LONGEST_BLIND_GAP));
-        if restart.is_none() {
-            match self.window.push(sequence.0) {
-                Arrival::Again if newest == Some(sequence) => {
-                    self.repeats = Some(
-                        self.repeats
-                            .map_or((place, 1), |(first, count)| (first, count.saturating_add(1))),
-                    );
-                    return (Arrival::Again, None);
-                }
-                Arrival::Again => restart = self.fall_behind(place, sequence, notes),
-                arrival => {
-                    self.end_repeats(notes);
-                    return (arrival, None);
-                }
-            }
-        }
-        if restart.is_none() {
-            return (Arrival::Again, None);
-        }
-        (self.window, self.behind) = (Window::default(), None);
-        (self.window.push(sequence.0), restart)
+        (steady >= STEADY_FRAMES && lag_ms > cycle_ms).then_some(lag_ms)
     }
 
-    fn fall_behind(
-        &mut self,
-        place: Place,
-        sequence: Sequence,
-        notes: &mut Notes,
-    ) -> Option<Place> {
-        let (first, count) = match self.behind {
-            Some((first, last, count)) if !last.is_after(sequence) => {
-                (first, count + u32::from(last != sequence))
-            }
-            _ => {
-                self.end_repeats(notes);
-                (place, 1)
-            }
-        };
-        self.behind = Some((first, sequence, count));
-        (count == RESTART_FRAMES).then_some(first)
+    fn is_echoed(&self) -> bool {
+        2 * self.numbers.echoed.0 > self.tally.intact
     }
 
-    /// Reports the repeated numbers that have been seen since the last new one.
-    fn end_repeats(&mut self, notes: &mut Notes) {
-        let unit = self.key.unit;
-        match self.repeats.take() {
-            Some((first, count @ HALTED_FRAMES..)) => notes.find(warning("number-stuck"), first, |from, _| {
-                format!("{from} unit {unit:?} repeated one sequence number {count} times from {first}, as a halted unit does")
-            }),
-            Some((first, _)) if !self.standby => notes.find(warning("duplicate"), first, |from, _| {
-                format!("an RSD from {from} came twice on one network: a duplicate, or a capture that sees each packet twice")
-            }),
-            _ => {}
+    /// Frames that come twice as a rule are two views of the traffic, and no fault of the network.
+    fn excuse_copies(&self, notes: &mut Notes) {
+        if self.is_echoed() {
+            notes.log.retract("old-frame", notes.side);
         }
-        if let Some((first, _, _)) = self.behind.take() {
-            notes.find(warning("old-frame"), first, |from, _| {
-                format!("an old RSD from {from} was repeated after later ones")
-            });
+        // A log does not say which network each line came from.
+        let doubled = self.numbers.doubled;
+        if self.route.is_none() && doubled >= 2 && 4 * doubled >= self.tally.intact {
+            notes.log.retract("duplicate", notes.side);
+            if !notes.log.has(&["logged-twice"], 0) {
+                notes.log.conclude(note("logged-twice"), 0, None, messages::logged_twice());
+            }
         }
     }
-}
-
-/// The two ends' subnets, in order. Redundant networks usually differ in them.
-pub(super) type Subnets = [u128; 2];
-
-fn subnets(route: Route) -> Subnets {
-    let mut both = [route.from, route.to].map(|socket| match socket.ip() {
-        IpAddr::V4(ip) => u128::from(ip.to_bits() >> 8),
-        IpAddr::V6(ip) => ip.to_bits() >> 64,
-    });
-    both.sort_unstable();
-    both
 }

@@ -5,11 +5,14 @@ use rssp1::Config;
 
 use super::Notes;
 use super::alignment::{Alignment, Cause};
-use super::paths::{LONGEST_BLIND_GAP, News, Paths, Rsd};
+use super::numbers::LONGEST_BLIND_GAP;
+use super::paths::{News, Paths, Rsd};
 use crate::Place;
-use crate::analyze::Direction;
-use crate::analyze::log::{fault, warning};
+use crate::analyze::log::{Span, When, fault, warning};
+use crate::analyze::messages::rssp1::{self as messages, unit_name};
 use crate::analyze::series::Rhythm;
+use crate::analyze::wording::At;
+use crate::analyze::{Direction, USUAL_CYCLE_MS};
 use crate::window::{Arrival, Window};
 
 /// The range of time-outs, in cycles, that known stacks are set to.
@@ -18,23 +21,37 @@ const USUAL_TIMEOUT: (f64, f64) = (5.0, 13.0);
 const LONGEST_LAG: u32 = 8;
 /// Cycles in which both units must be main for that to be more than a hand-over.
 const BOTH_MAIN_CYCLES: u32 = 4;
+const MAX_EARLY_GAPS: usize = 8;
+
+/// How long a silence must be to time out some receiver, and to time out this one for sure.
+#[derive(Clone, Copy)]
+pub(super) struct Timeouts {
+    pub probable_ms: f64,
+    pub certain_ms: f64,
+}
 
 #[derive(Default)]
 pub(super) struct Stream {
     /// The receiver's configuration.
-    receiver: Option<Config>,
-    main: Option<Unit>,
+    pub receiver: Option<Config>,
+    pub main: Option<Unit>,
     /// A main RSD of the other unit, and for how many cycles there have been such.
     rival: Option<(Place, Sequence)>,
     rivalry: u32,
     /// By unit: whether it is standby, and its latest RSD.
-    units: [Option<(bool, Place)>; 2],
+    pub units: [Option<(bool, Place)>; 2],
     run: Option<u32>,
     window: Window,
     since_restart: u32,
     rhythm: Rhythm,
     pub messages: u64,
-    lost: u64,
+    pub lost: u64,
+    /// The first main RSD.
+    pub first: Option<(Place, Sequence)>,
+    /// The sender has sent an SSE or an SSR since its last RSD, so the next may be off its cycle.
+    pub is_interrupted: bool,
+    /// Times between RSDs from before the cycle was known.
+    early_gaps: Vec<Span>,
     pub switch_overs: u64,
 }
 
@@ -47,11 +64,21 @@ impl Stream {
         self.rhythm.cycle_ms(2).or(self.receiver.map(|config| config.peer_cycle_ms.into()))
     }
 
+    /// The latest main RSD that was new.
+    pub fn last(&self) -> Option<Place> {
+        self.rhythm.last
+    }
+
+    pub fn newest(&self) -> Option<Sequence> {
+        self.window.newest().map(Sequence)
+    }
+
     /// Takes any intact RSD, even a repeated one, as a sign of life.
     pub fn heard(&mut self, rsd: &Rsd) {
         self.units[rsd.unit as usize].iter_mut().for_each(|(_, last)| *last = rsd.origin.place);
     }
 
+    /// Returns whether the RSD is the main's newest.
     pub fn rsd(
         &mut self,
         rsd: &Rsd,
@@ -59,17 +86,17 @@ impl Stream {
         paths: &Paths,
         alignment: &mut Alignment,
         notes: &mut Notes,
-    ) {
+    ) -> bool {
         let promoted = self.note_role(rsd, news, notes);
         if rsd.standby || !self.follows_main(rsd, promoted, alignment, notes) {
-            return;
+            return false;
         }
         if let Some(place) = news.restart {
             self.restart(rsd, place, alignment, notes);
         }
         // What a slower network still brings of the run before.
         if self.run.zip(rsd.run).is_some_and(|(current, run)| current != run) {
-            return;
+            return false;
         }
         if self.run.and(rsd.run).is_none()
             && self.window.distance(rsd.sequence.0) > LONGEST_BLIND_GAP
@@ -78,38 +105,48 @@ impl Stream {
         }
         self.run = rsd.run.or(self.run);
         let is_first = self.window.newest().is_none();
-        match self.window.push(rsd.sequence.0) {
-            Arrival::Again => return,
-            Arrival::Late => self.lost = self.lost.saturating_sub(1),
-            Arrival::Next { skipped } => {
-                let (place, lost) = (rsd.origin.place, paths.missing(rsd.sequence, skipped));
-                let was_silent = self.check_silence(place, alignment, notes);
-                self.rhythm.push(place, if is_first || was_silent { 0 } else { skipped + 1 });
-                if lost > 0 {
-                    self.lose(lost, skipped, place, notes);
-                    alignment.disturb(Cause::Loss(lost));
-                }
-                self.since_restart = self.since_restart.saturating_add(1);
-                alignment.rsd(notes);
-            }
+        let arrival = self.window.push(rsd.sequence.0);
+        self.messages += u64::from(arrival != Arrival::Again);
+        let Arrival::Next { skipped } = arrival else {
+            self.lost = self.lost.saturating_sub(u64::from(arrival == Arrival::Late));
+            return false;
+        };
+        let place = rsd.origin.place;
+        let gap = Span { since: self.last().unwrap_or(place), until: place };
+        self.first.get_or_insert((place, rsd.sequence));
+        let was_silent = self.check_silence(gap, alignment, notes);
+        let is_regular = !std::mem::take(&mut self.is_interrupted) && !is_first && !was_silent;
+        self.rhythm.push(place, if is_regular { skipped + 1 } else { 0 });
+        let lost = paths.missing(rsd.sequence, skipped);
+        if lost > 0 {
+            self.lose(lost, skipped, gap, notes);
+            alignment.disturb(Cause::Loss(lost));
         }
-        self.messages += 1;
+        self.since_restart = self.since_restart.saturating_add(1);
+        alignment.rsd(notes);
+        true
+    }
+
+    /// The time since the last main RSD, up to `place`.
+    fn leading_to(&self, place: Place) -> When {
+        let since = self.last().filter(|last| last.number < place.number);
+        When::ended(since.unwrap_or(place), place)
     }
 
     /// Returns whether a standby has become main.
     fn note_role(&mut self, rsd: &Rsd, news: &News, notes: &mut Notes) -> bool {
         let (place, unit) = (rsd.origin.place, rsd.unit);
-        let role = if rsd.standby { "standby" } else { "main" };
+        let role = if rsd.standby { messages::standby } else { messages::main };
         let Some((standby, _)) = &mut self.units[unit as usize] else {
             self.units[unit as usize] = Some((rsd.standby, place));
-            notes.event(place, |from, _| format!("first RSD from {from} unit {unit:?}, as {role}"));
+            notes.event(place, |from, _| messages::first_rsd(unit_name(from, unit), role()));
             return false;
         };
 
         // Each network brings the change once; a slower one still brings the old role.
         let changed = news.role_changed && std::mem::replace(standby, rsd.standby) != rsd.standby;
         if changed {
-            notes.event(place, |from, _| format!("{from} unit {unit:?} becomes {role}"));
+            notes.event(place, |from, _| messages::becomes(unit_name(from, unit), role()));
         }
         changed && !rsd.standby
     }
@@ -131,8 +168,8 @@ impl Stream {
         if *self.main.get_or_insert(unit) == unit {
             self.note_rivalry(behind < 0, notes);
             if promoted && behind < -2 {
-                notes.find(warning("no-main"), place, |from, _| {
-                    format!("{from} sent only standby RSDs for {} cycles", -1 - i64::from(behind))
+                notes.find(warning("no-main"), self.leading_to(place), |from, _| {
+                    messages::only_standby_for(from, -1 - i64::from(behind))
                 });
                 alignment.disturb(Cause::NoMain);
                 self.window = Window::default();
@@ -148,13 +185,10 @@ impl Stream {
             return same_run;
         }
         let continued = same_run && behind <= LONGEST_LAG.cast_signed();
-        let how = if continued {
-            "continuing the sequence numbers and time stamp"
-        } else {
-            "with sequence numbers or a time stamp of its own"
-        };
-        notes.find(warning("switch-over"), first, |from, _| {
-            format!("switch-over at {from}: unit {unit:?} is main from {first}, {how}")
+        let how = if continued { messages::continuing } else { messages::with_its_own };
+        let when = When { place: Some(first), ..self.leading_to(place) };
+        notes.find(warning("switch-over"), when, |from, _| {
+            messages::switch_over(from, unit, At(first), how())
         });
         (self.main, self.rival, self.rivalry, self.switch_overs) =
             (Some(unit), None, 0, self.switch_overs + 1);
@@ -174,9 +208,7 @@ impl Stream {
                 });
                 self.rivalry = self.rivalry.saturating_add(2);
                 if self.rivalry > BOTH_MAIN_CYCLES {
-                    notes.find(fault("both-main"), place, |from, _| {
-                        format!("both units of {from} send as main")
-                    });
+                    notes.find(fault("both-main"), place, |from, _| messages::both_main(from));
                 }
             }
             None if is_new => self.rivalry = self.rivalry.min(BOTH_MAIN_CYCLES).saturating_sub(1),
@@ -189,102 +221,87 @@ impl Stream {
         // The other network may have shown it already.
         let went_back = Sequence(newest).is_after(rsd.sequence) && self.since_restart > LONGEST_LAG;
         if went_back || self.run != rsd.run {
-            notes.find(fault("restart"), place, |from, _| {
-                format!(
-                    "{from} restarted at {place}: its sequence number went from {newest} to {}",
-                    rsd.sequence.0
-                )
+            let when = When { place: Some(place), ..self.leading_to(rsd.origin.place) };
+            notes.find(fault("restart"), when, |from, _| {
+                messages::restarted(from, At(place), newest, rsd.sequence.0)
             });
             (self.run, self.window, self.since_restart) = (rsd.run, Window::default(), 0);
             alignment.disturb(Cause::Restart);
         }
     }
 
-    /// How long a silence must be to time out some receiver, and to time out this one for sure.
-    fn timeouts_ms(&self) -> Option<(f64, f64)> {
-        let configured = self
-            .receiver
-            .map(|config| f64::from(config.timeout_cycles) * f64::from(config.cycle_ms));
-        let usual = || {
-            self.rhythm.cycle_ms(3).map(|cycle| (USUAL_TIMEOUT.0 * cycle, USUAL_TIMEOUT.1 * cycle))
-        };
-        let slack = self.rhythm.uncertainty_ms();
-        configured
-            .map(|ms| (ms, ms))
-            .or_else(usual)
-            .map(|(short, long)| (short + slack, long + slack))
+    /// `cycle_ms` stands in where neither the receiver's time-out nor the sender's cycle is known.
+    pub fn timeouts(&self, cycle_ms: Option<f64>) -> Timeouts {
+        self.known_timeouts().unwrap_or_else(|| {
+            // One or two intervals may be those of a burst.
+            let own = self.rhythm.cycle_ms(1).map(|cycle| cycle.max(USUAL_CYCLE_MS / 2.0));
+            self.usual_timeouts(cycle_ms.or(own).unwrap_or(USUAL_CYCLE_MS))
+        })
     }
 
-    fn check_silence(&self, place: Place, alignment: &mut Alignment, notes: &mut Notes) -> bool {
-        let Some((last, (short, long))) = self.rhythm.last.zip(self.timeouts_ms()) else {
+    fn known_timeouts(&self) -> Option<Timeouts> {
+        let Some(config) = &self.receiver else {
+            return self.rhythm.cycle_ms(3).map(|cycle| self.usual_timeouts(cycle));
+        };
+        let ms = f64::from(config.timeout_cycles) * f64::from(config.cycle_ms);
+        let ms = ms + self.rhythm.uncertainty_ms();
+        Some(Timeouts { probable_ms: ms, certain_ms: ms })
+    }
+
+    fn usual_timeouts(&self, cycle_ms: f64) -> Timeouts {
+        let slack = self.rhythm.uncertainty_ms();
+        let (least, most) = USUAL_TIMEOUT;
+        Timeouts { probable_ms: least * cycle_ms + slack, certain_ms: most * cycle_ms + slack }
+    }
+
+    fn check_silence(&mut self, gap: Span, alignment: &mut Alignment, notes: &mut Notes) -> bool {
+        let Some(timeouts) = self.known_timeouts() else {
+            self.early_gaps.push(gap);
+            self.early_gaps.sort_by(|a, b| b.ms().total_cmp(&a.ms()));
+            self.early_gaps.truncate(MAX_EARLY_GAPS);
             return false;
         };
-        let Some(ms) = place.ms_since(last).filter(|ms| *ms >= short) else { return false };
-        let (kind, what) = if ms >= long {
-            (fault("timeout"), "time-out")
-        } else {
-            (warning("timeout"), "probable time-out")
-        };
-        notes.find(kind, place, |from, _| {
-            format!("{what}: no main RSD from {from} for {ms:.0} ms, from {last} to {place}")
-        });
-        alignment.disturb(Cause::Silence(ms));
-        true
+        let was_silent = report_silence(gap, timeouts, notes);
+        if was_silent {
+            alignment.disturb(Cause::Silence(gap.ms()));
+        }
+        was_silent
     }
 
-    fn lose(&mut self, lost: u32, skipped: u32, place: Place, notes: &mut Notes) {
+    fn lose(&mut self, lost: u32, skipped: u32, gap: Span, notes: &mut Notes) {
         self.lost += u64::from(lost);
-        let what = if lost == 1 { "1 RSD".to_owned() } else { format!("{lost} RSDs in a row") };
+        let when = When::ended(gap.since, gap.until);
         match self.receiver.map(|config| config.window).filter(|window| skipped + 1 >= *window) {
-            Some(window) => notes.find(fault("loss"), place, |from, _| {
-                format!(
-                    "{what} from {from} lost on every network: a gap beyond the window of {window}"
-                )
+            Some(window) => notes.find(fault("loss"), when, |from, _| {
+                messages::lost_beyond_window(lost, from, window)
             }),
-            None => notes.find(warning("loss"), place, |from, _| {
-                format!("{what} from {from} lost on every network, or never sent")
-            }),
+            None => notes.find(warning("loss"), when, |from, _| messages::lost(lost, from)),
         }
     }
 
-    /// Reports who had fallen silent by the `end` of the input. `own` and `peer` are the last
-    /// frames of the two ends.
-    pub fn judge_end(&self, own: Place, peer: Place, end: Place, notes: &mut Notes) {
-        let Some(last) = self.rhythm.last else {
-            if let Some((_, place)) = self.units.iter().flatten().next() {
-                notes.find(warning("no-main"), *place, |from, _| {
-                    format!("the input holds only standby RSDs from {from}")
-                });
-            }
-            return;
-        };
-        let Some((timeout, _)) = self.timeouts_ms() else { return };
-        let outlives = |later: Place, last| later.is_later_than(last, timeout);
-        if outlives(own, last) {
-            notes.find(fault("no-main"), last, |from, _| {
-                format!("no valid main RSD from {from} since {last}, though it still sends")
-            });
-        } else if outlives(peer, own) {
-            notes.find(fault("silent"), own, |from, to| {
-                format!("{from} silent since {own}, while {to} goes on")
-            });
-        } else if outlives(end, own) {
-            notes.find(warning("silent"), own, |from, _| format!("{from} silent since {own}"));
-        }
-        for (unit, (_, last)) in [Unit::A, Unit::B]
-            .into_iter()
-            .zip(self.units)
-            .filter_map(|(unit, seen)| Some((unit, seen?)))
-        {
-            if outlives(own, last) && self.main != Some(unit) {
-                notes.find(warning("unit-silent"), last, |from, _| {
-                    format!("{from} unit {unit:?} silent since {last}")
-                });
-            }
+    /// Judges the gaps from before the cycle was known.
+    pub fn judge_early_gaps(&self, timeouts: Timeouts, notes: &mut Notes) {
+        for gap in &self.early_gaps {
+            report_silence(*gap, timeouts, notes);
         }
     }
 
-    pub fn finish(self) -> Direction {
-        Direction { messages: self.messages, lost: self.lost, ..self.rhythm.finish() }
+    pub fn finish(self, cycle_ms: Option<f64>) -> Direction {
+        Direction { messages: self.messages, lost: self.lost, ..self.rhythm.finish(cycle_ms) }
     }
+}
+
+/// Returns whether the gap is long enough to time out a receiver.
+fn report_silence(gap: Span, timeouts: Timeouts, notes: &mut Notes) -> bool {
+    let ms = gap.ms();
+    if ms < timeouts.probable_ms {
+        return false;
+    }
+    let is_certain = ms >= timeouts.certain_ms;
+    let kind = if is_certain { fault } else { warning };
+    notes.find(kind("timeout"), When::ended(gap.since, gap.until), |from, _| {
+        let what = if is_certain { messages::timeout() } else { messages::probable_timeout() };
+        messages::no_main_rsd_for(what, from, ms, At(gap.since), At(gap.until))
+    });
+    true
 }

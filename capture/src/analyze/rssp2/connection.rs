@@ -1,164 +1,156 @@
 //! One safe connection, from its CR to its end.
 
-use rssp_codec::rssp2::ale::{ConnectRequest, Header, PacketType};
+use rssp_codec::rssp2::ale::{Header, PacketType};
 use rssp_codec::rssp2::masl::{Body, Kind};
 use rssp_codec::rssp2::{Reason, Role};
+use rssp_config::language::Text;
 
 use super::Record;
-use super::links::{Close, TcpLinks};
+use super::links::{Carried, TcpLinks};
 use super::sai::Sai;
 use crate::analyze::Disconnect;
-use crate::analyze::log::{fault, warning};
+use crate::analyze::log::{When, fault, warning};
+use crate::analyze::messages::rssp2 as messages;
+use crate::analyze::wording::At;
 use crate::decode::rssp2::{Context, Layers};
-use crate::frame::{class_name, role_name};
+use crate::diagnosis::rssp2::messages::Named;
+use crate::diagnosis::rssp2::{Attempt, Ending, Stage, causes};
+use crate::frame::class_name;
 use crate::verdict::Verdict;
 use crate::window::Arrival;
-use crate::{Check, Frame, Place};
-
-/// A step of the set-up that takes longer than this has failed.
-const STEP_MS: f64 = 5000.0;
-
-/// The last step of the set-up that was seen.
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-enum Stage {
-    #[default]
-    Unknown,
-    Au1,
-    Au2,
-    Au3,
-    Ar,
-    Starting,
-    Up,
-}
-
-impl Stage {
-    /// What it means if the set-up goes no further.
-    fn failure(self) -> Option<&'static str> {
-        Some(match self {
-            Self::Au1 => {
-                "the responder did not accept the CR: it may expect other IDs, another class or another application type"
-            }
-            Self::Au2 => {
-                "the initiator did not accept AU2: probably the keys differ, or it expects another responder"
-            }
-            Self::Au3 => "the responder did not accept AU3: probably the keys differ",
-            Self::Ar => "the initiator did not start SAI after AR",
-            Self::Starting => "SAI's start was not completed: one end may use TTS and the other EC",
-            Self::Unknown | Self::Up => return None,
-        })
-    }
-}
+use crate::{Check, Frame, Place, Route};
 
 #[derive(Default)]
 pub(super) struct Connection {
-    stage: (Stage, Place),
+    pub attempt: Attempt,
+    pub first: Option<Place>,
+    /// Where the set-up last moved on.
+    moved: Place,
     /// The first authentication message with a wrong MAC.
-    unauthentic: Option<(Kind, Place)>,
-    has_verified: bool,
+    unauthentic: Option<Place>,
     /// Class D: its packets have TSNs.
     is_numbered: bool,
     /// Class A: the packet type that named the active link.
     switched: Option<PacketType>,
-    released: Option<Place>,
-    last: Place,
-    pub links: TcpLinks,
+    released: Option<(Place, Ending)>,
+    /// The beginning of the next connection that came up.
+    pub successor: Option<Place>,
+    pub last: Place,
+    links: TcpLinks,
     pub sai: Sai,
 }
 
 impl Connection {
     pub fn is_up(&self) -> bool {
-        self.stage.0 == Stage::Up && self.released.is_none() && self.links.last_close().is_none()
+        self.attempt.stage == Stage::Up && self.ending().is_none() && self.replaced().is_none()
     }
 
-    pub fn frame(&mut self, frame: &Frame, context: &Context, record: &mut Record) {
+    fn ending(&self) -> Option<(Place, Ending)> {
+        let closed = || {
+            let close = self.links.last_close()?;
+            Some((close.place, Ending::Closed { by: close.by, reset: close.reset }))
+        };
+        self.released.or_else(closed)
+    }
+
+    /// Where another connection took over, if this one has been silent since.
+    fn replaced(&self) -> Option<Place> {
+        self.successor.filter(|next| next.number > self.last.number)
+    }
+
+    /// Returns whether the frame holds its sender's newest message.
+    pub fn frame(&mut self, frame: &Frame, context: &Context, record: &mut Record) -> bool {
         let (place, layers) = (frame.place(), Layers::of(frame.bytes()));
         let intact = frame.check() != Check::Bad;
-        self.has_verified |= frame.check() == Check::Ok;
-        self.last = if self.released.is_none() { place } else { self.last };
+        self.first.get_or_insert(place);
+        if self.released.is_none() {
+            self.last = place;
+        }
         if !intact {
             self.damage(frame, &layers, context.sender, record);
         }
         let Some((header, sender)) = layers.packet.map(|packet| packet.header).zip(context.sender)
         else {
-            return;
+            return false;
         };
         // Class A numbers every packet 0, and class D only one in 65,536.
         let is_numbered =
             intact && header.packet_type == PacketType::DT && (header.tsn != 0 || self.is_numbered);
         self.is_numbered |= is_numbered;
-        let tsn = is_numbered.then_some(header.tsn);
-        let arrival = self.links.packet(
+        record.is_numbered |= is_numbered;
+        record.application_type = header.application_type;
+        let carried = Carried {
             place,
-            frame.route(),
+            route: frame.route(),
             sender,
-            tsn,
-            !context.copy,
-            &mut record.networks,
-        );
-        let by = role_name(sender);
+            kind: header.packet_type,
+            tsn: is_numbered.then_some(header.tsn),
+            is_copy: context.copy,
+            is_up: self.attempt.stage == Stage::Up,
+        };
+        let arrival = self.links.packet(&carried, &mut record.networks);
         if arrival == Some(Arrival::Again) {
-            record.log.find(fault("repeated"), sender as usize, place, || {
-                format!("the {by} sent TSN {} twice on one link", header.tsn)
-            });
+            let say = || messages::tsn_twice(Named(sender), header.tsn);
+            record.log.find(fault("repeated"), sender as usize, place, say);
         }
         if context.copy {
-            return;
+            return false;
+        }
+        // What waited behind a hole in the capture can come after the DI, though sent before it.
+        let is_open = self.released.is_none_or(|(released, _)| place.number < released.number);
+        if is_open {
+            self.advance(&layers, sender, frame, record);
         }
         self.control(&header, &layers, sender, place, record);
-        // What waited behind a hole in the capture can come after the DI, though sent before it.
-        let is_open = self.released.is_none_or(|released| place.number < released.number);
-        if let Some(message) = layers.message.filter(|_| intact && is_open) {
-            // A slower link may bring what the faster one never carried.
-            let in_order_on_link =
-                matches!(arrival, Some(Arrival::Next { .. })) && self.links.are_several();
-            self.sai.message(&message, sender, place, in_order_on_link, record);
-            self.advance(if self.sai.is_up { Stage::Up } else { Stage::Starting }, place, record);
+        let Some(message) = layers.message.filter(|_| intact && is_open) else { return false };
+        // A slower link may bring what the faster one never carried.
+        let in_order_on_link =
+            matches!(arrival, Some(Arrival::Next { .. })) && self.links.are_several();
+        self.sai.message(&message, sender, place, in_order_on_link, record)
+    }
+
+    fn advance(&mut self, layers: &Layers, sender: Role, frame: &Frame, record: &mut Record) {
+        let before = self.attempt.stage;
+        self.attempt.packet(layers, sender, frame.check());
+        if self.attempt.unauthentic.is_some() {
+            self.unauthentic.get_or_insert(frame.place());
+        }
+        if self.attempt.stage == before {
+            return;
+        }
+        self.moved = frame.place();
+        match (before, self.attempt.stage) {
+            (Stage::Unknown, Stage::Up) => record.log.event(self.moved, messages::begins_up()),
+            (_, Stage::Up) => record.log.event(self.moved, messages::connection_up()),
+            _ => {}
         }
     }
 
-    fn advance(&mut self, stage: Stage, place: Place, record: &mut Record) {
-        if stage == Stage::Up && self.stage.0 != Stage::Up {
-            let event = if self.stage.0 == Stage::Unknown {
-                "the input begins with the connection up"
-            } else {
-                "connection up"
-            };
-            record.log.event(place, event.to_owned());
-        }
-        if stage >= self.stage.0 {
-            self.stage = (stage, place);
-        }
-    }
-
-    fn damage(
-        &mut self,
-        frame: &Frame,
-        layers: &Layers,
-        sender: Option<Role>,
-        record: &mut Record,
-    ) {
+    fn damage(&self, frame: &Frame, layers: &Layers, sender: Option<Role>, record: &mut Record) {
         let (verdict, kind) = (frame.verdict, layers.pdu.map(|pdu| pdu.body.kind()));
         let is_reflected = layers.pdu.zip(sender).is_some_and(|(pdu, sender)| pdu.sender != sender);
-        let (code, remark) = match (verdict, kind) {
-            (Verdict::Mac, _) if is_reflected => {
-                ("reflected", ", and its direction flag names the other end: a reflected message")
+        let subject = sender.map_or(2, |sender| sender as usize);
+        let (code, remark): (_, fn() -> Text) = match (verdict, kind, sender) {
+            (Verdict::Mac, ..) if is_reflected => ("reflected", messages::reflected),
+            // A wrong key is said once, at the end.
+            (Verdict::Mac, Some(Kind::Au2 | Kind::Au3 | Kind::Ar), _) => return,
+            (Verdict::Mac, ..) if !self.attempt.has_verified() && self.unauthentic.is_some() => {
+                return;
             }
-            (Verdict::Mac, Some(kind @ (Kind::Au2 | Kind::Au3 | Kind::Ar))) => {
-                return self.unauthentic = self.unauthentic.or(Some((kind, frame.place())));
+            (Verdict::Mac, ..) => ("mac", messages::forged),
+            (Verdict::ShortLengthMac, _, Some(sender)) => {
+                let say = || causes::short_length_mac(sender);
+                return record.log.find(fault("mac-length"), subject, frame.place(), say);
             }
-            // The key is wrong, which is said once.
-            (Verdict::Mac, _) if !self.has_verified && self.unauthentic.is_some() => {
-                return self.stage.0 = Stage::Up;
-            }
-            (Verdict::Mac, _) => ("mac", ": damaged, forged or from another connection"),
-            (Verdict::ShortLengthMac, _) => ("mac-length", ""),
-            _ => ("malformed", ""),
+            _ => ("malformed", Text::default),
         };
-        let (by, subject) =
-            sender.map_or(("unknown end", 2), |sender| (role_name(sender), sender as usize));
-        let name = frame.type_name().replace("unknown", "packet");
         record.log.find(fault(code), subject, frame.place(), || {
-            format!("{name} from the {by}: {verdict}{remark}")
+            let by = sender.map_or_else(messages::unknown_end, |sender| Text::of(Named(sender)));
+            let name = match frame.type_name() {
+                "unknown" => messages::a_packet(),
+                name => name.into(),
+            };
+            messages::damaged(name, by, verdict, remark())
         });
     }
 
@@ -170,135 +162,120 @@ impl Connection {
         place: Place,
         record: &mut Record,
     ) {
-        let body = layers.pdu.map(|pdu| pdu.body);
-        match (header.packet_type, body) {
-            (PacketType::DI, Some(Body::Disconnect(reason))) => {
-                self.release(Some(reason), sender, place, record)
-            }
-            (PacketType::DI, _) => self.release(None, sender, place, record),
-            (PacketType::CR, _) => {
-                layers.request().iter().for_each(|request| compare(request, header, place, record));
-                self.advance(Stage::Au1, place, record);
-            }
-            (PacketType::CC, _) => self.advance(Stage::Au2, place, record),
-            (_, Some(Body::Au3)) => self.advance(Stage::Au3, place, record),
-            (_, Some(Body::Ar)) => self.advance(Stage::Ar, place, record),
-            _ => {}
-        }
         let link = match header.packet_type {
-            PacketType::SWITCH_TO_NORMAL => "normal",
-            PacketType::SWITCH_TO_REDUNDANT => "redundant",
+            PacketType::DI => {
+                let reason = layers.pdu.and_then(|pdu| match pdu.body {
+                    Body::Disconnect(reason) => Some(reason),
+                    _ => None,
+                });
+                // Some stacks answer a DI with one of their own.
+                self.released.get_or_insert((place, Ending::Released { by: sender, reason }));
+                return;
+            }
+            PacketType::CR => {
+                let Some(request) = layers.request() else { return };
+                let (class, application) = (class_name(request.class), header.application_type);
+                return record.log.event(
+                    place,
+                    messages::calls(request.caller, request.called, class, application),
+                );
+            }
+            PacketType::SWITCH_TO_NORMAL => messages::normal_link,
+            PacketType::SWITCH_TO_REDUNDANT => messages::redundant_link,
             _ => return,
         };
         // Both ends may announce one switch, and may repeat it.
         if self.switched.replace(header.packet_type) != Some(header.packet_type) {
             record.switch_overs += 1;
-            record.log.find(warning("switch-over"), 0, place, || {
-                format!("switch-over: the {} made the {link} link active", role_name(sender))
-            });
+            let say = || messages::switch_over(Named(sender), link());
+            record.log.find(warning("switch-over"), 0, place, say);
         }
     }
 
-    fn release(&mut self, reason: Option<Reason>, sender: Role, place: Place, record: &mut Record) {
-        // Some stacks answer a DI with one of their own.
-        if self.released.is_some() {
-            return;
-        }
-        self.released = Some(place);
-        let by = role_name(sender);
-        let (code, words) = (
-            reason.map(|reason| [reason.code, reason.sub]),
-            reason.map_or("no reason given", Reason::meaning),
-        );
-        record.disconnect(Disconnect { place, by, code, reason: words });
-        let said = reason.map_or(words.to_owned(), |reason| format!("reason {reason}"));
-        let message = format!("the {by} disconnected: {said}");
-        let subject =
-            reason.map_or(0, |reason| usize::from(reason.code) << 8 | usize::from(reason.sub));
-        let (kind, message) = match (reason, self.stage.0.failure()) {
-            (Some(Reason { code: 0, .. }), _) => return record.log.event(place, message),
-            (Some(Reason::MAC_IN_AU2 | Reason::MAC_IN_AU3 | Reason::MAC_IN_AR), _) => {
-                (fault("keys-differ"), format!("keys differ; {message}"))
-            }
-            (None | Some(Reason { code: 127.., .. }), Some(failure)) => {
-                (fault("set-up-failed"), format!("{failure}; {message}"))
-            }
-            // What some stacks send for any release that their user asks for.
-            (None | Some(Reason { code: 127, sub: 0 } | Reason { code: 128.., .. }), None) => {
-                (warning("disconnect"), message)
-            }
-            _ => (fault("disconnect"), message),
-        };
-        record.log.find(kind, subject, place, || message.clone());
+    pub fn closed(&mut self, place: Place, route: Route, reset: bool, record: &mut Record) {
+        let is_up = self.is_up();
+        self.links.close(place, route, reset, is_up, &mut record.log);
     }
 
     /// `end` is the end of the input, if that is why the connection is followed no further.
     pub fn conclude(self, end: Option<Place>, record: &mut Record) {
-        let close = self.links.last_close().filter(|_| self.released.is_none());
-        let ended = self.released.or(close.map(|close| close.place));
+        let (ending, replaced) = (self.ending(), self.replaced());
+        // Nobody can tell when a connection died that was only replaced.
+        let silent_until = ending.map(|(place, _)| place).or(end.filter(|_| replaced.is_none()));
         self.links.conclude(self.last, &mut record.networks);
-        self.sai.conclude(ended.or(end).unwrap_or(self.last), record);
-        if let Some((kind, place)) = self.unauthentic {
-            let (code, message) = match kind.name() {
-                name if self.has_verified => ("mac", format!("the MAC of {name} is wrong, though others are right: damaged, or replayed from another connection")),
-                _ if self.stage.0 >= Stage::Ar => ("keys-differ", "keys differ: the two devices accept each other's MACs, but the configured key is not theirs".to_owned()),
-                name => ("keys-differ", format!("keys differ: the MAC of {name} is wrong under the configured key")),
-            };
-            record.log.find(fault(code), 2, place, || message.clone());
+        self.sai.conclude(silent_until.unwrap_or(self.last), record);
+        if let Some((place, ending)) = ending {
+            record.disconnect(Disconnect::new(place, ending));
         }
-        let (stage, since) = self.stage;
-        match (close, stage.failure()) {
-            (Some(close), failure) => lost(close, failure, record),
-            (None, Some(failure))
-                if ended.is_none() && end.is_some_and(|end| end.is_later_than(since, STEP_MS)) =>
-            {
-                record.log.find(fault("set-up-failed"), stage as usize, since, || {
-                    format!("{failure}; nothing followed")
-                });
+        let is_stalled = end.is_some_and(|end| end.is_later_than(self.moved, Attempt::STEP_MS));
+        let stall = is_stalled.then_some((self.moved, Ending::Stalled));
+        let is_given_up = matches!(
+            ending,
+            Some((_, Ending::Released { reason: Some(Reason { code: 0, .. }), .. }))
+        );
+        let expected = record.expected(&self.attempt);
+        let failure = ending.or(stall).filter(|_| !is_given_up).and_then(|(place, ending)| {
+            Some((place, causes::set_up_failed(&self.attempt, ending, &expected)?))
+        });
+        if let Some((place, cause)) = failure {
+            let when = When {
+                place: self.unauthentic.or(Some(place)),
+                ..When::over(self.first.unwrap_or(place), place)
+            };
+            record.log.diagnose(fault, when, cause);
+        } else {
+            self.compare(record);
+            match (ending, replaced) {
+                (Some((place, ending)), _) => self.report_end(place, ending, record),
+                (None, Some(next)) if self.attempt.stage == Stage::Up => {
+                    let say = || messages::replaced(At(self.last), At(next));
+                    record.log.find(fault("connection-lost"), 2, When::over(self.last, next), say);
+                }
+                _ => {}
             }
-            _ => {}
+        }
+        if record.best.stage <= self.attempt.stage
+            && (self.attempt.call.is_some() || record.best.call.is_none())
+        {
+            record.best = self.attempt;
         }
     }
-}
 
-fn lost(close: Close, failure: Option<&str>, record: &mut Record) {
-    let (by, how) = (role_name(close.by), close.how());
-    record.disconnect(Disconnect {
-        place: close.place,
-        by,
-        code: None,
-        reason: "TCP ended without a DI",
-    });
-    let (code, what) = failure
-        .map_or(("connection-lost", "connection lost"), |failure| ("set-up-failed", failure));
-    record.log.find(fault(code), what.len(), close.place, || {
-        format!("{what}; the {by} {how} the last link without a DI")
-    });
-}
+    /// Says where the configuration differs from a connection that did not fail for it.
+    fn compare(&self, record: &mut Record) {
+        let (expected, first) = (record.expected(&self.attempt), self.first.unwrap_or(self.last));
+        for cause in expected.iter().flat_map(|each| each.differences(&self.attempt)) {
+            record.log.diagnose(warning, first, cause);
+        }
+        if let Some(cause) = causes::defences_differ(&self.attempt, &expected) {
+            record.log.diagnose(fault, self.moved, cause);
+        }
+        if let Some((place, cause)) = self.unauthentic.zip(causes::wrong_key(&self.attempt)) {
+            record.log.diagnose(fault, place, cause);
+        }
+    }
 
-/// Logs a CR, and what in it differs from the configuration.
-fn compare(request: &ConnectRequest, header: &Header, place: Place, record: &mut Record) {
-    let (class, application) = (class_name(request.class), header.application_type);
-    record.log.event(
-        place,
-        format!(
-            "{} calls {}: class {class}, application type 0x{application:02X}",
-            request.caller, request.called
-        ),
-    );
-    let Some(link) = record.configured else { return };
-    let hex = |byte: u8| format!("0x{byte:02X}");
-    let fields = [
-        ("class", class, link.class.map(|class| class_name(class.code()))),
-        ("application type", hex(application), link.application_type.map(hex)),
-        ("initiator", request.caller.to_string(), Some(link.initiator.to_string())),
-        ("responder", request.called.to_string(), Some(link.responder.to_string())),
-    ];
-    for (subject, (name, wire, configured)) in fields.into_iter().enumerate() {
-        if let Some(configured) = configured.filter(|configured| *configured != wire) {
-            record.log.find(warning("parameters-differ"), subject, place, || {
-                format!("the {name} on the wire is {wire}, configured {configured}")
-            });
+    fn report_end(&self, place: Place, ending: Ending, record: &mut Record) {
+        let (kind, subject) = match ending {
+            Ending::Released { reason: Some(Reason { code: 0, .. }), .. } => {
+                return record.log.event(place, ending.into());
+            }
+            // What some stacks send for any release that their user asks for.
+            Ending::Released {
+                reason: None | Some(Reason { code: 127, sub: 0 } | Reason { code: 128.., .. }),
+                ..
+            } => (warning("disconnect"), 0),
+            Ending::Released { reason: Some(Reason { code, sub }), .. } => {
+                (fault("disconnect"), usize::from(code) << 8 | usize::from(sub))
+            }
+            _ => {
+                let say = || messages::connection_lost(Text::from(ending));
+                return record.log.find(fault("connection-lost"), 0, place, say);
+            }
+        };
+        match causes::long_message_refused(&self.attempt, ending) {
+            Some(cause) => record.log.diagnose(fault, place, cause),
+            None => record.log.find(kind, subject, place, || Text::from(ending)),
         }
     }
 }

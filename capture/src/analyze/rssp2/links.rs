@@ -1,15 +1,23 @@
 //! The TCP connections under an RSSP-II connection, and the networks that they use.
 
-use rssp_codec::rssp2::Role;
+use std::collections::VecDeque;
+use std::net::{IpAddr, SocketAddr};
 
-use crate::analyze::log::{Log, Outages, warning};
+use rssp_codec::rssp2::Role;
+use rssp_codec::rssp2::ale::PacketType;
+
+use crate::analyze::log::{Log, When, warning};
+use crate::analyze::messages::rssp2 as messages;
+use crate::analyze::outages::{How, Outages};
 use crate::analyze::result::Tally;
-use crate::analyze::{Network, rank};
+use crate::analyze::{Network, START_MS, rank};
+use crate::diagnosis::rssp2::causes;
 use crate::parameters::touches;
 use crate::window::{Arrival, Window};
 use crate::{Place, Route, Rssp2Parameters};
 
 const MAX_NETWORKS: usize = 16;
+const MAX_RETURNS: usize = 16;
 /// A class D link is silent when it has missed this many packets, over this long.
 const SILENT_AFTER: (u64, f64) = (4, 1000.0);
 /// A link that closes this shortly before the end of its connection is part of that end.
@@ -24,10 +32,17 @@ struct Carrier {
     route: Option<Route>,
     tally: Tally,
     last: Place,
+    /// Where the latest connections began to use it.
+    returns: VecDeque<Place>,
     outages: Outages,
 }
 
 impl Networks {
+    /// The initiator's host and the responder's socket on each.
+    pub fn ends(&self) -> impl Iterator<Item = (IpAddr, SocketAddr)> {
+        self.0.iter().filter_map(|carrier| carrier.route).map(|route| (route.from.ip(), route.to))
+    }
+
     /// The initiator's port changes with each TCP connection, so it does not count.
     fn index_of(&mut self, route: Option<Route>, place: Place) -> Option<usize> {
         let key = |route: Option<Route>| route.map(|route| (route.from.ip(), route.to));
@@ -37,6 +52,7 @@ impl Networks {
                 route,
                 tally: Tally::default(),
                 last: place,
+                returns: VecDeque::new(),
                 outages: Outages::default(),
             });
             return Some(self.0.len() - 1);
@@ -44,7 +60,30 @@ impl Networks {
         known
     }
 
-    pub fn finish(self, configured: Option<&Rssp2Parameters>, log: &mut Log) -> Vec<Network> {
+    /// Holds each network against the connections that came after the one in which it stopped.
+    fn follow_across_connections(&mut self) {
+        let latest = self.0.iter().map(|carrier| (carrier.returns.back().copied(), carrier.last));
+        let latest = latest
+            .filter_map(|(began, last)| Some((began?, last)))
+            .max_by_key(|(began, _)| began.number);
+        for Carrier { returns, outages, last, .. } in &mut self.0 {
+            outages.restore(|since| returns.iter().copied().find(|at| at.number > since.number));
+            let is_left_out = latest.is_some_and(|(began, ended)| {
+                last.number < began.number && ended.is_later_than(began, START_MS)
+            });
+            if is_left_out && !outages.is_open() {
+                outages.push(How::Silent, *last, None);
+            }
+        }
+    }
+
+    pub fn finish(
+        mut self,
+        configured: Option<&Rssp2Parameters>,
+        end: Place,
+        log: &mut Log,
+    ) -> Vec<Network> {
+        self.follow_across_connections();
         let order = |network: &Carrier| network.route.map(|route| (route.to, route.from.ip()));
         let addresses = configured.map_or(&[][..], |link| &link.addresses);
         let mut networks = Vec::new();
@@ -60,15 +99,13 @@ impl Networks {
             let number = listed
                 .map_or_else(|| rank(&order(carrier), self.0.iter().map(order)), |index| index + 1);
             let network = Network::new(number, carrier.route, carrier.tally, carrier.last);
-            carrier.outages.report(&network, index, log);
+            carrier.outages.report(&network, index, end, log);
             networks.push(network);
         }
         for (number, address) in (1..).zip(addresses) {
             if !networks.is_empty() && networks.iter().all(|seen| seen.network != number) {
-                let message = format!(
-                    "network {number} ({address}) carries no packet: it is down, or was not captured"
-                );
-                log.conclude(warning("network-absent"), number, None, message);
+                let say = || messages::network_absent(number, address);
+                log.find(warning("network-absent"), number, When::throughout(None).on(number), say);
             }
         }
         networks.sort_by_key(|network| network.network);
@@ -85,8 +122,8 @@ pub(super) struct Close {
 }
 
 impl Close {
-    pub fn how(self) -> &'static str {
-        if self.reset { "reset" } else { "closed" }
+    fn how(self) -> How {
+        if self.reset { How::Reset } else { How::Closed }
     }
 }
 
@@ -100,6 +137,23 @@ struct Tcp {
     missed: u64,
     last: Place,
     close: Option<Close>,
+    /// For a TCP connection that joins a connection which is up: the first packet of each end.
+    joining: Option<[Option<PacketType>; 2]>,
+    /// When the outage began that such a TCP connection will end, once it is answered.
+    away: Option<(How, Place)>,
+}
+
+/// A packet, as its link sees it.
+pub(super) struct Carried {
+    pub place: Place,
+    pub route: Option<Route>,
+    pub sender: Role,
+    pub kind: PacketType,
+    /// Its TSN, if it is intact and numbered.
+    pub tsn: Option<u16>,
+    pub is_copy: bool,
+    /// Its connection is up already.
+    pub is_up: bool,
 }
 
 impl Tcp {
@@ -112,24 +166,21 @@ impl Tcp {
 pub(super) struct TcpLinks(Vec<Tcp>);
 
 impl TcpLinks {
-    /// Takes a packet, with its TSN if it is intact and numbered. Returns how that number relates
-    /// to the earlier ones on the same link.
-    pub fn packet(
-        &mut self,
-        place: Place,
-        route: Option<Route>,
-        sender: Role,
-        tsn: Option<u16>,
-        is_new: bool,
-        networks: &mut Networks,
-    ) -> Option<Arrival> {
+    /// Returns how the packet's TSN relates to the earlier ones on the same link.
+    pub fn packet(&mut self, packet: &Carried, networks: &mut Networks) -> Option<Arrival> {
+        let Carried { place, route, sender, tsn, .. } = *packet;
         let route =
             route.map(|route| if sender == Role::Initiator { route } else { route.reversed() });
         let network = networks.index_of(route, place)?;
-        if is_new && tsn.is_some() {
+        if !packet.is_copy && tsn.is_some() {
             self.0.iter_mut().for_each(|link| link.missed += 1);
         }
         let index = self.0.iter().position(|link| link.network == network).unwrap_or_else(|| {
+            let returns = &mut networks.0[network].returns;
+            if returns.len() == MAX_RETURNS {
+                returns.remove(MAX_RETURNS / 2);
+            }
+            returns.push_back(place);
             self.0.push(Tcp {
                 network,
                 route,
@@ -137,13 +188,26 @@ impl TcpLinks {
                 missed: 0,
                 last: place,
                 close: None,
+                joining: packet.is_up.then_some([None; 2]),
+                away: None,
             });
             self.0.len() - 1
         });
         let (link, carrier) = (&mut self.0[index], &mut networks.0[network]);
-        if link.route != route || link.is_silent(place) {
-            let (how, since) =
-                link.close.take().map_or(("silent", link.last), |close| (close.how(), close.place));
+        let is_reopened =
+            link.route != route || (link.close.is_some() && packet.kind == PacketType::CR);
+        if is_reopened || link.is_silent(place) {
+            let stopped = link.close.take().map(|close| (close.how(), close.place));
+            link.away.get_or_insert(stopped.unwrap_or((How::Silent, link.last)));
+            link.joining = is_reopened.then_some([None; 2]);
+        }
+        if let Some(firsts) = &mut link.joining {
+            firsts[sender as usize].get_or_insert(packet.kind);
+        }
+        // An end that sends nothing cannot answer, so a link that stays open counts as well.
+        let is_taken = link.joining.is_none_or(|firsts| firsts[1].is_some())
+            || (!is_reopened && place.is_later_than(link.last, 0.0) && link.close.is_none());
+        if let Some((how, since)) = link.away.take_if(|_| is_taken) {
             carrier.outages.push(how, since, Some(place));
         }
         (link.route, link.last, link.missed) = (route, place, 0);
@@ -163,10 +227,23 @@ impl TcpLinks {
         self.0.len() > 1
     }
 
-    pub fn close(&mut self, place: Place, route: Route, reset: bool) {
+    /// `is_up` says whether the connection is up, and so goes on without this link.
+    pub fn close(&mut self, place: Place, route: Route, reset: bool, is_up: bool, log: &mut Log) {
         for (by, route) in [(Role::Initiator, route), (Role::Responder, route.reversed())] {
+            let others_are_open =
+                self.0.iter().any(|link| link.route != Some(route) && link.close.is_none());
             for link in self.0.iter_mut().filter(|link| link.route == Some(route)) {
                 link.close = Some(Close { place, by, reset });
+                let cause = match link
+                    .joining
+                    .filter(|_| by == Role::Responder && is_up && others_are_open)
+                {
+                    Some([Some(PacketType::CR), None]) => causes::joined_with_request(route.to),
+                    Some([Some(PacketType::DT), None]) => causes::joined_without_request(route.to),
+                    _ => continue,
+                };
+                // One such close may be chance. The outage under it makes it a fault.
+                log.diagnose(warning, When::throughout(Some(place)), cause);
             }
         }
     }
@@ -181,13 +258,14 @@ impl TcpLinks {
     pub fn conclude(&self, last: Place, networks: &mut Networks) {
         for link in &self.0 {
             let (how, since) = match link.close {
+                Some(_) if link.away.is_some() => link.away.unwrap_or((How::Silent, link.last)),
                 Some(close)
                     if link.missed >= SILENT_AFTER.0
                         || last.is_later_than(close.place, CLOSING_MS) =>
                 {
                     (close.how(), close.place)
                 }
-                None if link.is_silent(last) => ("silent", link.last),
+                None if link.is_silent(last) => (How::Silent, link.last),
                 _ => continue,
             };
             let carrier = &mut networks.0[link.network];

@@ -1,6 +1,7 @@
 //! Follows RSSP-II links through their successive connections.
 
 mod connection;
+mod link;
 mod links;
 mod offsets;
 mod sai;
@@ -8,21 +9,16 @@ mod sai;
 use std::collections::BTreeMap;
 
 use rssp_codec::rssp2::Role;
+use rssp_config::text::escape;
 
-use self::connection::Connection;
-use self::links::Networks;
-use self::sai::Figures;
-use super::log::{Log, fault, warning};
-use super::{Direction, Disconnect, Link, MAX_LINKS, Severity};
+use self::link::{Record, State};
+use super::log::{Log, Span, fault, warning};
+use super::messages::rssp2 as messages;
+use super::refusals::Refusals;
+use super::{Link, MAX_LINKS};
 use crate::decode::rssp2::{Context, Identity};
-use crate::frame::role_name;
 use crate::parameters::touches;
-use crate::verdict::Verdict;
-use crate::{Counts, Frame, Parameters, Place, Protocol, Route, Rssp2Parameters};
-
-/// Connections of one link that are followed at a time: a live one, and attempts beside it.
-const MAX_CONNECTIONS: usize = 4;
-const MAX_DISCONNECTS: usize = 50;
+use crate::{Counts, Frame, Parameters, Place, Route, Rssp2Parameters};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Key {
@@ -31,73 +27,48 @@ enum Key {
     Nameless(Option<u64>),
 }
 
-/// What outlasts a link's connections.
-#[derive(Default)]
-struct Record<'p> {
-    configured: Option<&'p Rssp2Parameters>,
-    networks: Networks,
-    /// By sender.
-    figures: [Figures; 2],
-    disconnects: Vec<Disconnect>,
-    switch_overs: u64,
-    log: Log,
-}
-
-impl Record<'_> {
-    fn disconnect(&mut self, disconnect: Disconnect) {
-        self.disconnects.truncate(MAX_DISCONNECTS - 1);
-        self.disconnects.push(disconnect);
-    }
-}
-
-#[derive(Default)]
-struct State<'p> {
-    live: BTreeMap<u64, Connection>,
-    connections: u64,
-    frames: Counts,
-    /// Why some MACs could not be checked.
-    unchecked: Option<(Place, Verdict)>,
-    record: Record<'p>,
-}
-
 pub(super) struct Links<'p> {
     parameters: &'p Parameters,
     links: BTreeMap<Key, Box<State<'p>>>,
     by_session: BTreeMap<u64, Key>,
     /// For each configured link, the first SYN to one of its addresses, and their count.
     dials: BTreeMap<usize, (Place, Route, u64)>,
+    pub refusals: Refusals,
     pub unfollowed: u64,
 }
 
 impl<'p> Links<'p> {
     pub fn new(parameters: &'p Parameters) -> Self {
-        let (links, by_session, dials) = Default::default();
-        Self { parameters, links, by_session, dials, unfollowed: 0 }
+        let (links, by_session, dials, refusals) = Default::default();
+        Self { parameters, links, by_session, dials, refusals, unfollowed: 0 }
     }
 
     pub fn frame(&mut self, frame: &Frame, context: &Context) {
         let absorbed = context.absorbed.and_then(|session| self.dissolve(session));
         let key = context.identity.map_or(Key::Nameless(context.session), Key::Named);
         if context.absorbed.is_some() {
-            self.rename(context, key);
+            self.rename(frame, context, key);
         }
         if self.links.len() == MAX_LINKS && !self.links.contains_key(&key) {
-            return self.unfollowed += 1;
+            self.unfollowed += 1;
+            return;
         }
-        let link =
-            self.links.entry(key).or_insert_with(|| State::new(context.identity, self.parameters));
+        let link = self.links.entry(key).or_insert_with(|| {
+            let mut link = Box::<State>::default();
+            identify(&mut link.record, frame, context, self.parameters);
+            link
+        });
         link.frames.add(absorbed.unwrap_or_default());
-        link.frames.count(frame.check());
-        if matches!(frame.verdict, Verdict::NoKey | Verdict::NoHandshake) {
-            link.unchecked.get_or_insert((frame.place(), frame.verdict));
-        }
         let session = context.session.unwrap_or_default();
         if !link.live.contains_key(&session) {
             link.make_room().into_iter().for_each(|old| _ = self.by_session.remove(&old));
             link.connections += 1;
             self.by_session.insert(session, key);
         }
-        link.live.entry(session).or_default().frame(frame, context, &mut link.record);
+        let is_newest = link.frame(session, frame, context);
+        if let Some(sender) = context.sender.filter(|_| is_newest) {
+            link.signals.message(sender as usize, frame, self.parameters);
+        }
     }
 
     /// Forgets a session that was part of another. Returns its frames, if its link goes with it.
@@ -113,11 +84,11 @@ impl<'p> Links<'p> {
     }
 
     /// Moves a nameless link whose CR has now been seen to `key`, unless that has a past of its own.
-    fn rename(&mut self, context: &Context, key: Key) {
+    fn rename(&mut self, frame: &Frame, context: &Context, key: Key) {
         if !self.links.contains_key(&key)
             && let Some(mut link) = self.links.remove(&Key::Nameless(context.session))
         {
-            link.record.configured = configured(context.identity, self.parameters);
+            identify(&mut link.record, frame, context, self.parameters);
             self.by_session.extend(context.session.map(|session| (session, key)));
             self.links.insert(key, link);
         }
@@ -132,108 +103,139 @@ impl<'p> Links<'p> {
     }
 
     pub fn closed(&mut self, session: u64, place: Place, route: Route, reset: bool) {
-        if let Some(connection) = self.connection(session) {
-            connection.links.close(place, route, reset);
+        if let Some(link) = self.link_of(session) {
+            link.closed(session, place, route, reset);
         }
     }
 
     pub fn hole(&mut self, session: u64) {
-        if let Some(connection) = self.connection(session) {
+        if let Some(connection) = self.link_of(session).and_then(|link| link.live.get_mut(&session))
+        {
             connection.sai.hole();
         }
     }
 
-    fn connection(&mut self, session: u64) -> Option<&mut Connection> {
-        self.links.get_mut(self.by_session.get(&session)?)?.live.get_mut(&session)
+    fn link_of(&mut self, session: u64) -> Option<&mut State<'p>> {
+        self.links.get_mut(self.by_session.get(&session)?).map(|link| &mut **link)
     }
 
-    pub fn finish(self, end: Place, general: &mut Log) -> Vec<Link> {
+    pub fn finish(mut self, input: Span, general: &mut Log) -> Vec<(Link, Log)> {
         for (index, link) in self.parameters.rssp2_links().iter().enumerate() {
-            let is_it = |state: &State| {
-                state.record.configured.is_some_and(|known| std::ptr::eq(known, link))
-            };
-            if self.links.values().any(|state| is_it(state)) {
+            let is_first = |other: &Rssp2Parameters| is_same_link(other, link);
+            let is_its_second_file = self.parameters.rssp2_links()[..index].iter().any(is_first);
+            if !is_its_second_file && !self.links.values().any(|state| state.is(link)) {
+                self.report_absent(index, link, general);
+            }
+        }
+        let spans = self.hand_over(input);
+        let finish = |(key, link): (Key, Box<State>)| {
+            let identity = if let Key::Named(identity) = key { Some(identity) } else { None };
+            link.finish(identity, spans.get(&key).copied().unwrap_or(input), &self.refusals)
+        };
+        self.links.into_iter().map(finish).collect()
+    }
+
+    fn report_absent(&self, index: usize, link: &Rssp2Parameters, general: &mut Log) {
+        let (name, subject) = (escape(&link.name), MAX_LINKS + index);
+        let is_listed =
+            |route: Route| link.addresses.iter().any(|address| touches(route, *address));
+        let is_used = self
+            .links
+            .values()
+            .any(|state| state.record.networks.ends().any(|(_, to)| link.addresses.contains(&to)));
+        let refused = self.refusals.spells().find(|spell| is_listed(spell.first.route) && !is_used);
+        let dials =
+            self.dials.get(&index).filter(|(.., count)| *count > 2 && self.links.is_empty());
+        if let Some(spell) = refused {
+            let cause = spell.diagnosis("address").with(Some(messages::of_link(name)));
+            general.conclude(fault(cause.code), subject, Some(spell.span.since), cause);
+        } else if let Some((place, route, count)) = dials {
+            let text = messages::dials_without_request(count, route.to, name);
+            general.conclude(fault("unreachable"), subject, Some(*place), text);
+        } else {
+            let text = messages::link_absent(link.initiator, link.responder, name);
+            general.conclude(warning("link-absent").doubt(), subject, None, text);
+        }
+    }
+
+    /// A connection that began before the input has no name, and so is a link apart from the
+    /// connections that follow it. Gives each of the two its own part of the input.
+    fn hand_over(&mut self, input: Span) -> BTreeMap<Key, Span> {
+        let mut spans = BTreeMap::new();
+        let nameless: Vec<_> =
+            self.links.keys().copied().filter(|key| matches!(key, Key::Nameless(_))).collect();
+        for key in nameless {
+            let old = &self.links[&key];
+            let Some(heard) = old.heard else { continue };
+            let successors = self.links.iter().filter_map(|(key, new)| {
+                let first = new.heard?.since;
+                let shares = |ends| old.record.networks.ends().any(|known| known == ends);
+                let follows =
+                    first.number > heard.until.number && new.record.networks.ends().any(shares);
+                follows.then_some((*key, first))
+            });
+            let Some((successor, first)) = successors.min_by_key(|(_, first)| first.number) else {
                 continue;
-            }
-            let (name, subject) = (&link.name, MAX_LINKS + index);
-            match self.dials.get(&index).filter(|(.., count)| *count > 2 && self.links.is_empty()) {
-                Some((place, route, count)) => {
-                    let message = format!(
-                        "{count} attempts to connect to {} (link \"{name}\") led to no CR: nothing listens there, or it cannot be reached",
-                        route.to
-                    );
-                    general.conclude(fault("unreachable"), subject, Some(*place), message);
-                }
-                None => {
-                    let message = format!(
-                        "the input holds no CR between {} and {} (link \"{name}\")",
-                        link.initiator, link.responder
-                    );
-                    general.conclude(warning("link-absent"), subject, None, message);
-                }
-            }
+            };
+            spans.entry(key).or_insert(input).until = first;
+            spans.entry(successor).or_insert(input).since = first;
+            let connections =
+                self.links.get_mut(&key).into_iter().flat_map(|old| old.live.values_mut());
+            connections.for_each(|connection| connection.successor = Some(first));
         }
-        self.links.into_iter().map(|(key, link)| link.finish(key, end)).collect()
+        spans
     }
 }
 
-fn configured(identity: Option<Identity>, parameters: &Parameters) -> Option<&Rssp2Parameters> {
-    let Identity { initiator, responder, application_type } = identity?;
-    parameters.rssp2_link([initiator.id, responder.id], application_type)
+impl State<'_> {
+    /// Whether it is the configured `link`, or failed attempts that were meant to be.
+    fn is(&self, link: &Rssp2Parameters) -> bool {
+        let has_failed = || self.live.values().all(|connection| connection.attempt.is_unfinished());
+        let is_meant = self.record.meant.iter().any(|meant| is_same_link(meant, link));
+        is_meant && (self.record.configured.is_some() || has_failed())
+    }
 }
 
-impl<'p> State<'p> {
-    fn new(identity: Option<Identity>, parameters: &'p Parameters) -> Box<Self> {
-        let configured = configured(identity, parameters);
-        Box::new(Self { record: Record { configured, ..Record::default() }, ..Self::default() })
-    }
+fn is_same_link(one: &Rssp2Parameters, other: &Rssp2Parameters) -> bool {
+    let name = |link: &Rssp2Parameters| (link.initiator, link.responder, link.application_type);
+    name(one) == name(other)
+}
 
-    /// Concludes a connection, if there are too many, and returns its session.
-    fn make_room(&mut self) -> Option<u64> {
-        let candidates = self.live.iter().filter(|_| self.live.len() == MAX_CONNECTIONS);
-        let session = *candidates.min_by_key(|(_, connection)| connection.is_up())?.0;
-        self.live.remove(&session)?.conclude(None, &mut self.record);
-        Some(session)
-    }
-
-    fn finish(mut self, key: Key, end: Place) -> Link {
-        self.live
-            .into_values()
-            .for_each(|connection| connection.conclude(Some(end), &mut self.record));
-        let Record { configured, networks, figures, mut disconnects, switch_overs, mut log } =
-            self.record;
-        if let Some((place, why)) = self.unchecked {
-            let which = if self.frames.ok > 0 { "some MACs" } else { "MACs" };
-            log.conclude(
-                (Severity::Note, "unchecked"),
-                0,
-                Some(place),
-                format!("{which} were not checked: {why}"),
-            );
+/// Finds the configurations that a link's CR is to be compared with.
+fn identify<'p>(
+    record: &mut Record<'p>,
+    frame: &Frame,
+    context: &Context,
+    parameters: &'p Parameters,
+) {
+    let Some(Identity { initiator, responder, application_type }) = context.identity else {
+        return;
+    };
+    let configured = parameters.rssp2_link([initiator.id, responder.id], application_type);
+    let role = |link: &Rssp2Parameters| link.end.map(|end| end.role);
+    let is_dialled = |link: &Rssp2Parameters| {
+        frame
+            .route()
+            .is_some_and(|route| link.addresses.iter().any(|address| touches(route, *address)))
+    };
+    let is_meant = |link: &&Rssp2Parameters| match configured {
+        // The file of the other end.
+        Some(known) => {
+            let has_same_ids =
+                [link.initiator.id, link.responder.id] == [initiator.id, responder.id];
+            role(link) != role(known)
+                && (has_same_ids || (is_dialled(link) && link.name == known.name))
         }
-        let networks = networks.finish(configured, &mut log);
-        let ends = match key {
-            Key::Named(identity) => {
-                [identity.initiator, identity.responder].map(|end| end.to_string())
-            }
-            Key::Nameless(_) => {
-                [Role::Initiator, Role::Responder].map(|role| role_name(role).to_owned())
-            }
-        };
-        let direction = |(side, figures): (usize, Figures)| Direction {
-            from: ends[side].clone(),
-            to: ends[1 - side].clone(),
-            ..figures.finish()
-        };
-        let directions = figures
-            .into_iter()
-            .enumerate()
-            .map(direction)
-            .filter(|direction| direction.messages > 0)
-            .collect();
-        disconnects.sort_by_key(|disconnect| disconnect.place.number);
-        let (name, connections) = (configured.map(|link| link.name.clone()), self.connections);
-        let link = Link::new(Protocol::Rssp2, ends, self.frames, log);
-        Link { name, connections, switch_overs, directions, networks, disconnects, ..link }
+        None => {
+            is_dialled(link)
+                && (role(link) == Some(Role::Responder) || link.initiator.id == initiator.id)
+        }
+    };
+    let mut others: Vec<_> = parameters.rssp2_links().iter().filter(is_meant).collect();
+    if configured.is_some() {
+        others.sort_by_key(|link| link.application_type != Some(application_type));
+        others.truncate(1);
     }
+    record.configured = configured;
+    record.meant = configured.into_iter().chain(others).collect();
 }

@@ -6,7 +6,8 @@ use rssp_codec::rssp2::sai::{Body, Message, Stamps, TICK_MS};
 use super::Record;
 use crate::Place;
 use crate::analyze::log::warning;
-use crate::frame::role_name;
+use crate::analyze::messages::rssp2 as messages;
+use crate::diagnosis::rssp2::messages::Named;
 
 /// An update request is answered at once, so one that is this old never will be.
 const ANSWER_MS: f64 = 1000.0;
@@ -96,17 +97,17 @@ impl Offsets {
 
     fn update(&mut self, mut update: Update, bound: u32, from: Role, record: &mut Record) {
         let (own, peer, place) = (from as usize, from.peer() as usize, update.place);
-        let (by, other, echoed) = (role_name(from), role_name(from.peer()), update.echoed);
+        let (by, other, echoed) = (Named(from), Named(from.peer()), update.echoed);
         if let Some(request) = self.0[peer].pending.take_if(|request| request.stamp == echoed) {
             self.0[peer].answered = Some((request, update));
             self.set_minimum(peer, bound, record);
-            return record.log.event(place, format!("the {other} updates its clock offset"));
+            return record.log.event(place, messages::updates_offset(other));
         }
         // A link that was not captured brought this request sooner, so its answer came first.
         let answers_it = |open: &mut Update| open.echoed == update.stamp && !update.shares_stamp;
         if let Some(answer) = self.0[peer].pending.take_if(answers_it) {
             self.0[own].answered = Some((update, answer));
-            return record.log.event(place, format!("the {by} updates its clock offset"));
+            return record.log.event(place, messages::updates_offset(by));
         }
         if self.0[peer].superseded.take_if(|stamp| *stamp == echoed).is_some() {
             return;
@@ -118,7 +119,7 @@ impl Offsets {
                 if request.shares_stamp && !place.is_later_than(first.place, ANSWER_MS) =>
             {
                 record.log.find(warning("updates-crossed"), 1, first.place, || {
-                    format!("offset update requests crossed, and the {other}'s has the same time stamp as its data before, so the {by}'s request looks like the answer")
+                    messages::crossed_with_shared_stamp(other, by)
                 });
                 self.0[own].superseded = Some(update.stamp);
                 update = Update { looks_like_answer: true, ..first };
@@ -128,9 +129,7 @@ impl Offsets {
                 .pending
                 .is_some_and(|open| !place.is_later_than(open.place, ANSWER_MS)) =>
             {
-                record.log.find(warning("updates-crossed"), 0, place, || {
-                    "offset update requests crossed".to_owned()
-                });
+                record.log.find(warning("updates-crossed"), 0, place, messages::crossed);
             }
             None => {}
         }
@@ -156,18 +155,17 @@ fn note_age(age_ms: i64, sender: Role, place: Place, record: &mut Record) {
     record.check_age(sender, age_ms as f64, place);
     if age_ms < LEAST_AGE_MS {
         record.log.find(warning("negative-age"), sender as usize, place, || {
-            format!("a message from the {} has an age of {age_ms} ms: the clocks have drifted since the last offset update", role_name(sender))
+            messages::negative_age(Named(sender), age_ms)
         });
     }
 }
 
 fn unanswered(request: Update, from: Role, record: &mut Record) {
-    let why = if request.looks_like_answer {
-        ": it echoes the time stamp of the peer's own last request, so the peer may have taken it for an answer"
-    } else {
-        ""
-    };
     record.log.find(warning("update-unanswered"), from as usize, request.place, || {
-        format!("the {}'s offset update request went unanswered{why}", role_name(from))
+        if request.looks_like_answer {
+            messages::update_taken_for_answer(Named(from))
+        } else {
+            messages::update_unanswered(Named(from))
+        }
     });
 }

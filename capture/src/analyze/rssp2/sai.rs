@@ -6,9 +6,12 @@ use rssp_codec::rssp2::sai::{Ack, Body, Defence, EC_VERSION, Message, TICK_MS};
 use super::Record;
 use super::offsets::Offsets;
 use crate::analyze::Direction;
-use crate::analyze::log::{fault, warning};
+use crate::analyze::log::{Kind, Span, When, fault, warning};
+use crate::analyze::messages::{report, rssp2 as messages};
 use crate::analyze::series::{Rhythm, Series};
-use crate::frame::role_name;
+use crate::analyze::wording::At;
+use crate::diagnosis::rssp2::causes::defence_name;
+use crate::diagnosis::rssp2::messages::Named;
 use crate::window::{Arrival, Window};
 use crate::{Place, Rssp2Parameters};
 
@@ -16,6 +19,11 @@ use crate::{Place, Rssp2Parameters};
 const DRIFT: f64 = 0.001;
 /// The usual T_syn.
 const ACKNOWLEDGEMENT_MS: f64 = 5000.0;
+/// A sender that has kept a cycle without announcing it may lawfully pause. After this long it is
+/// missed, and after the second time, in which not even an offset update has come, it is dead.
+const UNANNOUNCED_MS: (f64, f64) = (10_000.0, 60_000.0);
+/// A sender without a cycle shows by its offset updates that it lives, at least this often.
+const LONGEST_UPDATE_PERIOD_MS: f64 = 360_000.0;
 
 /// The measurements of one direction, over all connections.
 #[derive(Default)]
@@ -25,19 +33,23 @@ pub(super) struct Figures {
     rhythm: Rhythm,
     pub ages: Series,
     pub clock_offset_ms: Option<i64>,
+    pub payload_len: Option<[usize; 2]>,
+    /// The time between messages that the sender last announced.
+    pub period_ms: Option<f64>,
 }
 
 impl Figures {
     pub fn finish(self) -> Direction {
-        let Self { messages, lost, rhythm, ages, clock_offset_ms } = self;
+        let Self { messages, lost, rhythm, ages, clock_offset_ms, payload_len, .. } = self;
         let mut direction = Direction {
             messages,
             lost,
             clock_offset_ms,
+            payload_len,
             max_age_ms: ages.max(),
-            ..rhythm.finish()
+            ..rhythm.finish(None)
         };
-        direction.plots.extend(ages.plot("Age of messages"));
+        direction.plots.extend(ages.plot(report::age_of_messages()));
         direction
     }
 }
@@ -51,13 +63,11 @@ impl Record<'_> {
     pub fn check_age(&mut self, sender: Role, age_ms: f64, place: Place) {
         let limit = self.max_age_ms();
         if age_ms > limit {
-            let (kind, whose) = if self.configured.is_some() {
-                (fault("stale"), "configured")
-            } else {
-                (warning("stale"), "usual")
-            };
-            self.log.find(kind, sender as usize, place, || {
-                format!("a message from the {} was delayed: {age_ms:.0} ms old, over the {whose} limit of {limit} ms", role_name(sender))
+            let is_configured = self.configured.is_some();
+            let kind = if is_configured { fault } else { warning };
+            self.log.find(kind("stale"), sender as usize, place, || {
+                let whose = if is_configured { messages::configured() } else { messages::usual() };
+                messages::stale(Named(sender), age_ms, whose, limit)
             });
         }
     }
@@ -83,7 +93,7 @@ pub(super) struct Sai {
     senders: [Sender; 2],
     offsets: Offsets,
     defence: Option<Defence>,
-    pub is_up: bool,
+    is_up: bool,
 }
 
 impl Sai {
@@ -92,6 +102,7 @@ impl Sai {
     }
 
     /// `may_be_late` allows for a message that only a slower link carried.
+    /// Returns whether it is the sender's newest.
     pub fn message(
         &mut self,
         message: &Message,
@@ -99,25 +110,26 @@ impl Sai {
         place: Place,
         may_be_late: bool,
         record: &mut Record,
-    ) {
+    ) -> bool {
         self.check_defence(message.body.defence(), from, place, record);
         if !self.senders[from as usize].check_order(message.sn, from, place, may_be_late, record) {
-            return;
+            return false;
+        }
+        if let len @ 1.. = message.body.payload().len() {
+            let lens = record.figures[from as usize].payload_len.get_or_insert([len; 2]);
+            *lens = [lens[0].min(len), lens[1].max(len)];
         }
         self.senders[from as usize].check_time(message, from, place, record);
-        let (by, sender) = (role_name(from), &mut self.senders[from as usize]);
+        let (by, sender) = (Named(from), &mut self.senders[from as usize]);
         match message.body {
             Body::OffsetStart { period } | Body::OffsetAnswer1 { period } => {
                 sender.period_ms = (period > 0).then(|| f64::from(period) * f64::from(TICK_MS));
             }
-            Body::OffsetEnd { valid: false } => record.log.find(fault("offsets-invalid"), 0, place, || {
-                "the initiator found the clock offsets invalid: transit times varied too much during the start, or the two estimates disagree".to_owned()
-            }),
             Body::EcStart { version, period_ms, .. } => {
                 sender.period_ms = (period_ms > 0).then_some(period_ms.into());
                 if version != EC_VERSION || period_ms == 0 {
                     record.log.find(fault("ec-start"), from as usize, place, || {
-                        format!("the {by}'s EC start has version {version} and period {period_ms} ms; version {EC_VERSION} and a period above 0 are required")
+                        messages::ec_start(by, version, period_ms, EC_VERSION)
                     });
                 }
                 self.is_up |= from == Role::Responder;
@@ -127,25 +139,21 @@ impl Sai {
                 self.acknowledgement(ack, from, place, record);
             }
             Body::OffsetEnd { valid: true } | Body::TtsData(_) => self.is_up = true,
-            Body::OffsetAnswer2 | Body::OffsetEstimate { .. } => {}
+            Body::OffsetAnswer2 | Body::OffsetEstimate { .. } | Body::OffsetEnd { .. } => {}
         }
+        record.figures[from as usize].period_ms = self.senders[from as usize].period_ms;
         if message.body.defence() == Defence::Tts {
             self.offsets.message(message, from, place, record);
         }
+        true
     }
 
+    /// A difference during the start is the set-up's trouble.
     fn check_defence(&mut self, used: Defence, from: Role, place: Place, record: &mut Record) {
-        let configured = record.configured.and_then(|link| link.defence);
-        let (expected, whose) = match self.defence {
-            Some(first) => (first, "the connection began with"),
-            None => (configured.unwrap_or(used), "configured is"),
-        };
-        self.defence.get_or_insert(used);
-        if used != expected {
-            let [used, expected] =
-                [used, expected].map(|defence| format!("{defence:?}").to_uppercase());
+        let first = *self.defence.get_or_insert(used);
+        if used != first && self.is_up {
             record.log.find(fault("defences-differ"), 0, place, || {
-                format!("defences differ: the {} uses {used}, {whose} {expected}", role_name(from))
+                messages::defence_changed(Named(from), defence_name(used), defence_name(first))
             });
         }
     }
@@ -162,7 +170,7 @@ impl Sai {
         if let Some(asked) = wanted.take_if(|asked| place.is_later_than(*asked, ACKNOWLEDGEMENT_MS))
         {
             record.log.find(warning("delay-check-unanswered"), from as usize, asked, || {
-                format!("the {} did not acknowledge a delay check", role_name(from))
+                messages::delay_check_unanswered(Named(from))
             });
         }
     }
@@ -172,7 +180,9 @@ impl Sai {
         for (from, sender) in
             [Role::Initiator, Role::Responder].into_iter().zip(&self.senders).filter(|_| self.is_up)
         {
-            sender.check_silence(from, end, record);
+            if !sender.check_silence(from, end, record) {
+                sender.check_last_pause(from, end, record);
+            }
         }
         self.offsets.conclude(end, record);
     }
@@ -188,34 +198,30 @@ impl Sender {
         may_be_late: bool,
         record: &mut Record,
     ) -> bool {
-        let (by, subject) = (role_name(from), from as usize);
+        let (by, subject) = (Named(from), from as usize);
         let (figures, log) = (&mut record.figures[subject], &mut record.log);
         let arrival = self.numbers.push_short(sn);
         figures.messages += u64::from(arrival != Arrival::Again);
         match arrival {
             Arrival::Next { skipped: 0 } => {}
             Arrival::Next { skipped } if std::mem::take(&mut self.hole) => {
-                log.find(warning("capture-gap"), subject, place, || {
-                    format!("the capture lacks {skipped} of the {by}'s messages")
+                log.find(warning("capture-gap").doubt(), subject, place, || {
+                    messages::capture_gap(skipped, by)
                 });
             }
             Arrival::Next { skipped } => {
                 figures.lost += u64::from(skipped);
-                log.find(fault("loss"), subject, place, || {
-                    format!("a gap in the {by}'s sequence numbers: {skipped} lost before {sn}")
-                });
+                log.find(fault("loss"), subject, place, || messages::lost(by, skipped, sn));
             }
             Arrival::Late => {
                 figures.lost = figures.lost.saturating_sub(1);
                 if !may_be_late {
-                    log.find(fault("reordered"), subject, place, || {
-                        format!("message {sn} from the {by} came out of order")
-                    });
+                    log.find(fault("reordered"), subject, place, || messages::reordered(sn, by));
                 }
             }
-            Arrival::Again => log.find(fault("repeated"), subject, place, || {
-                format!("message {sn} from the {by} is repeated or old")
-            }),
+            Arrival::Again => {
+                log.find(fault("repeated"), subject, place, || messages::repeated(sn, by))
+            }
         }
         matches!(arrival, Arrival::Next { .. })
     }
@@ -227,7 +233,9 @@ impl Sender {
             }
             _ => (message.stamps.sent, Some(TICK_MS.into()), false),
         };
-        let was_silent = self.check_silence(from, place, record);
+        let is_data = matches!(message.body, Body::TtsData([_, ..]));
+        let was_silent = self.check_silence(from, place, record)
+            || (is_data && self.check_pause(from, place, warning("silent"), record));
         let Some((before, earlier)) = self.last.replace((place, clock)) else { return };
         let ticks = clock.wrapping_sub(earlier).cast_signed();
         if let Some((elapsed, unit_ms)) =
@@ -254,12 +262,36 @@ impl Sender {
         let Some(((last, _), period)) = self.last.zip(self.period_ms) else { return false };
         let limit = (record.max_age_ms() + period).max(3.0 * period);
         let Some(ms) = now.ms_since(last).filter(|ms| *ms > limit) else { return false };
-        record.log.find(fault("silent"), from as usize, last, || {
-            format!(
-                "the {} was silent for {ms:.0} ms from {last}, though its period is {period} ms",
-                role_name(from)
-            )
+        record.log.find(fault("silent"), from as usize, When::over(last, now), || {
+            messages::silent(Named(from), ms, At(last), period)
         });
         true
+    }
+
+    /// The same for a sender that has only kept to a cycle.
+    fn check_pause(&self, from: Role, now: Place, kind: Kind, record: &mut Record) -> bool {
+        let cycle = record.figures[from as usize].rhythm.steady_cycle_ms();
+        let Some(((last, _), cycle)) = self.last.zip(cycle) else { return false };
+        let ms = Span { since: last, until: now }.ms();
+        let is_missed = self.has_sent_data && ms > UNANNOUNCED_MS.0.max(5.0 * cycle);
+        if is_missed {
+            record.log.find(kind, from as usize, When::over(last, now), || {
+                messages::paused(Named(from), ms, At(last), cycle)
+            });
+        }
+        is_missed
+    }
+
+    /// A pause that lasts to the end leaves open whether the sender lives.
+    fn check_last_pause(&self, from: Role, end: Place, record: &mut Record) {
+        let Some((last, _)) = self.last else { return };
+        let pause = Span { since: last, until: end };
+        let doubt = warning("silent").doubt();
+        let kind = if pause.ms() > UNANNOUNCED_MS.1 { fault("silent") } else { doubt };
+        if !self.check_pause(from, end, kind, record) && pause.ms() > LONGEST_UPDATE_PERIOD_MS {
+            record.log.find(doubt, from as usize, When::over(last, end), || {
+                messages::idle(Named(from), pause.seconds(), At(last))
+            });
+        }
     }
 }

@@ -6,16 +6,16 @@
 use rssp_codec::rssp1::{Pair, Sequence, Timestamp};
 
 /// Numbers this close are taken to belong to the same run of a sender.
-pub(super) const NEAR: u32 = 64;
+pub(crate) const NEAR: u32 = 64;
 
 /// Cycles between two numbers, in either direction.
-pub(super) fn distance(a: Sequence, b: Sequence) -> u32 {
+pub(crate) fn distance(a: Sequence, b: Sequence) -> u32 {
     a.since(b).min(b.since(a))
 }
 
 /// One point of a sender's run, from which all others follow.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Clock {
+pub(crate) struct Clock {
     pub sid: Pair,
     pub sequence: Sequence,
     pub timestamp: Timestamp,

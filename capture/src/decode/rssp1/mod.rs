@@ -1,6 +1,6 @@
 //! Recognises RSSP-I frames and verifies their safety codes.
 
-mod clock;
+pub(crate) mod clock;
 pub(crate) mod envelope;
 pub(crate) mod lineside;
 mod sender;

@@ -1,0 +1,247 @@
+//! Our RSSP-I link against other vendors' stacks.
+
+use rssp_capture::{Outcome, Severity};
+use rssp_codec::rssp1::{Pair, Unit};
+use rssp_config::{Network, Rssp1Link};
+use rssp_conformance::bench::Instant;
+use rssp_conformance::rssp1::Library;
+use rssp_conformance::sim::Device;
+use rssp1::{Config, Endpoint, Start};
+
+use crate::vendor::{Habits, Vendor, habits_of, vendors};
+use crate::wiretap::{Absent, Rig, at_least, socket};
+
+const OURS: Endpoint =
+    Endpoint::new(0x8A2A, [0xEA0A_C9A3, 0xCB1B_1605], [0x0164_A0CE, 0x850A_C3F2]);
+const THEIRS: Endpoint =
+    Endpoint::new(0x1234, [0x1357_0246, 0x9753_8642], [0x40AF_0FF2, 0x4344_F4F7]);
+
+/// Our configuration and the peer's, which fit.
+fn pair(cycle_ms: u32, peer_cycle_ms: u32) -> (Config, Config) {
+    let mut ours = Config::with_cycles(OURS, THEIRS, cycle_ms, peer_cycle_ms);
+    ours.networks = 2;
+    (ours, ours.mirrored())
+}
+
+fn rig(ours: &Config, theirs: impl Device + 'static) -> Rig {
+    let network = |at| Network::Udp { bind: socket(at, 0), to: vec![socket(at, 1)] };
+    let link = Rssp1Link::new("tcc", *ours, (0..ours.networks).map(network).collect());
+    let library = Library::new(ours, Start::from_random(*b"any time"), Instant::ZERO).unwrap();
+    Rig::new(link.into(), library, theirs)
+}
+
+/// Runs against a vendor, after `spoil` has changed our configuration and theirs.
+fn against(habits: Habits, spoil: impl Fn(&mut Config, &mut Config)) -> Rig {
+    let (mut ours, mut theirs) = pair(250, 250);
+    spoil(&mut ours, &mut theirs);
+    rig(&ours, Vendor::new(&theirs, habits)).run(20)
+}
+
+/// Verifies: I 9
+#[test]
+fn sound_links_of_every_vendor_give_no_warning_and_their_true_cycle() {
+    for (name, habits) in vendors() {
+        for (cycle_ms, peer_cycle_ms) in [(250, 250), (500, 200), (250, 500)] {
+            let (mut ours, theirs) = pair(cycle_ms, peer_cycle_ms);
+            ours.repeat_sse = habits.forgets_sse && peer_cycle_ms > cycle_ms;
+            let rig = rig(&ours, Vendor::new(&theirs, habits)).run(20);
+            let analysis = rig.is_sound(&format!("{name} at {peer_cycle_ms} ms")).analysis(false);
+            let cycles = analysis.links[0].directions.iter().map(|each| each.cycle_ms.unwrap());
+            assert!(cycles.eq([peer_cycle_ms, cycle_ms].map(f64::from)), "{name}\n{analysis}");
+        }
+    }
+}
+
+#[test]
+fn a_peer_that_starts_a_little_later_is_no_fault() {
+    let (ours, theirs) = pair(250, 250);
+    let starting_at = |ms| {
+        let mut vendor = Vendor::new(&theirs, habits_of("A"));
+        vendor.due = Instant::from_millis(ms);
+        rig(&ours, vendor).run(40).says("nothing-arrives", "bind", &[])
+    };
+    assert_eq!(starting_at(6000).analysis(true).outcome, Outcome::Ok);
+    starting_at(30_000).shows(true, "silent", "");
+}
+
+#[test]
+fn nothing_arrives() {
+    let rig = rig(&pair(250, 250).0, Absent).run(5);
+    let rig = rig.says("nothing-arrives", "bind", &["127.0.1.1:5000", "127.0.2.2:5000"]);
+    assert_eq!(rig.analysis(true).outcome, Outcome::Inconclusive);
+}
+
+#[test]
+fn a_wrong_value_for_the_peer_is_named_with_its_slip() {
+    type Spoil = fn(&mut Config);
+    let slips: [(Spoil, &str, &str, &str); 7] = [
+        (
+            |ours| ours.peer.sid.0[1] ^= 4,
+            "sid-differs",
+            "peer.sid",
+            "channel 2 SID on the wire is 0x97538642",
+        ),
+        (|ours| ours.peer.sid.0.reverse(), "sid-differs", "peer.sid", "swapped"),
+        (
+            |ours| ours.peer.sid.0 = THEIRS.sid.0.map(u32::swap_bytes),
+            "sid-differs",
+            "peer.sid",
+            "reverse",
+        ),
+        (
+            |ours| ours.peer.sid = Pair([13_570_246, 97_538_642]),
+            "sid-differs",
+            "peer.sid",
+            "decimal",
+        ),
+        (|ours| ours.peer.sid = THEIRS.dataver, "sid-differs", "peer.sid", "0x13570246"),
+        (|ours| ours.peer.dataver.0[0] = 7, "dataver-differs", "peer.dataver", "0x40AF0FF2"),
+        (|ours| ours.peer.dataver.0.reverse(), "dataver-differs", "peer.dataver", "swapped"),
+    ];
+    for (spoil, code, key, word) in slips {
+        for vendor in ["A", "B", "T"] {
+            let rig =
+                against(habits_of(vendor), |ours, _| spoil(ours)).agree_on(code, key, &[word]);
+            rig.shows(false, "parameters-differ", "local.sid");
+        }
+    }
+}
+
+#[test]
+fn a_peer_that_holds_another_sid_or_data_version_for_us_keeps_asking() {
+    for (_, habits) in vendors() {
+        against(habits, |_, theirs| theirs.peer.sid.0[0] ^= 1)
+            .agree_on(
+                "parameters-differ",
+                "local.sid",
+                &["0xEA0AC9A3, 0xCB1B1605", "`local.dataver`"],
+            )
+            .shows(false, "parameters-differ", "local.sid");
+    }
+    // This vendor's time stamp begins at the SID that it holds for us.
+    against(habits_of("A"), |ours, _| ours.local.sid.0.reverse()).says(
+        "parameters-differ",
+        "local.sid",
+        &["swapped"],
+    );
+    against(habits_of("A"), |ours, _| ours.local.dataver.0[0] = 1).says(
+        "parameters-differ",
+        "local.sid",
+        &["the data version is the one to check"],
+    );
+}
+
+#[test]
+fn wrong_addresses_are_given_with_both() {
+    against(habits_of("A"), |ours, _| ours.peer.address = 1234).agree_on(
+        "addresses-differ",
+        "peer.address",
+        &["from 0x1234", "from 0x04D2", "decimal"],
+    );
+    against(habits_of("A"), |ours, _| ours.local.address = 0x2A8A).agree_on(
+        "addresses-differ",
+        "local.address",
+        &["to 0x8A2A", "to 0x2A8A", "reverse"],
+    );
+}
+
+#[test]
+fn a_peer_that_drops_packed_datagrams_is_not_taken_for_a_wrong_sid() {
+    for offset_ms in [10, 110, 240] {
+        let (mut ours, theirs) = pair(250, 250);
+        ours.packed = true;
+        let mut vendor = Vendor::new(&theirs, habits_of("A"));
+        vendor.due = Instant::from_millis(offset_ms);
+        let rig =
+            rig(&ours, vendor).run(20).agree_on("packed-dropped", "packed", &["packed = false"]);
+        rig.shows(false, "packed-dropped", "packed");
+    }
+    // A peer that splits them has a wrong SID after all.
+    let spoil = |ours: &mut Config, theirs: &mut Config| {
+        (ours.packed, theirs.peer.sid) = (true, Pair([1, 2]))
+    };
+    against(habits_of("B"), spoil).agree_on("parameters-differ", "local.sid", &[]);
+}
+
+#[test]
+fn a_slower_peer_that_forgets_our_sse_needs_it_repeated() {
+    let (ours, theirs) = pair(250, 500);
+    rig(&ours, Vendor::new(&theirs, habits_of("B")))
+        .run(20)
+        .agree_on("sse-unanswered", "repeat_sse", &["repeat_sse = true", "500 ms"])
+        .shows(false, "sse-unanswered", "repeat_sse");
+}
+
+#[test]
+fn a_long_payload_needs_max_payload() {
+    let (ours, theirs) = pair(250, 250);
+    let mut vendor = Vendor::new(&theirs, habits_of("A"));
+    vendor.payload = vec![1; 900];
+    rig(&ours, vendor)
+        .run(20)
+        .agree_on("payload-length", "max_payload", &["max_payload = 900"])
+        .shows(false, "rsd-ignored", "max_payload");
+}
+
+#[test]
+fn a_peer_that_listens_to_unit_a_never_asks_unit_b() {
+    against(habits_of("A"), |ours, _| ours.unit = Unit::B)
+        .agree_on("rsd-ignored", "unit", &["unit = \"A\""])
+        .shows(false, "rsd-ignored", "unit");
+    against(habits_of("C"), |ours, _| ours.unit = Unit::B).is_sound("unit B");
+}
+
+#[test]
+fn a_slow_peer_needs_peer_cycle_ms() {
+    for peer_cycle_ms in [500, 1000, 2000] {
+        let (ours, theirs) = (pair(250, 250).0, pair(250, peer_cycle_ms).1);
+        let remedy = format!("peer_cycle_ms = {peer_cycle_ms}");
+        rig(&ours, Vendor::new(&theirs, habits_of("T"))).run(40).agree_on(
+            "cycle-differs",
+            "peer_cycle_ms",
+            &[&remedy],
+        );
+    }
+}
+
+#[test]
+fn a_peer_that_does_not_hear_us_is_not_blamed_on_a_parameter() {
+    let (ours, theirs) = pair(250, 250);
+    let mut rig = rig(&ours, Vendor::new(&theirs, habits_of("A")));
+    (0..2).for_each(|network| rig.simulation.network(0, network).unwrap().impairment.loss = 1.0);
+    rig.run(20).agree_on("sse-unanswered", "to", &[]);
+}
+
+#[test]
+fn one_outage_is_one_finding() {
+    let (ours, theirs) = pair(250, 250);
+    let sound = || rig(&ours, Vendor::new(&theirs, habits_of("A"))).run(5);
+    let rig = sound().cut(&[0, 1]).run(6).cut(&[]).run(8).says("silent", "", &["0x1234"]);
+    for analysis in [rig.analysis(true), rig.analysis(false)] {
+        let [outage] = at_least(&analysis, Severity::Warning).collect::<Vec<_>>()[..] else {
+            panic!("{analysis:#}")
+        };
+        assert_eq!((outage.code, outage.severity), ("timeout", Severity::Fault));
+        assert!(outage.effects.iter().any(|effect| effect.code == "realignment"), "{analysis:#}");
+    }
+    let rig = sound().cut(&[1]).run(6).shows(true, "network-down", "");
+    assert_eq!(rig.said, []);
+}
+
+#[test]
+fn random_loss_is_not_blamed_on_a_parameter() {
+    for (_, habits) in vendors() {
+        let (ours, theirs) = pair(250, 250);
+        let mut rig = rig(&ours, Vendor::new(&theirs, habits));
+        for (sender, network) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
+            rig.simulation.network(sender, network).unwrap().impairment.loss = 0.4;
+        }
+        let rig = rig.run(120);
+        assert_eq!(rig.said, []);
+        let analysis = rig.analysis(false);
+        assert!(
+            at_least(&analysis, Severity::Fault).all(|fault| fault.keys.is_empty()),
+            "{analysis:#}"
+        );
+    }
+}
