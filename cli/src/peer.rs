@@ -5,6 +5,7 @@ mod input;
 mod line;
 mod output;
 mod printer;
+mod repeats;
 
 use std::collections::HashSet;
 use std::future::pending;
@@ -13,13 +14,14 @@ use std::net::SocketAddr;
 use std::time::Duration;
 
 use anyhow::Context;
+use rssp_conformance::diagnoses::Diagnoses;
 use rssp_transport::config::Config;
-use rssp_transport::record::Recorder;
+use rssp_transport::record::{Packet, Recorder};
 use rssp_transport::text::escape;
 use rssp_transport::{Device, Event, EventKind, Events, Link, Options, SendError, metrics};
 use tokio::net::TcpListener;
 use tokio::runtime::Builder;
-use tokio::time::sleep;
+use tokio::time::{MissedTickBehavior, interval, sleep};
 use tracing::level_filters::LevelFilter;
 
 use crate::Status;
@@ -30,6 +32,7 @@ use output::Output;
 use printer::{Printer, Printing};
 
 const FIRST_PAYLOAD_LEN: usize = 4;
+const DIAGNOSIS_PERIOD: Duration = Duration::from_millis(250);
 /// How long a slow disk may delay the end.
 const RECORDING_PATIENCE: Duration = Duration::from_secs(5);
 
@@ -87,6 +90,8 @@ async fn operate(
     let recorder = start_recorder(args)?;
     let mut options = Options::default();
     options.recorder = recorder.clone();
+    let diagnoses = Diagnoses::new(config);
+    options.tap = diagnoses.tap();
     let (device, events) = Device::start_with(config, options)?;
     device.links().iter().filter(|link| link.rssp1().is_some()).try_for_each(send_zeros)?;
     if let Some(listener) = listener {
@@ -104,7 +109,8 @@ async fn operate(
         device.shutdown().await;
         outcome
     };
-    let (outcome, ()) = tokio::join!(control, relay(events, output, args.echo, notes));
+    let relay = relay(events, output, args.echo, notes, &diagnoses, &recorder);
+    let (outcome, ()) = tokio::join!(control, relay);
 
     if !recorder.flush(RECORDING_PATIENCE) {
         notes.warn("the disk did not take the end of the recording");
@@ -138,10 +144,34 @@ fn send_zeros(link: &Link) -> Result<(), SendError> {
     }
 }
 
-/// Reports every event, up to the last `down` of the shutdown.
-async fn relay(mut events: Events, mut output: Output, echo: bool, notes: &Printer) {
+/// Reports every event, up to the last `down` of the shutdown, and each cause of trouble once.
+async fn relay(
+    mut events: Events,
+    mut output: Output,
+    echo: bool,
+    notes: &Printer,
+    diagnoses: &Diagnoses,
+    recorder: &Recorder,
+) {
     let mut warned = HashSet::new();
-    while let Some(event) = events.next().await {
+    let mut ticks = interval(DIAGNOSIS_PERIOD);
+    ticks.set_missed_tick_behavior(MissedTickBehavior::Delay);
+    loop {
+        // Events come first, because a diagnosis depends on whether its link is up.
+        let event = tokio::select! {
+            biased;
+            event = events.next() => event,
+            _ = ticks.tick() => {
+                for (link, cause) in diagnoses.news() {
+                    output.diagnosis(&link, &cause);
+                    let noted = format!("{link}: diagnosis: {}", cause.text.english());
+                    recorder.record(Packet::Event(&noted));
+                }
+                continue;
+            }
+        };
+        let Some(event) = event else { break };
+        diagnoses.event(&event);
         output.report(&event);
         // Any other failure to echo is the link going down, which has an event of its own.
         if let (true, Event { link, kind: EventKind::Data(data), .. }) = (echo, &event)

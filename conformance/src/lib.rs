@@ -19,6 +19,7 @@
 pub mod bench;
 pub mod campaign;
 mod case;
+pub mod diagnoses;
 pub mod fault;
 mod finding;
 mod ledger;

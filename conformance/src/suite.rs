@@ -52,9 +52,11 @@ pub fn run_against(
 
 fn in_turn(runner: &mut Runner<'_>, config: &Config, options: &Options) {
     for link in &config.rssp1 {
+        runner.diagnoser = Some(link.into());
         rssp1::live(runner, link, &with_points(options, link.read_points()));
     }
     for link in &config.rssp2 {
+        runner.diagnoser = Some(link.into());
         rssp2::live(runner, link, &with_points(options, link.read_points()));
     }
 }

@@ -2,6 +2,7 @@
 
 use std::time::SystemTime;
 
+use rssp_conformance::diagnoses::Diagnosis;
 use rssp_transport::{EventKind, Reason};
 use serde::Serialize;
 use serde_json::{Map, Value, json};
@@ -25,6 +26,11 @@ impl<'a> Line<'a> {
         let text = (!matches!(kind, EventKind::Data(_))).then(|| kind.to_string());
         let reason = kind.reason().map(Reason::name);
         Self { reason, ..Self::new(link, kind.name(), fields(kind), text) }
+    }
+
+    pub fn diagnosis(link: &'a str, cause: &Diagnosis) -> Self {
+        let fields = json!({ "code": cause.code, "keys": cause.keys });
+        Self::new(link, "diagnosis", fields, Some(cause.to_string()))
     }
 
     /// Stands in for `lines` that found no room.

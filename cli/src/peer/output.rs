@@ -2,18 +2,23 @@
 
 use std::collections::BTreeMap;
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, UdpSocket};
+use std::time::Instant;
 
 use anyhow::Context;
+use rssp_conformance::diagnoses::Diagnosis;
 use rssp_transport::{Event, EventKind};
 
 use super::line::Line;
 use super::printer::Printer;
+use super::repeats::{Repeats, Showing};
 
 pub struct Output {
     stdout: Printer,
     format: fn(&Line<'_>) -> String,
     /// For each link, the lines that stdout has missed since its last one.
     skipped: BTreeMap<String, u64>,
+    /// Only for people. JSON has every event.
+    repeats: Option<Repeats>,
     observer: Option<Observer>,
     notes: Printer,
 }
@@ -35,7 +40,8 @@ impl Output {
             if json { |line| line.to_json() } else { |line| line.to_text() };
         let observer = observer.map(Observer::open).transpose();
         let observer = observer.context("cannot open a socket for the observer")?;
-        Ok(Self { stdout, format, skipped: BTreeMap::new(), observer, notes })
+        let repeats = (!json).then(Repeats::default);
+        Ok(Self { stdout, format, skipped: BTreeMap::new(), repeats, observer, notes })
     }
 
     pub fn report(&mut self, Event { link, kind, .. }: &Event) {
@@ -43,6 +49,11 @@ impl Output {
         if let Some(observer) = &mut self.observer {
             observer.send(&line, &self.notes);
         }
+        let count = match self.repeats.as_mut().map(|it| it.showing(link, kind, Instant::now())) {
+            Some(Showing::Hidden) => return,
+            Some(Showing::WithCount(count)) => format!(" ({count})"),
+            Some(Showing::Plain) | None => String::new(),
+        };
         if !self.stdout.has_room(matches!(kind, EventKind::Up | EventKind::Down(_))) {
             *self.skipped.entry(link.to_owned()).or_default() += 1;
             return;
@@ -50,7 +61,15 @@ impl Output {
         if let Some(lines) = self.skipped.remove(link) {
             self.stdout.push((self.format)(&Line::skipped(link, lines)));
         }
-        self.stdout.push((self.format)(&line));
+        self.stdout.push((self.format)(&line) + &count);
+    }
+
+    /// People read it on stderr, and scripts also get it as an event.
+    pub fn diagnosis(&self, link: &str, cause: &Diagnosis) {
+        self.notes.warn(format_args!("{link}: {cause}"));
+        if self.repeats.is_none() && self.stdout.has_room(true) {
+            self.stdout.push(Line::diagnosis(link, cause).to_json());
+        }
     }
 
     pub fn finish(self) {

@@ -2,6 +2,7 @@
 
 mod bench;
 mod conformance;
+mod diagnosis;
 mod maintenance;
 mod peer;
 mod proxy;

@@ -6,10 +6,12 @@ pub(crate) mod messages;
 mod options;
 mod outage;
 mod side_by_side;
+mod start_problem;
 
 use std::sync::atomic::Ordering;
 use std::time::SystemTime;
 
+use rssp_capture::Diagnoser;
 use rssp_config::language::Text;
 
 use crate::case::{Case, Stop};
@@ -58,6 +60,8 @@ pub(crate) struct Runner<'a> {
     options: &'a Options,
     progress: &'a mut dyn FnMut(Progress<'_>),
     run: Run,
+    /// For the live link that is about to be connected.
+    pub diagnoser: Option<Diagnoser>,
 }
 
 impl<'a> Runner<'a> {
@@ -78,7 +82,7 @@ impl<'a> Runner<'a> {
             cases: Vec::new(),
             cases_in_suite: 0,
         };
-        Self { options, progress, run }
+        Self { options, progress, run, diagnoser: None }
     }
 
     pub fn finish(mut self) -> Run {
@@ -179,10 +183,15 @@ impl<'a> Runner<'a> {
         let one_failed = self.run.links.iter().any(|link| link.start_problem.is_some());
         let patience_ms = if one_failed { SHORT_START_PATIENCE_MS } else { START_PATIENCE_MS };
         let tester = open(link).map_err(Into::into).and_then(|mut tester| {
+            let began = tester.session().now();
             let started = tester.start(patience_ms).map_err(words);
-            link.learn_from(tester.session());
-            started.inspect_err(|_| *trace = Some(tester.session().take_record()))?;
-            Ok(tester)
+            let session = tester.session();
+            link.learn_from(session);
+            let Err(symptom) = started else { return Ok(tester) };
+            let diagnose = |it| start_problem::diagnose(it, &session.trace, began, session.now());
+            let cause = self.diagnoser.take().and_then(diagnose).map(|cause| cause.text);
+            *trace = Some(session.take_record());
+            Err(Text::join([symptom].into_iter().chain(cause)))
         });
         link.start_problem = tester.as_ref().err().map(|why| link.phrases.keep(why.clone()));
         tester

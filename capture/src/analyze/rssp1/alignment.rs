@@ -9,7 +9,7 @@ use rssp_config::language::Text;
 use super::Notes;
 use crate::analyze::log::{When, fault, note, warning};
 use crate::analyze::messages::rssp1 as messages;
-use crate::diagnosis::rssp1::causes;
+use crate::diagnosis::rssp1::causes::{self, AT_ONCE_RSDS};
 use crate::frame::Origin;
 use crate::{Place, Route};
 
@@ -241,10 +241,15 @@ impl Alignment {
         let count = refusals.len() + std::mem::take(&mut self.more_refusals);
         let rsds = || refusals.iter().map(|(_, rsds)| *rsds);
         let (fewest, most) = (rsds().min().unwrap_or(0), rsds().max().unwrap_or(0));
+        let is_at_once = most <= AT_ONCE_RSDS;
         let goes_on = is_last
-            && self.rsds <= most + 1
-            && (most <= 2 && self.rsds <= most || refusals.len() > 2);
-        let is_round = most - fewest <= 2 && (goes_on || refusals.len() == MAX_REQUESTS);
+            && if refusals.len() > 2 {
+                self.rsds <= most + 1
+            } else {
+                is_at_once && self.rsds <= most
+            };
+        let is_even = most - fewest <= 2 && (is_at_once || !notes.sender().falls_behind());
+        let is_round = is_even && (goes_on || refusals.len() == MAX_REQUESTS);
         let round =
             is_round.then(|| causes::keeps_asking(notes.sender(), notes.receiver(), count, most));
         let mut previous = None;

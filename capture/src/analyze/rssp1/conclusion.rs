@@ -117,6 +117,8 @@ impl State<'_> {
         link.realignments += own.alignment.finish(&mut notes);
         let timeouts = own.stream.timeouts(cycle_ms);
         own.stream.judge_early_gaps(timeouts, &mut notes);
+        // A sender that is too slow for its receiver's time-out is alive all the same.
+        let least_ms = 2.0 * self.talk.0[side].cycle_ms().unwrap_or(0.0);
         let life = Life {
             stream: &own.stream,
             own: heard,
@@ -124,8 +126,8 @@ impl State<'_> {
             input,
             cycle_ms: cycle_ms.unwrap_or(USUAL_CYCLE_MS),
             timeouts: Timeouts {
-                probable_ms: timeouts.probable_ms + skew_ms,
-                certain_ms: timeouts.certain_ms + skew_ms,
+                probable_ms: timeouts.probable_ms.max(least_ms) + skew_ms,
+                certain_ms: timeouts.certain_ms.max(least_ms) + skew_ms,
             },
         };
         if !is_chance {

@@ -15,7 +15,7 @@ const CLEARLY_LONGER: f64 = 1.5;
 /// A receiver that is set for its own cycle times out on a sender this many times slower.
 const TOO_SLOW: f64 = 3.0;
 /// A receiver that took an SSR asks again within so many RSDs if their safety code fails.
-const AT_ONCE_RSDS: u32 = 2;
+pub(crate) const AT_ONCE_RSDS: u32 = 2;
 /// So many RSDs in succession would have revealed any SID.
 pub(crate) const ENOUGH_FOR_A_SID: u32 = 8;
 /// A receiver that cannot follow asks within so many cycles. Known time-outs are up to 13.

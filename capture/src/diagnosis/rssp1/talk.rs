@@ -51,6 +51,8 @@ struct Pace {
     interrupted: Option<f64>,
     cycles_ms: [f64; STEPS],
     steps: usize,
+    /// The cycles in which its counter stood still.
+    halts: u32,
 }
 
 /// Both ends of a link.
@@ -78,6 +80,11 @@ impl Talk {
 impl Conduct {
     pub fn cycle_ms(&self) -> Option<f64> {
         self.pace.cycle_ms()
+    }
+
+    /// Whether its numbers have fallen so far behind the time that a receiver may realign for that.
+    pub fn falls_behind(&self) -> bool {
+        self.pace.halts >= 8
     }
 
     fn frame(&mut self, frame: &Frame, ms: Option<f64>, datagram: Option<u64>) {
@@ -155,6 +162,7 @@ impl Pace {
             steps -= 1;
         } else if has_own_cycle && steps == 1 {
             steps = 2;
+            self.halts = self.halts.saturating_add(1);
         }
         if steps <= 64 && interval > 0.0 {
             self.cycles_ms[self.steps % STEPS] = interval / f64::from(steps);

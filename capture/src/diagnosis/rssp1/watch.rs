@@ -294,6 +294,7 @@ impl Watch {
             let (first, last) = self.heard?;
             // After a switch-over the peer is aligned already.
             let is_due = last - first.max(began) > self.asks_within_ms() && !self.was_standby;
+            let is_due = is_due && self.ours.answer.is_some();
             return is_due.then(|| causes::never_asks(&self.talk.0[US], &self.talk.0[PEER]));
         };
         let TheirRequests { rounds, rsds_in_round, .. } = self.theirs;

@@ -1,0 +1,133 @@
+//! Tells which RSSP-I link a datagram or the bytes on a serial line belong to.
+
+use std::collections::HashMap;
+use std::io;
+use std::net::SocketAddr;
+use std::time::{Duration, Instant};
+
+use rssp_codec::rssp1::{Deframer, MAX_PAYLOAD, frames};
+use rssp_config::{Network, Rssp1Link};
+use rssp_transport::tap::{Direction, Packet, Site};
+
+use super::{Links, carried};
+
+/// Every link on a socket is shown what belongs to none, so a flood of that is thinned out.
+const STRAY_PAUSE: Duration = Duration::from_millis(20);
+
+/// The links on one socket or serial line.
+#[derive(Default)]
+struct Users {
+    /// By our address and the peer's: the link, its path, and the sockets that it sends to.
+    links: HashMap<[u16; 2], (usize, usize, Vec<SocketAddr>)>,
+    last_stray: Option<Instant>,
+}
+
+#[derive(Default)]
+pub(super) struct Router {
+    sockets: HashMap<SocketAddr, Users>,
+    /// With a deframer for each direction.
+    lines: HashMap<String, (Users, Box<[Deframer; 2]>)>,
+}
+
+impl Router {
+    pub fn new(links: &[Rssp1Link]) -> Self {
+        let mut router = Self::default();
+        for (index, link) in links.iter().enumerate() {
+            for (path, network) in link.networks.iter().enumerate() {
+                let (users, to) = match network {
+                    Network::Udp { bind, to } => {
+                        (router.sockets.entry(*bind).or_default(), to.clone())
+                    }
+                    Network::Serial(line) => {
+                        let fresh = || {
+                            (
+                                Users::default(),
+                                Box::new([(); 2].map(|()| Deframer::new(MAX_PAYLOAD))),
+                            )
+                        };
+                        (
+                            &mut router.lines.entry(line.port.clone()).or_insert_with(fresh).0,
+                            Vec::new(),
+                        )
+                    }
+                    _ => continue,
+                };
+                users
+                    .links
+                    .insert([link.core.local.address, link.core.peer.address], (index, path, to));
+            }
+        }
+        router
+    }
+
+    fn socket(&mut self, local: SocketAddr) -> Option<&mut Users> {
+        // The system has chosen a port for a socket that was bound to port 0.
+        let bind =
+            if self.sockets.contains_key(&local) { local } else { SocketAddr::new(local.ip(), 0) };
+        self.sockets.get_mut(&bind)
+    }
+
+    pub fn packet(&mut self, direction: Direction, packet: Packet<'_>, links: &mut Links) {
+        match packet {
+            Packet::Udp { from, to, bytes } => {
+                if let Some(users) =
+                    self.socket(if direction == Direction::Sent { from } else { to })
+                {
+                    users.datagram(direction, bytes, links);
+                }
+            }
+            Packet::Serial { port, bytes, .. } => {
+                let Some((users, deframers)) = self.lines.get_mut(port) else { return };
+                deframers[direction as usize].push(bytes, |frame| {
+                    // An RS-485 adapter may echo what we send.
+                    let is_echo = direction == Direction::Received
+                        && users.owner(Direction::Sent, frame).is_some();
+                    if !is_echo {
+                        users.datagram(direction, frame, links);
+                    }
+                });
+            }
+            _ => {}
+        }
+    }
+
+    pub fn fault(&mut self, site: Site<'_>, error: &io::Error, links: &mut Links) {
+        let (users, remote) = match site {
+            Site::Udp { local, remote } => (self.socket(local), remote),
+            Site::Serial { port } => (self.lines.get_mut(port).map(|(users, _)| users), None),
+            _ => return,
+        };
+        for (link, path, to) in users.into_iter().flat_map(|users| users.links.values()) {
+            if remote.is_none_or(|remote| to.contains(&remote)) {
+                links.fail(*link, *path, error);
+            }
+        }
+    }
+}
+
+impl Users {
+    /// The link and the path that the addresses in `frame` name.
+    fn owner(&self, direction: Direction, frame: &[u8]) -> Option<(usize, usize)> {
+        let [_, _, a, b, c, d] = *frame.first_chunk()?;
+        let mut ends = [u16::from_le_bytes([a, b]), u16::from_le_bytes([c, d])];
+        if direction == Direction::Received {
+            ends.reverse();
+        }
+        self.links.get(&ends).map(|&(link, path, _)| (link, path))
+    }
+
+    fn datagram(&mut self, direction: Direction, bytes: &[u8], links: &mut Links) {
+        let owner = self.owner(direction, bytes);
+        if frames(bytes).any(|frame| self.owner(direction, frame) != owner) {
+            return frames(bytes).for_each(|frame| self.datagram(direction, frame, links));
+        }
+        if let Some((link, path)) = owner {
+            links.observe(link, path, carried(direction, bytes));
+        } else if self.last_stray.is_none_or(|last| last.elapsed() > STRAY_PAUSE) {
+            self.last_stray = Some(Instant::now());
+            for &(link, path, _) in self.links.values() {
+                links.observe(link, path, carried(direction, bytes));
+            }
+        }
+    }
+}
