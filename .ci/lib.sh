@@ -18,3 +18,12 @@ apt_install() {
   apt_get update
   apt_get install -y --no-install-recommends "${missing[@]}" >/dev/null
 }
+
+# cargo_install CRATE VERSION: installs that version of a cargo tool, unless it is on the PATH.
+# A debug build is ready in a third of the time.
+cargo_install() {
+  local tools=${CARGO_HOME:-$HOME/.cargo}/rssp-tools
+  PATH=$tools/bin:$PATH
+  cargo "${1#cargo-}" --version 2>/dev/null | grep -qF " $2" && return
+  CARGO_PROFILE_DEV_DEBUG=false cargo install --quiet --locked --debug --root "$tools" "$1" --version "$2"
+}
