@@ -80,7 +80,7 @@ impl Report {
         let rssp2 = config.rssp2.iter().map(|link| Summary::of_rssp2(file, link, transit_ms));
         self.links.extend(rssp1.chain(rssp2));
         self.warnings.extend(config.warnings());
-self.warnings.extend(rssp_transport::shared_interfaces(config));
+        self.warnings.extend(rssp_transport::shared_interfaces(config));
     }
 
     fn is_ok(&self) -> bool {

@@ -22,6 +22,14 @@ pub fn choose(choice: Option<Choice>, json: bool) {
     Medium::Data.set_language(for_scripts);
 }
 
+/// The value of `--lang`, which the help needs before the arguments can be parsed.
+pub fn in_arguments() -> Option<Choice> {
+    let mut words = std::env::args_os().map(|word| word.to_string_lossy().into_owned());
+    let flag = words.find(|word| word == "--lang" || word.starts_with("--lang="))?;
+    let value = flag.strip_prefix("--lang=").map(str::to_owned).or_else(|| words.next())?;
+    clap::ValueEnum::from_str(&value, true).ok()
+}
+
 fn of_system() -> Language {
     Language::of_locale(&sys_locale::get_locale().unwrap_or_default())
 }

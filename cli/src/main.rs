@@ -6,6 +6,7 @@ mod check;
 mod conformance;
 mod decode;
 mod guard;
+mod help;
 mod init;
 mod keygen;
 mod language;
@@ -18,7 +19,7 @@ mod signals;
 use std::io;
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 /// Runs, tests and explains links that use the railway safety protocols RSSP-I and RSSP-II.
 #[derive(Parser)]
@@ -69,7 +70,9 @@ enum Status {
 }
 
 fn main() -> ExitCode {
-    let cli = Cli::parse();
+    language::choose(language::in_arguments(), false);
+    let matches = help::localized(Cli::command()).get_matches();
+    let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     language::choose(cli.lang, cli.json);
     let level = match cli.verbose {
         0 => tracing::Level::WARN,

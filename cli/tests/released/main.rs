@@ -41,7 +41,10 @@ fn assert_keeps(old: &Value, new: &Value, exactly: bool, path: &str) {
         }
         (Value::Array(old), Value::Array(new)) => {
             assert!(!exactly || old.len() == new.len(), "{path} has another length");
-            old.iter().zip(new).take(if exactly { usize::MAX } else { 1 }).for_each(|(old, new)| assert_keeps(old, new, exactly, path));
+            old.iter()
+                .zip(new)
+                .take(if exactly { usize::MAX } else { 1 })
+                .for_each(|(old, new)| assert_keeps(old, new, exactly, path));
         }
         _ if exactly => assert_eq!(old, new, "{path}"),
         _ => assert_eq!(std::mem::discriminant(old), std::mem::discriminant(new), "{path}"),
