@@ -1,8 +1,17 @@
 //! `rssp safety-code`.
 
+mod messages;
+
 use std::io::{self, Write};
 
-use rssp_conformance::safety_code::{Analysis, Distance, Parameters, Risk, Standing, analyze};
+use rssp_config::language::Text;
+use rssp_conformance::safety_code::{
+    Analysis, Detection, Distance, Misses, Parameters, PatternResult, Risk, Standing, analyze,
+    assumptions,
+};
+use rssp_report::columns;
+
+use messages as say;
 
 /// Work out how likely the RSSP-I safety code and the RSSP-II MAC are to miss an error
 #[derive(clap::Args)]
@@ -40,109 +49,129 @@ pub fn run(args: Args, json: bool) -> anyhow::Result<crate::Status> {
     } else {
         write_detection(out, &analysis)?;
         write_risks(out, &analysis)?;
-        write_assumptions(out, &analysis)?;
+        write_patterns(out, &analysis)?;
+        write_mac(out, &analysis)?;
+        writeln!(out, "\n{}", say::assumptions())?;
+        assumptions().try_for_each(|assumption| writeln!(out, "- {assumption}"))?;
     }
     Ok(crate::Status::Ok)
 }
 
 fn write_detection(out: &mut impl Write, analysis: &Analysis) -> io::Result<()> {
     let Parameters { payload_bytes, window, messages_per_second, .. } = analysis.parameters;
-    writeln!(
-        out,
-        "RSSP-I safety code: {payload_bytes}-byte payload, window {window}, \
-         {messages_per_second} messages per second\n"
-    )?;
-    let mut row =
-        |name: &str, distance: &str, burst: &str| writeln!(out, "{name:<10}{distance:<42}{burst}");
-    row("Code", "Minimum Hamming distance", "Longest burst always caught")?;
+    writeln!(out, "{}\n", say::title(payload_bytes, window, messages_per_second))?;
+    let row = |name: Text, code: &Detection| {
+        let burst = say::burst_bits(code.burst.low_bit_first, code.burst.high_bit_first);
+        [name, distance(&code.distance), burst]
+    };
     let [first, second] = &analysis.channels;
-    for (name, code) in [("CRC-32 1", first), ("CRC-32 2", second), ("Pair", &analysis.pair)] {
-        let (low, high) = (code.burst.low_bit_first, code.burst.high_bit_first);
-        row(name, &distance(&code.distance), &format!("{low} bits ({high} if high bit first)"))?;
-    }
+    let rows = [
+        [say::code(), say::least_distance(), say::longest_burst()],
+        row("CRC-32 1".into(), first),
+        row("CRC-32 2".into(), second),
+        row(say::pair(), &analysis.pair),
+    ];
+    write!(out, "{}", columns("", rows))?;
     if [first, second, &analysis.pair].iter().any(|code| !code.distance.exact) {
-        writeln!(out, "A higher --effort may narrow the bounds.")?;
+        writeln!(out, "{}", say::more_effort())?;
     }
     Ok(())
 }
 
-fn distance(Distance { at_least, at_most, exact, .. }: &Distance) -> String {
-    if *exact {
-        format!("{at_least} (exact)")
-    } else {
-        format!("at least {at_least}, at most {at_most} (proved bounds)")
-    }
+fn distance(Distance { at_least, at_most, exact, .. }: &Distance) -> Text {
+    if *exact { say::exactly(at_least) } else { say::between(at_least, at_most) }
 }
 
 fn write_risks(out: &mut impl Write, analysis: &Analysis) -> io::Result<()> {
     let [low, high] = analysis.sil4_band_per_hour;
-    writeln!(out, "\nResidual error probability and hazard rate of the pair")?;
-    writeln!(out, "The SIL 4 band is {low:e} to {high:e} per hour; below it is better.\n")?;
-    let mut row = |rate: &str, hit: &str, estimate: &str, bound: &str| {
-        writeln!(out, "{}", format!("{rate:<11}{hit:<9}{estimate:<31}{bound}").trim_end())
-    };
-    let heading = risk_columns("per frame", "per hour", "SIL 4");
-    row("Bit error", "Frames", "Estimate", "Proved upper bound")?;
-    row("rate", "hit", &heading, &heading)?;
+    writeln!(out, "\n{}\n{}\n", say::risks_title(), say::band(low, high))?;
+    let blank = || Text::from("");
+    let units = [say::per_frame(), say::per_hour(), "SIL 4".into()];
+    let mut rows = vec![
+        vec![
+            say::bit_error_rate(),
+            say::frames_hit(),
+            say::estimate(),
+            blank(),
+            blank(),
+            say::proved_bound(),
+        ],
+        [&[blank(), blank()][..], &units, &units].concat(),
+    ];
     for at in &analysis.residual {
-        let (rate, hit) = (format!("{:e}", at.bit_error_rate), format!("{:.1e}", at.frames_hit));
-        row(&rate, &hit, &risk_cells(&at.estimate), &risk_cells(&at.proved_bound))?;
+        let rates = [format!("{:e}", at.bit_error_rate), format!("{:.1e}", at.frames_hit)];
+        rows.push(
+            [&rates.map(Text::from)[..], &cells(&at.estimate), &cells(&at.proved_bound)].concat(),
+        );
     }
+    write!(out, "{}", columns("", rows))?;
     if analysis.residual.iter().any(|at| at.proved_bound.sil4 == Standing::Above) {
-        writeln!(
-            out,
-            "A bound above the band means only that this proof does not reach SIL 4 there."
-        )?;
+        writeln!(out, "{}", say::bound_above_band())?;
     }
+    writeln!(out, "\n{}", say::random_corruption(in_words(&analysis.random_corruption)))
+}
 
-    let mac = &analysis.mac;
-    writeln!(
+fn write_patterns(out: &mut impl Write, analysis: &Analysis) -> io::Result<()> {
+    writeln!(out, "\n{}", say::patterns_title())?;
+    if analysis.reciprocal {
+        writeln!(out, "{}", say::reciprocal())?;
+    }
+    let row = |it: &PatternResult| {
+        [
+            it.name.clone(),
+            share(it.payload),
+            share(it.payload_in_channel_1),
+            share(it.payload_and_crcms),
+        ]
+    };
+    let heading =
+        [say::pattern(), say::in_payload(), say::in_one_channel(), say::in_payload_and_crcms()];
+    write!(
         out,
-        "\nRandom corruption of every frame: {}",
-        risk_text(&analysis.random_corruption)
+        "\n{}",
+        columns("", [heading].into_iter().chain(analysis.patterns.iter().map(row)))
     )?;
-    writeln!(out, "\nRSSP-II MAC of {} bits", mac.bits)?;
-    writeln!(out, "A guess in every frame: {}", risk_text(&mac.guessing))?;
-    writeln!(
-        out,
-        "It takes {:.1e} guesses per second to reach the band.",
-        mac.tolerable_guesses_per_second
-    )
+    writeln!(out, "{}", say::silent_line())?;
+    let patterns = analysis.patterns.iter().rev();
+    match patterns.max_by(|one, other| one.worst_share().total_cmp(&other.worst_share())) {
+        Some(worst) => {
+            writeln!(out, "{}", say::worst_pattern(&worst.name, in_words(&analysis.worst_pattern)))
+        }
+        None => Ok(()),
+    }
 }
 
-fn risk_columns(probability: &str, hazard: &str, standing: &str) -> String {
-    format!("{probability:<11}{hazard:<10}{standing}")
+fn share(misses: Misses) -> Text {
+    match misses {
+        Misses::Never => say::never(),
+        Misses::OnceIn { power_of_two: 0 } => say::always(),
+        Misses::OnceIn { power_of_two } => say::once_in(power_of_two),
+    }
 }
 
-fn risk_cells(risk: &Risk) -> String {
-    let [probability, hazard] = figures(risk);
-    risk_columns(&probability, &hazard, standing(risk))
+fn write_mac(out: &mut impl Write, analysis: &Analysis) -> io::Result<()> {
+    let mac = &analysis.mac;
+    writeln!(out, "\n{}", say::mac_title(mac.bits))?;
+    writeln!(out, "{}", say::guessing(in_words(&mac.guessing)))?;
+    writeln!(out, "{}", say::guesses_to_reach_band(mac.tolerable_guesses_per_second))
 }
 
-fn risk_text(risk: &Risk) -> String {
-    let [probability, hazard] = figures(risk);
-    format!("{probability} per frame, {hazard} per hour, {} the band", standing(risk))
+fn cells(risk: &Risk) -> [Text; 3] {
+    let standing = match risk.sil4 {
+        Standing::Below => say::below(),
+        Standing::Within => say::within(),
+        Standing::Above => say::above(),
+    };
+    [rounded_up(risk.probability), rounded_up(risk.hazard_per_hour), standing]
 }
 
-fn figures(risk: &Risk) -> [String; 2] {
-    [risk.probability, risk.hazard_per_hour].map(rounded_up)
+fn in_words(risk: &Risk) -> Text {
+    let [probability, hazard, standing] = cells(risk);
+    say::risk(probability, hazard, standing)
 }
 
 /// Two digits, rounded up so that a bound stays a bound.
-fn rounded_up(value: f64) -> String {
+fn rounded_up(value: f64) -> Text {
     let last_digit = 10f64.powf(value.log10().floor() - 1.0);
-    format!("{:.1e}", (value / last_digit).ceil() * last_digit)
-}
-
-fn standing(risk: &Risk) -> &'static str {
-    match risk.sil4 {
-        Standing::Below => "below",
-        Standing::Within => "within",
-        Standing::Above => "above",
-    }
-}
-
-fn write_assumptions(out: &mut impl Write, analysis: &Analysis) -> io::Result<()> {
-    writeln!(out, "\nAssumptions")?;
-    analysis.assumptions.iter().try_for_each(|assumption| writeln!(out, "- {assumption}"))
+    format!("{:.1e}", (value / last_digit).ceil() * last_digit).into()
 }

@@ -22,6 +22,20 @@ fn text_and_json_give_the_same_figures() {
     assert!(text.contains(json["assumptions"][0].as_str().unwrap()));
 }
 
+/// Verifies: 3027 9.4.7 c
+#[test]
+fn the_reciprocal_polynomials_and_what_follows_are_named_in_both_languages() {
+    for (language, cause, row, share) in [
+        ("en", "are reciprocal", "All bits 0", "1 in 2^64"),
+        ("zh", "互反多项式", "所有位为 0", "2^64 分之一"),
+    ] {
+        let output = safety_code(&["--payload", "2", "--lang", language]);
+        let text = String::from_utf8(output.stdout).unwrap();
+        assert!(text.contains(cause), "{text}");
+        assert!(text.lines().find(|line| line.starts_with(row)).unwrap().ends_with(share));
+    }
+}
+
 #[test]
 fn a_probability_too_small_to_compute_is_still_a_bound() {
     let output = safety_code(&["--payload", "1", "--window", "2", "--ber", "1e-15"]);

@@ -39,6 +39,13 @@ impl Code {
         Self::new(self.width, &self.polynomials[index..=index], self.data_bits)
     }
 
+    /// Whether there are two polynomials, and each is the other with its bits reversed.
+    pub fn is_reciprocal(&self) -> bool {
+        let whole = |polynomial: u32| 1 << self.width | u64::from(polynomial);
+        let reversed = |polynomial| whole(polynomial).reverse_bits() >> (63 - self.width);
+        matches!(self.polynomials[..], [first, second] if reversed(first) == whole(second))
+    }
+
     pub fn check_bits(&self) -> usize {
         self.width * self.channels()
     }

@@ -4,6 +4,7 @@ use std::ops::ControlFlow;
 
 use super::code::{Code, choose};
 use super::search::Search;
+use super::symmetric;
 
 /// What is proved about a code's distance.
 #[derive(Clone, Debug)]
@@ -19,7 +20,15 @@ pub fn search(code: &Code, steps: f64) -> Bounds {
     if (code.data_bits as f64).exp2() <= steps {
         return exhaust(code);
     }
-    narrow(code, steps)
+    let mut bounds = narrow(code, steps);
+    if code.is_reciprocal() && bounds.at_least < bounds.at_most {
+        let lighter = symmetric::light_word(code).filter(|word| word.len() < bounds.at_most);
+        if let Some(word) = lighter {
+            bounds.at_most = word.len();
+            bounds.lightest = word;
+        }
+    }
+    bounds
 }
 
 /// Tries every code word, in the order of a Gray code.

@@ -1,4 +1,4 @@
-//! How likely the safety codes are to miss a corruption (TB/T 3027 clause 9.4.7 d).
+//! How likely the safety codes are to miss a corruption (TB/T 3027 clause 9.4.7 c and d).
 //!
 //! Every result is exact, a proved bound or an estimate, and says which. All rest on
 //! [`ASSUMPTIONS`].
@@ -17,44 +17,26 @@
 mod burst;
 mod code;
 mod distance;
+mod messages;
 mod parameters;
+mod patterns;
 mod residual;
 mod results;
 mod search;
+mod symmetric;
 #[cfg(test)]
 mod tests;
 
 use rssp_codec::rssp1::CRC32_POLYNOMIALS;
 
 use code::Code;
+pub use messages::{ASSUMPTIONS, assumptions};
 pub use parameters::{ParameterError, Parameters};
 use residual::Residual;
 pub use results::{
-    Analysis, AtBitErrorRate, Burst, Detection, Distance, MacGuessing, MissedError, Risk,
-    SIL4_BAND, Standing,
+    Analysis, AtBitErrorRate, Burst, Detection, Distance, MacGuessing, MissedError, Misses,
+    PatternResult, Risk, SIL4_BAND, Standing,
 };
-
-/// What the results of [`analyze`] take for granted.
-pub const ASSUMPTIONS: &[&str] = &[
-    "The CRC-16, the network's own checks and the checks of the header get no credit. Nor does \
-     the realignment that follows a detected error.",
-    "Errors may hit the payload and both CRCM fields. Distances and bursts hold for a frame whose \
-     sequence number arrives intact; the probabilities also cover a damaged number.",
-    "The payload keeps its length. The code cannot see zero bytes added to or cut from its front, \
-     so fix the length (payload_len) or have the application check it.",
-    "The receiver is rightly aligned, and its hardware and software are free of faults.",
-    "At a bit error rate, each bit flips independently. The chance of passing under another \
-     number in the window is an average over the time stamp's period.",
-    "An estimate supposes that errors of at least the proved distance, and errors under another \
-     number, pass once in 2^64. A proved bound does not suppose this.",
-    "Random corruption leaves the CRCMs independent of the payload. Every frame is taken to be \
-     hit, and is given one chance for each number in the window.",
-    "Each missed error is a hazard. The rate is that of one direction of one link, while the \
-     SIL 4 band is for a whole function, of which a link gets only a share.",
-    "Nobody attacks RSSP-I: its codes are linear and hold no secret.",
-    "The RSSP-II MAC acts as a random function of a secret key, and each packet is one guess. Key \
-     search, and collisions as one session nears 2^32 messages, are not covered.",
-];
 
 /// Search steps allowed for one weight, per unit of [`Parameters::effort`].
 const STEPS_PER_EFFORT: f64 = 2e8;
@@ -85,10 +67,15 @@ pub fn analyze(parameters: &Parameters) -> Result<Analysis, ParameterError> {
         estimate: Risk::new(residual.estimate(rate, parameters.window), per_hour),
         proved_bound: Risk::new(residual.bound(rate, parameters.window), per_hour),
     };
+    let patterns = patterns::analyze(bytes);
+    let worst_share = patterns.iter().map(PatternResult::worst_share).fold(0.0, f64::max);
     Ok(Analysis {
         parameters: parameters.clone(),
         channels,
         pair,
+        reciprocal: code.is_reciprocal(),
+        patterns,
+        worst_pattern: Risk::new(worst_share, per_hour),
         random_corruption: Risk::new(f64::from(parameters.window - 1) * ONE_IN_2_64, per_hour),
         residual: parameters.bit_error_rates.iter().map(at_rate).collect(),
         mac: MacGuessing {

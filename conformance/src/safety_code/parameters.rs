@@ -4,7 +4,10 @@ use std::fmt::Debug;
 use std::ops::RangeInclusive;
 
 use rssp_codec::rssp1::MAX_PAYLOAD;
+use rssp_config::language::Text;
 use serde::Serialize;
+
+use super::messages as say;
 
 const MOST_BIT_ERROR_RATES: usize = 1000;
 
@@ -39,22 +42,22 @@ impl Default for Parameters {
 /// A parameter is out of range.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{0}")]
-pub struct ParameterError(String);
+pub struct ParameterError(Text);
 
 impl Parameters {
     pub(super) fn validate(&self) -> Result<(), ParameterError> {
-        within("the payload length", self.payload_bytes, 1..=MAX_PAYLOAD)?;
-        within("the window", self.window, 2..=1024)?;
-        within("the message rate", self.messages_per_second, 1e-6..=1e9)?;
-        within("the effort", self.effort, 1..=1000)?;
+        within(say::payload_length(), self.payload_bytes, 1..=MAX_PAYLOAD)?;
+        within(say::window(), self.window, 2..=1024)?;
+        within(say::message_rate(), self.messages_per_second, 1e-6..=1e9)?;
+        within(say::effort(), self.effort, 1..=1000)?;
         let rates = &self.bit_error_rates;
-        within("the number of bit error rates", rates.len(), 0..=MOST_BIT_ERROR_RATES)?;
-        rates.iter().try_for_each(|rate| within("a bit error rate", *rate, 1e-15..=0.5))
+        within(say::number_of_rates(), rates.len(), 0..=MOST_BIT_ERROR_RATES)?;
+        rates.iter().try_for_each(|rate| within(say::bit_error_rate(), *rate, 1e-15..=0.5))
     }
 }
 
 fn within<T: PartialOrd + Debug>(
-    name: &str,
+    name: Text,
     value: T,
     range: RangeInclusive<T>,
 ) -> Result<(), ParameterError> {
@@ -62,5 +65,6 @@ fn within<T: PartialOrd + Debug>(
         return Ok(());
     }
     let (min, max) = range.into_inner();
-    Err(ParameterError(format!("{name} is {value:?}, but must be from {min:?} to {max:?}")))
+    let [value, min, max] = [value, min, max].map(|number| format!("{number:?}"));
+    Err(ParameterError(say::out_of_range(name, value, min, max)))
 }

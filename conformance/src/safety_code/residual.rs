@@ -15,6 +15,7 @@ pub struct Residual {
     known_weight: usize,
     /// How many disjoint sets of bits can each bring about every syndrome.
     spanning_sets: usize,
+    is_reciprocal: bool,
 }
 
 impl Residual {
@@ -28,7 +29,8 @@ impl Residual {
             }
         }
         let (bits, width) = (code.data_bits + check_bits, code.width);
-        Self { bits, check_bits, width, distance, known_weight, spanning_sets }
+        let is_reciprocal = code.is_reciprocal();
+        Self { bits, check_bits, width, distance, known_weight, spanning_sets, is_reciprocal }
     }
 
     /// The chance of at least one error.
@@ -40,7 +42,8 @@ impl Residual {
     pub fn estimate(&self, rate: f64, window: u32) -> f64 {
         let by_chance = (-(self.check_bits as f64)).exp2();
         let known_word = self.ln_pattern(rate, self.known_weight).exp();
-        let own_number = known_word + self.heavy_errors(rate, |_| by_chance);
+        let own_number =
+            known_word + self.heavy_errors(rate, |_| by_chance) + self.symmetric_errors(rate);
         let other_number = renumbered(rate, window) * self.hit(rate) * by_chance;
         (own_number + other_number).min(self.bound(rate, window))
     }
@@ -54,6 +57,24 @@ impl Residual {
         let period = (self.width as f64).exp2() - 1.0;
         let other_number = (self.hit(rate) / period).min(any_syndrome);
         own_number + renumbered(rate, window) * other_number
+    }
+
+    /// Symmetric errors in the data have to meet one channel only, if the polynomials are reciprocal.
+    /// Over all centres, n bits hold about 4 C(n / 2 + 1, k + 1) such errors of k pairs.
+    fn symmetric_errors(&self, rate: f64) -> f64 {
+        if !self.is_reciprocal {
+            return 0.0;
+        }
+        let places = (self.bits - self.check_bits) / 2 + 1;
+        let mut ln_errors = (4.0 * places as f64).ln();
+        let mut sum = 0.0;
+        for pairs in 1..places {
+            ln_errors += ((places - pairs) as f64 / (pairs + 1) as f64).ln();
+            if 2 * pairs >= self.known_weight {
+                sum += (ln_errors + self.ln_pattern(rate, 2 * pairs)).exp();
+            }
+        }
+        sum * (-(self.width as f64)).exp2()
     }
 
     /// Johnson's bound. With t = (d - 1) / 2, two code words of weight w share fewer than w - t

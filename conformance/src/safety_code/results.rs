@@ -1,6 +1,7 @@
 //! What an analysis finds. The field names are those of `rssp safety-code --json`.
 
 use rssp_codec::rssp1::crc32;
+use rssp_config::language::Text;
 use serde::Serialize;
 
 use super::Parameters;
@@ -22,6 +23,13 @@ pub struct Analysis {
     pub channels: [Detection; 2],
     /// Both CRC-32s, as a receiver checks them.
     pub pair: Detection,
+    /// Whether each CRC-32 polynomial is the other read backwards. The channels are then not
+    /// independent: an error that reads the same backwards passes both or neither.
+    pub reciprocal: bool,
+    /// The fault patterns of clause 9.4.7 c.
+    pub patterns: Vec<PatternResult>,
+    /// The pair, when the worst of those patterns hits every frame.
+    pub worst_pattern: Risk,
     /// The pair, when every frame is corrupted beyond recognition.
     pub random_corruption: Risk,
     /// The pair, at each bit error rate.
@@ -32,6 +40,47 @@ pub struct Analysis {
     pub sil4_band_per_hour: [f64; 2],
     /// [`ASSUMPTIONS`](super::ASSUMPTIONS).
     pub assumptions: &'static [&'static str],
+}
+
+/// What the safety code makes of one fault pattern.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct PatternResult {
+    /// A stable name in snake case.
+    pub id: &'static str,
+    /// The pattern in words.
+    #[serde(skip)]
+    pub name: Text,
+    /// When it hits the payload and leaves the CRCMs intact.
+    pub payload: Misses,
+    /// The same, for a receiver that checks channel 1 alone.
+    pub payload_in_channel_1: Misses,
+    /// When it hits the CRCMs and the payload as one stretch of bits.
+    pub payload_and_crcms: Misses,
+}
+
+impl PatternResult {
+    /// The greater of the shares that pass both channels.
+    pub fn worst_share(&self) -> f64 {
+        let share = |misses| match misses {
+            Misses::Never => 0.0,
+            Misses::OnceIn { power_of_two } => (-f64::from(power_of_two)).exp2(),
+        };
+        share(self.payload).max(share(self.payload_and_crcms))
+    }
+}
+
+/// How many of the frames that a pattern hits pass with a wrong payload.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case", tag = "missed")]
+pub enum Misses {
+    /// None.
+    Never,
+    /// At most one in 2^`power_of_two`, and at least half of that.
+    OnceIn {
+        /// The number of check bits that act against the pattern.
+        power_of_two: u32,
+    },
 }
 
 /// The errors that a code never misses.

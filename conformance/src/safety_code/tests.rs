@@ -143,6 +143,19 @@ fn each_example_passes_the_real_safety_code() {
     }
 }
 
+/// Verifies: I 2, 3027 9.4.7 d
+#[test]
+fn a_symmetric_error_of_eight_bits_passes_the_real_safety_code() {
+    let code = Code::new(32, &CRC32_POLYNOMIALS, 120 * 8);
+    assert!(
+        code.is_reciprocal()
+            && !Code::new(32, &[CRC32_POLYNOMIALS[0], ETHERNET], 8).is_reciprocal()
+    );
+    let distance = Distance::new(&distance::search(&code, 1e3), 120, [true, true]);
+    assert_eq!((distance.at_most, distance.example.payload_bits.len()), (8, 8));
+    assert_eq!(distance.example.crcm_masks, [0, 0]);
+}
+
 /// Verifies: 3027 7.1.3, 3027 5.2
 #[test]
 fn hazard_rates_follow_the_window_and_the_message_rate() {
