@@ -18,8 +18,11 @@ static struct sockaddr_in peers[NETWORKS];
 
 static void on_event(void *context, const rssp1_event *event) {
     (void)context;
-    if (event->kind == RSSP1_EVENT_UP || event->kind == RSSP1_EVENT_DOWN) {
-        puts(event->kind == RSSP1_EVENT_UP ? "up" : "down");
+    if (event->kind == RSSP1_EVENT_UP || event->kind == RSSP1_EVENT_DOWN ||
+        event->kind == RSSP1_EVENT_CLOCK_WENT_BACK) {
+        puts(rssp1_event_name(event->kind));
+    } else if (event->kind == RSSP1_EVENT_WRONG_PEER_CYCLE) {
+        printf("peer_cycle_ms is wrong: the peer's cycle is about %u ms\n", (unsigned)event->cycles);
     } else if (event->routine == RSSP_FALSE) {
         printf("refused a frame: %s\n", rssp1_reason_name(event->reason));
     }
