@@ -83,6 +83,7 @@ impl Digest {
         self.0 = lanes.fold(0, |sum, (table, byte)| sum ^ table[usize::from(byte) % ENTRIES]);
     }
 
+    #[cfg_attr(feature = "small-tables", inline(never))]
     fn divide_bits(&mut self, bits: u32) {
         for _ in 0..bits / ENTRY_BITS {
             self.0 = (self.0 >> ENTRY_BITS) ^ REMAINDERS[0][self.0 as usize % ENTRIES];

@@ -6,6 +6,8 @@
 #![no_std]
 #![forbid(unsafe_code)]
 
+#[doc(hidden)]
+pub mod bytes;
 pub mod digest;
 pub mod rssp1;
 pub mod rssp2;

@@ -126,7 +126,17 @@ fn crc16_is_right(entry: u8, crc16: fn(&[u8]) -> u16) -> bool {
         remainder(0, 0x0811 << 16, &probe.map(u8::reverse_bits)).reverse_bits() as u16
     };
     probes(entry).all(|probe| crc16(&probe) == expected(probe))
+        && folding_agrees(entry, crc16)
         && fast_path_agrees(entry, crc16, portable::crc16)
+}
+
+/// Bare metal folds the CRC-16's input without a table, but only beyond the length of a probe.
+fn folding_agrees(entry: u8, crc16: fn(&[u8]) -> u16) -> bool {
+    if !cfg!(all(target_os = "none", not(feature = "small-tables"))) {
+        return true;
+    }
+    let long = pattern::<35>(entry);
+    crc16(&long) == remainder(0, 0x0811 << 16, &long.map(u8::reverse_bits)).reverse_bits() as u16
 }
 
 fn safety_code_is_right(

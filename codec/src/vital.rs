@@ -36,7 +36,13 @@ impl Flag {
         if set { Self::SET } else { Self::CLEAR }
     }
 
-    /// True for [`Flag::SET`] alone; a damaged word reads as clear.
+    /// The flag that `word` stands for, if it is one of the two legal words.
+    #[doc(hidden)]
+    pub const fn legal(word: u32) -> Option<Self> {
+        if word == Self::SET.0 || word == Self::CLEAR.0 { Some(Self(word)) } else { None }
+    }
+
+    /// True for [`Flag::SET`] alone; a damaged word reads as clear (3027 8.3.4).
     pub const fn is_set(self) -> bool {
         self.0 == Self::SET.0
     }

@@ -127,10 +127,28 @@ fn bytes_left_by<T>(value: T) -> [usize; 2] {
     [before, count()]
 }
 
+/// Under qemu-user, `/proc/self/mem` holds the emulator's memory and not ours.
+#[cfg(target_os = "linux")]
+fn can_read_own_memory() -> bool {
+    use std::os::unix::fs::FileExt;
+    let known = std::hint::black_box(Box::new(*b"a known pattern"));
+    let mut read = [0; 15];
+    let address = known.as_ptr().expose_provenance() as u64;
+    let memory = std::fs::File::open("/proc/self/mem");
+    memory.and_then(|memory| memory.read_exact_at(&mut read, address)).is_ok() && read == *known
+}
+
 /// Verifies: II 7.4.7.4.5, II 7.4.7.6.2
 #[cfg(target_os = "linux")]
 #[test]
 fn dropping_wipes_every_key() {
+    if !can_read_own_memory() {
+        // Written past the harness, which would hide the output of a test that passes.
+        let notice = b"NOT CHECKED: dropping_wipes_every_key cannot read this process's memory\n";
+        std::io::Write::write_all(&mut std::io::stderr(), notice).unwrap();
+        assert!(matches!(std::env::consts::ARCH, "powerpc" | "arm"), "only emulated targets skip");
+        return;
+    }
     assert_eq!(bytes_left_by(key(KMAC)), [24, 0]);
     for &suite in Suite::ALL.iter().filter(|suite| suite.is_available()) {
         let mut software = SoftwareMac::new(suite, key(KMAC));

@@ -56,3 +56,18 @@ for_cortex_m4() (
   "${cross[@]}"
   "$@"
 )
+
+# c_functions PREFIX PATTERN: the functions of an installed C library that match.
+c_functions() {
+  grep -v '^ *//' "$1/include/rssp.h" | grep -oE '\brssp\w+\(' | tr -d '(' | grep -P "$2"
+}
+
+# link_c PREFIX FUNCTION... [-- FLAG...]: links these alone to PREFIX/linked, or fails if one can panic.
+link_c() {
+  local prefix=$1 flags=(--entry="$2")
+  shift
+  while [ $# -gt 0 ] && [ "$1" != -- ]; do
+    flags+=(--undefined="$1") && shift
+  done
+  "$linker" -flavor gnu --gc-sections "${flags[@]}" "${@:2}" "$prefix/lib/librssp.a" -o "$prefix/linked"
+}

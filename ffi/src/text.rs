@@ -36,8 +36,13 @@ macro_rules! c_name {
 pub(crate) use c_name;
 
 pub fn nth(names: &'static [u8], index: Option<usize>) -> *const c_char {
-    let name = index.and_then(|index| names.split_inclusive(|byte| *byte == 0).nth(index));
-    name.map_or(UNKNOWN, |name| name.as_ptr().cast())
+    let Some(index) = index else { return UNKNOWN };
+    let mut rest = names;
+    for _ in 0..index {
+        let end = rest.iter().position(|byte| *byte == 0).unwrap_or(rest.len());
+        rest = rest.get(end.saturating_add(1)..).unwrap_or_default();
+    }
+    if rest.is_empty() { UNKNOWN } else { rest.as_ptr().cast() }
 }
 
 /// A caller's buffer that always holds a C string, cut short if need be.

@@ -13,40 +13,41 @@ pub struct Transit {
     pub arrived_at: Instant,
     /// How far arrivals have fallen behind the earliest since the SSR.
     pub lag_ms: u32,
-    /// The delay that arrivals cannot show, in microseconds: the SSR's round trip, and what a peer
-    /// whose counter runs fast may have hidden since.
-    pub hidden_us: u64,
+    /// The delay that arrivals cannot show: the SSR's round trip, and what a peer whose counter runs
+    /// fast may have hidden since.
+    pub hidden_ms: u32,
+    /// What such a peer has gained besides, until it comes to a whole millisecond.
+    pub gained_us: u32,
 }
 
 impl Transit {
-    pub const UNKNOWN: Self = Self { arrived_at: Instant::ZERO, lag_ms: 0, hidden_us: 0 };
+    pub const UNKNOWN: Self = Self::of_answer(Instant::ZERO, 0);
 
-    pub fn of_answer(now: Instant, round_trip_ms: u64) -> Self {
-        Self { arrived_at: now, lag_ms: 0, hidden_us: micros(round_trip_ms) }
+    pub const fn of_answer(now: Instant, round_trip_ms: u64) -> Self {
+        Self { arrived_at: now, lag_ms: 0, hidden_ms: saturated(round_trip_ms), gained_us: 0 }
     }
 
     /// The bound for a frame that arrives at `now`, and that the peer sent `later_ms` later.
     pub fn of_next(&self, now: Instant, later_ms: u32) -> Self {
-        let lag_ms = now
-            .millis_since(self.arrived_at)
-            .saturating_add(self.lag_ms.into())
-            .saturating_sub(later_ms.into());
+        let waited_ms = saturated(now.millis_since(self.arrived_at));
+        // The peer's clock may be 0.1 % fast, which is a microsecond in each millisecond.
+        let gained_us = self.gained_us.saturating_add(later_ms);
         Self {
             arrived_at: now,
-            lag_ms: u32::try_from(lag_ms).unwrap_or(u32::MAX),
-            // The peer's clock may be 0.1 % fast, which is a microsecond in each millisecond.
-            hidden_us: self.hidden_us.saturating_add(later_ms.into()),
+            lag_ms: self.lag_ms.saturating_add(waited_ms).saturating_sub(later_ms),
+            hidden_ms: self.hidden_ms.saturating_add(gained_us / 1_000),
+            gained_us: gained_us % 1_000,
         }
     }
 
     /// Allows for a step of the peer's counter that may have taken no time.
     pub fn allow_for(&mut self, step_ms: u32) {
-        self.hidden_us = self.hidden_us.saturating_add(micros(step_ms.into()));
+        self.hidden_ms = self.hidden_ms.saturating_add(step_ms);
     }
 
     /// Whether the frame is certain to have taken no more than `millis`.
     pub fn is_within(&self, millis: u64) -> bool {
-        self.hidden_us.saturating_add(micros(self.lag_ms.into())) <= micros(millis)
+        u64::from(self.hidden_ms) + u64::from(self.lag_ms) <= millis
     }
 
     /// Whether the frame may be older than [`Config::max_age_ms`](crate::Config::max_age_ms).
@@ -65,7 +66,7 @@ impl Transit {
     }
 }
 
-/// No limit comes near 2^54 ms, so a longer time need not be exact.
-fn micros(millis: u64) -> u64 {
-    millis.min(1 << 54).wrapping_mul(1_000)
+/// A time in 32 bits, which hold 49 days.
+const fn saturated(millis: u64) -> u32 {
+    if millis > u32::MAX as u64 { u32::MAX } else { millis as u32 }
 }

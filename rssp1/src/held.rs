@@ -1,5 +1,6 @@
 //! The latest verified payload, kept under its own safety code.
 
+use rssp_codec::bytes;
 use rssp_codec::rssp1::{Pair, Sequence, Timestamp, crcm};
 use rssp_codec::vital::Flag;
 
@@ -18,14 +19,17 @@ pub struct Held<const CAPACITY: usize> {
 }
 
 impl<const CAPACITY: usize> Held<CAPACITY> {
-    pub const NOTHING: Self = Self {
-        present: Flag::CLEAR,
-        age: [u32::MAX, 0],
-        sequence: Sequence(0),
-        len: 0,
-        code: Pair([0; 2]),
-        bytes: [0; CAPACITY],
-    };
+    /// A function, because a constant would put all its zeros into flash.
+    pub fn nothing() -> Self {
+        Self {
+            present: Flag::CLEAR,
+            age: [u32::MAX, 0],
+            sequence: Sequence(0),
+            len: 0,
+            code: Pair([0; 2]),
+            bytes: [0; CAPACITY],
+        }
+    }
 
     /// Keeps `payload`. Its code carries over from the frame, so that no moment leaves it bare.
     pub fn store(&mut self, payload: &[u8], crcm: Pair, sequence: Sequence, timestamp: Timestamp) {
@@ -48,9 +52,7 @@ impl<const CAPACITY: usize> Held<CAPACITY> {
     }
 
     pub fn copy_from(&mut self, payload: &[u8]) {
-        if let Some(room) = self.bytes.get_mut(..payload.len()) {
-            room.copy_from_slice(payload);
-        }
+        bytes::copy(&mut self.bytes, payload);
         self.len = payload.len() as u32;
     }
 

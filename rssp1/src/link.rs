@@ -74,7 +74,7 @@ impl<const CAPACITY: usize> Link<CAPACITY> {
             params: Params::new(config),
             sender: Sender::new(start, config.role == Role::Main),
             receiver: Receiver::UNALIGNED,
-            held: Held::NOTHING,
+            held: Held::nothing(),
             due: now,
             arbiter: Arbiter::TRUSTING,
             health: Health::SILENT,

@@ -2,6 +2,7 @@
 
 use rssp_codec::digest::Digest;
 use rssp_codec::rssp1::{Pair, Unit};
+use rssp_codec::time::Instant;
 use rssp_codec::vital::Flag;
 
 use crate::{Config, Endpoint};
@@ -50,7 +51,7 @@ pub struct Params {
 impl Params {
     /// `config` has passed its check.
     pub fn new(config: &Config) -> Self {
-        let unsealed = Self {
+        let mut params = Self {
             local: End::new(&config.local),
             peer: End::new(&config.peer),
             cycle_ms: config.cycle_ms,
@@ -67,7 +68,8 @@ impl Params {
             draft: Flag::new(config.draft),
             seal: [0; 2],
         };
-        Self { seal: unsealed.parities(), ..unsealed }
+        params.seal = params.parities();
+        params
     }
 
     pub fn max_lag_ms(&self) -> Option<u32> {
@@ -87,7 +89,12 @@ impl Params {
     }
 
     pub fn cycles_ms(&self, cycles: u32) -> u64 {
-        u64::from(cycles).saturating_mul(self.cycle_ms.into())
+        u64::from(cycles) * u64::from(self.cycle_ms)
+    }
+
+    /// Whether `later` is more than `cycles` after `earlier`.
+    pub fn is_later_by(&self, later: Instant, earlier: Instant, cycles: u32) -> bool {
+        later.millis_since(earlier) > self.cycles_ms(cycles)
     }
 
     /// How many whole cycles fit into `millis`.
@@ -115,6 +122,7 @@ impl Params {
     }
 
     /// What both units of a redundant pair must have in common.
+    #[cfg_attr(target_os = "none", inline(never))]
     pub fn shared(&self) -> [[u32; 2]; 10] {
         let Self { local, peer, .. } = self;
         [
@@ -138,11 +146,6 @@ impl Params {
             digest.number(*word);
         }
         digest.finish()
-    }
-
-    /// These parameters with the bound on lag turned off. The seal no longer fits them.
-    pub fn without_lag_bound(&self) -> Self {
-        Self { max_lag_ms: OFF, ..*self }
     }
 
     /// The two check words of a Reed-Solomon code over 32-bit words. They show any three wrong bits

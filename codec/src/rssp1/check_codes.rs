@@ -2,8 +2,12 @@
 
 use super::Pair;
 
-/// The generator polynomials of the two CRC-32s, without their x^32 term.
+/// The generator polynomials of the two CRC-32s, without their x^32 term. Each is the other
+/// with its 33 bits reversed, so the channels are not independent for every error (I 2).
 pub const CRC32_POLYNOMIALS: [u32; 2] = [0x100D_4E63, 0x8CE5_6011];
+/// The product of the two CRC-32 polynomials, without its x^64 term.
+#[allow(dead_code, reason = "only the builds that take both codes in one pass need it")]
+pub(super) const PRODUCT_POLYNOMIAL: u64 = 0x9420_846F_EC42_0853;
 /// x^16 + x^11 + x^4 + 1, which is not the CCITT polynomial.
 pub(super) const CRC16_POLYNOMIAL: u16 = 0x0811;
 
@@ -47,6 +51,7 @@ pub mod portable {
     use super::{CRC16_POLYNOMIAL, CRC32_POLYNOMIALS, Pair, division_by};
 
     /// On bare metal, the loop over 16 tables would keep a bounds check, and so a path to a panic.
+    /// There, the input is folded first, and one table takes the few bytes that are left.
     type Tables = Table<{ if cfg!(target_os = "none") { 1 } else { 16 } }>;
 
     static CRC16: Crc<u16, Tables> = Crc::<u16, Tables>::new(&Algorithm {
@@ -66,11 +71,27 @@ pub mod portable {
 
     /// See [`crc16`](super::crc16).
     pub fn crc16(bytes: &[u8]) -> u16 {
+        #[cfg(target_os = "none")]
+        if let Some((folded, tail)) = crate::rssp1::folding::for_crc16(bytes) {
+            let mut code = CRC16.digest();
+            code.update(&folded);
+            code.update(tail);
+            return code.finalize();
+        }
         CRC16.checksum(bytes)
     }
 
     /// See [`crc32`](super::crc32).
     pub fn crc32(payload: &[u8]) -> Pair {
+        #[cfg(target_os = "none")]
+        if let Some((folded, tail)) = crate::rssp1::folding::for_crc32(payload) {
+            return Pair(CRC32.each_ref().map(|crc| {
+                let mut code = crc.digest();
+                code.update(&folded);
+                code.update(tail);
+                code.finalize()
+            }));
+        }
         Pair([CRC32[0].checksum(payload), CRC32[1].checksum(payload)])
     }
 }

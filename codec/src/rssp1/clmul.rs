@@ -4,13 +4,12 @@ use crc::{Crc, NoTable};
 use crc_fast::{CrcAlgorithm, CrcKeysStorage, CrcParams, checksum_with_params};
 
 use super::Pair;
-use super::check_codes::{CRC16_POLYNOMIAL, CRC32_POLYNOMIALS, division_by, portable};
+use super::check_codes::{
+    CRC16_POLYNOMIAL, CRC32_POLYNOMIALS, PRODUCT_POLYNOMIAL, division_by, portable,
+};
 
 /// Below this many bytes the tables win.
 pub const FASTER_FROM: usize = 128;
-
-/// The product of the two CRC-32 polynomials, without its x^64 term.
-const PRODUCT_POLYNOMIAL: u64 = 0x9420846FEC420853;
 
 // The keys are what `CrcParams::new` works out, but that takes a lock and allocates.
 #[rustfmt::skip]

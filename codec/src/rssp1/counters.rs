@@ -62,6 +62,7 @@ impl Timestamp {
     #[must_use]
     pub fn advanced(self, cycles: u32) -> Self {
         let [one, two] = self.0.0;
+        // I 3: a cycle multiplies by x^32, so many cycles multiply by a power of that.
         if cycles > STEPWISE_LIMIT {
             return Self(Pair([jump(one, cycles, FEEDBACK[0]), jump(two, cycles, FEEDBACK[1])]));
         }

@@ -5,7 +5,7 @@ use super::{CLASS_STANDBY, MAX_FRAME, RSD_OVERHEAD, SSR_LEN, crc16};
 
 /// Finds frames in a byte stream that may hold noise and may be read in pieces of any size.
 ///
-/// The framing is an assumption: frames follow each other with no marker and no escaping. A frame
+/// Frames have no marker and no escaping, and the pause between them is often lost (I 1). So a frame
 /// is wherever a possible header and a right CRC-16 meet. Each comes out with its last byte, so
 /// noise that looks like the start of a long frame never delays the frames behind it.
 #[derive(Clone, Debug)]

@@ -3,6 +3,7 @@
 use nom::Parser;
 
 use super::{Pair, Sequence, crc16};
+use crate::bytes;
 
 /// The class byte of a main unit's RSD, and of every SSE and SSR.
 pub const CLASS_MAIN: u8 = 0x01;
@@ -150,6 +151,7 @@ impl<'a> Frame<'a> {
     /// Reads exactly one frame and checks its CRC-16. Split a datagram with [`frames`] first.
     pub fn parse(bytes: &'a [u8]) -> Result<Self, ParseError> {
         let frame = Self::parse_ignoring_crc16(bytes)?;
+        // 3027 9.4.6: this only keeps plain damage from costing an alignment. Safety does not rest on it.
         if crc16(bytes) == 0 { Ok(frame) } else { Err(ParseError::Crc16) }
     }
 
@@ -186,21 +188,21 @@ impl<'a> Frame<'a> {
         let frame = buffer.get_mut(..self.encoded_len()).ok_or(BufferTooSmall)?;
         let (covered, crc) = frame.split_last_chunk_mut().ok_or(BufferTooSmall)?;
         let mut out = Writer(covered);
-        out.put(&[self.class, self.body.type_byte()]);
-        out.put(&self.source.to_le_bytes());
-        out.put(&self.destination.to_le_bytes());
-        out.put(&self.sequence.0.to_le_bytes());
+        out.put([self.class, self.body.type_byte()]);
+        out.put(self.source.to_le_bytes());
+        out.put(self.destination.to_le_bytes());
+        out.put(self.sequence.0.to_le_bytes());
         match self.body {
             Body::Rsd(rsd) => {
-                out.put(&rsd.length.to_le_bytes());
+                out.put(rsd.length.to_le_bytes());
                 out.put_pair(rsd.crcm);
-                out.put(rsd.payload);
+                bytes::copy(out.0, rsd.payload);
             }
             Body::Sse(sse) => out.put_pair(sse.seqenq),
             Body::Ssr(ssr) => {
-                out.put(&ssr.echo.0.to_le_bytes());
+                out.put(ssr.echo.0.to_le_bytes());
                 out.put_pair(ssr.seqini);
-                out.put(&[ssr.version]);
+                out.put([ssr.version]);
             }
         }
         *crc = crc16(covered).to_le_bytes();
@@ -217,6 +219,7 @@ pub fn frames(datagram: &[u8]) -> impl Iterator<Item = &[u8]> + Clone {
         let bytes = unread.take()?;
         let cut = stated_len(bytes).and_then(|len| bytes.split_at_checked(len));
         match cut {
+            // I 1: a cut needs evidence, because a damaged length field may point anywhere.
             Some((first, rest))
                 if rest.len() >= SSE_LEN && (stated_len(rest).is_some() || crc16(first) == 0) =>
             {
@@ -287,16 +290,15 @@ struct Writer<'a>(&'a mut [u8]);
 
 impl Writer<'_> {
     #[inline]
-    fn put(&mut self, bytes: &[u8]) {
-        if let Some((field, rest)) = core::mem::take(&mut self.0).split_at_mut_checked(bytes.len())
-        {
-            field.copy_from_slice(bytes);
+    fn put<const N: usize>(&mut self, bytes: [u8; N]) {
+        if let Some((field, rest)) = core::mem::take(&mut self.0).split_first_chunk_mut() {
+            *field = bytes;
             self.0 = rest;
         }
     }
 
     fn put_pair(&mut self, pair: Pair) {
-        self.put(&pair.0[0].to_le_bytes());
-        self.put(&pair.0[1].to_le_bytes());
+        self.put(pair.0[0].to_le_bytes());
+        self.put(pair.0[1].to_le_bytes());
     }
 }

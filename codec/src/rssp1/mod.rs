@@ -16,6 +16,8 @@ mod check_codes;
 mod clmul;
 mod counters;
 mod deframer;
+#[cfg(all(any(test, target_os = "none"), not(feature = "small-tables")))]
+mod folding;
 mod frame;
 mod safety_fields;
 

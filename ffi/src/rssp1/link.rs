@@ -198,7 +198,8 @@ pub unsafe extern "C" fn rssp1_current(
         let len = args::output(len)?.write(0);
         let (buffer, link) = (buffer?, slot::get(link)?);
         let payload = link.current(Instant::from_millis(now_ms)).ok_or(RSSP_DOWN)?;
-        buffer.get_mut(..payload.len()).ok_or(RSSP_ERR_TOO_SMALL)?.copy_from_slice(payload);
+        require(buffer.len() >= payload.len(), RSSP_ERR_TOO_SMALL)?;
+        rssp_codec::bytes::copy(buffer, payload);
         *len = payload.len();
         Ok(())
     })

@@ -5,13 +5,14 @@
 mod state;
 mod version1;
 
+use rssp_codec::bytes;
 use rssp_codec::digest::Digest;
 use rssp_codec::time::Instant;
 
 use crate::Link;
 use crate::held::code_of;
 pub(crate) use state::State;
-use state::{STATE_WORDS, Words, halves};
+use state::{STATE_WORDS, halves, joined};
 
 const MAGIC: u32 = u32::from_le_bytes(*b"RS1S");
 const VERSION: u32 = 2;
@@ -65,12 +66,11 @@ impl<const CAPACITY: usize> Link<CAPACITY> {
         let (covered, checksum) = snapshot.split_last_chunk_mut().ok_or(too_small)?;
         let (fields, room) = covered.split_first_chunk_mut::<WORD_BYTES>().ok_or(too_small)?;
         let header = [[MAGIC, VERSION], halves(self.params.fingerprint()), halves(now.as_millis())];
-        let state = self.state().words();
-        let words = header.as_flattened().iter().chain(&state);
-        for (slot, word) in fields.as_chunks_mut().0.iter_mut().zip(words) {
-            *slot = word.to_le_bytes();
-        }
-        room.get_mut(..payload.len()).ok_or(too_small)?.copy_from_slice(payload);
+        let (header_room, state_room) =
+            fields.split_first_chunk_mut::<{ HEADER_WORDS * 4 }>().ok_or(too_small)?;
+        write_words(header_room, header.as_flattened());
+        write_words(state_room, &self.state_words());
+        bytes::copy(room, payload);
         *checksum = Digest::of(covered).to_le_bytes();
         Ok(snapshot)
     }
@@ -86,26 +86,13 @@ impl<const CAPACITY: usize> Link<CAPACITY> {
         let mut add = |words: &[u32]| words.iter().for_each(|word| digest.number(*word));
         add(&[self.role() as u32, params.unit() as u32]);
         add(&[params.packed.word(), params.repeat_sse.word(), params.draft.word()]);
-        add(&self.state().words());
+        add(&self.state_words());
         for question in self.sender.owed() {
             add(&[question.sequence.0]);
             add(&question.challenge.0);
         }
         digest.bytes(self.held.unverified().unwrap_or_default());
         digest.finish()
-    }
-
-    fn state(&self) -> State {
-        State {
-            due: self.due,
-            sequence: self.sender.sequence,
-            timestamp: self.sender.timestamp,
-            receiver: self.receiver,
-            up: self.held.present,
-            held_age: self.held.age(),
-            held_code: self.held.code,
-            held_sequence: self.held.sequence,
-        }
     }
 
     /// The state and the payload in `snapshot`, if a standby may take them (3027 7.3.2.2).
@@ -117,37 +104,39 @@ impl<const CAPACITY: usize> Link<CAPACITY> {
         let params = &self.params;
         let damaged = SnapshotError::Damaged;
         let (covered, checksum) = snapshot.split_last_chunk().ok_or(damaged)?;
-        let mut words = Words::new(covered);
-        let magic = words.next();
-        let version = words.next();
-        let is_version_1 = version == 1;
+        // Words that are missing read as 0. Those behind a shorter state are not used.
+        let mut words = [0; HEADER_WORDS + STATE_WORDS];
+        for (word, stored) in words.iter_mut().zip(covered.as_chunks().0) {
+            *word = u32::from_le_bytes(*stored);
+        }
+        let [magic, version, link_low, link_high, made_low, made_high, fields @ ..] = &mut words;
+        let is_version_1 = *version == 1;
         let expected = if is_version_1 { version1::checksum(covered) } else { Digest::of(covered) };
-        if magic != MAGIC || expected != u64::from_le_bytes(*checksum) {
+        if *magic != MAGIC || expected != u64::from_le_bytes(*checksum) {
             return Err(damaged);
         }
-        if version != VERSION && !is_version_1 {
-            return Err(SnapshotError::Version(version));
+        if *version != VERSION && !is_version_1 {
+            return Err(SnapshotError::Version(*version));
         }
 
-        let fingerprint = words.long();
-        let made = Instant::from_millis(words.long());
-        let mut state = State::read_first_part(&mut words);
+        let fingerprint = joined([*link_low, *link_high]);
         let is_ours = if is_version_1 {
-            version1::complete(&mut state, params);
+            version1::complete(fields, params);
             version1::is_fingerprint_of(params, fingerprint)
         } else {
-            state.read_second_part(&mut words);
             fingerprint == params.fingerprint()
         };
-        let payload = words.rest().ok_or(damaged)?;
+        let payload_start = if is_version_1 { version1::WORD_BYTES } else { WORD_BYTES };
+        let payload = covered.get(payload_start..).ok_or(damaged)?;
         if !is_ours || payload.len() > params.max_payload() {
             return Err(SnapshotError::Foreign);
         }
-        if now.millis_since(made) > params.cycles_ms(MAX_AGE_CYCLES)
-            || made.millis_since(now) > params.cycles_ms(1)
-        {
+        let made = Instant::from_millis(joined([*made_low, *made_high]));
+        if params.is_later_by(now, made, MAX_AGE_CYCLES) || params.is_later_by(made, now, 1) {
             return Err(SnapshotError::Stale);
         }
+
+        let state = State::read(fields).ok_or(damaged)?;
         let has_wrong_payload = is_version_1
             && state.up.is_set()
             && state.held_code != code_of(payload, params.peer.sid);
@@ -155,5 +144,11 @@ impl<const CAPACITY: usize> Link<CAPACITY> {
             return Err(damaged);
         }
         Ok((state, payload))
+    }
+}
+
+fn write_words(room: &mut [u8], words: &[u32]) {
+    for (slot, word) in room.as_chunks_mut().0.iter_mut().zip(words) {
+        *slot = word.to_le_bytes();
     }
 }

@@ -4,6 +4,7 @@ use rssp_codec::rssp1::{Pair, Sequence, Timestamp};
 use rssp_codec::time::Instant;
 use rssp_codec::vital::Flag;
 
+use crate::Link;
 use crate::age::Transit;
 use crate::clock::MAX_CYCLES_AHEAD;
 use crate::params::Params;
@@ -24,19 +25,20 @@ pub struct State {
     pub held_sequence: Sequence,
 }
 
-impl State {
-    pub fn words(&self) -> [u32; STATE_WORDS] {
-        let receiver = &self.receiver;
+impl<const CAPACITY: usize> Link<CAPACITY> {
+    /// The words from which [`State::read`] makes this link's state again.
+    #[inline(never)]
+    pub(super) fn state_words(&self) -> [u32; STATE_WORDS] {
+        let Self { sender, receiver, held, .. } = self;
         let Receiver { request, transit, peer_cycle, .. } = receiver;
         let [due_low, due_high] = halves(self.due.as_millis());
         let [arrived_low, arrived_high] = halves(transit.arrived_at.as_millis());
-        let [hidden_low, hidden_high] = halves(transit.hidden_us);
         [
             due_low,
             due_high,
-            self.sequence.0,
-            self.timestamp.0.0[0],
-            self.timestamp.0.0[1],
+            sender.sequence.0,
+            sender.timestamp.0.0[0],
+            sender.timestamp.0.0[1],
             receiver.aligned.word(),
             receiver.sequence.0,
             receiver.timestamp.0.0[0],
@@ -53,86 +55,85 @@ impl State {
             request.age,
             receiver.confirmed.word(),
             receiver.failed_alignments,
-            self.up.word(),
-            self.held_age,
-            self.held_code.0[0],
-            self.held_code.0[1],
+            held.present.word(),
+            held.age(),
+            held.code.0[0],
+            held.code.0[1],
             // Version 1 ends here.
-            self.held_sequence.0,
-            hidden_low,
-            hidden_high,
+            held.sequence.0,
+            transit.hidden_ms,
+            transit.gained_us,
             peer_cycle.steps,
             peer_cycle.elapsed_ms,
             peer_cycle.measured_ms,
             receiver.foreign_ssr.0,
         ]
     }
+}
 
-    /// Reads the fields that every version has.
-    pub fn read_first_part(words: &mut Words<'_>) -> Self {
-        Self {
-            due: Instant::from_millis(words.long()),
-            sequence: Sequence(words.next()),
-            timestamp: Timestamp(words.pair()),
+impl State {
+    /// `None` if a code word is illegal, which shows a fault (3027 8.3.4).
+    pub fn read(words: &[u32; STATE_WORDS]) -> Option<Self> {
+        let pair = |at: usize| Pair([words[at], words[at + 1]]);
+        let flag = |at: usize| Flag::legal(words[at]);
+        Some(Self {
+            due: Instant::from_millis(joined(pair(0).0)),
+            sequence: Sequence(words[2]),
+            timestamp: Timestamp(pair(3)),
             receiver: Receiver {
-                aligned: words.flag(),
-                sequence: Sequence(words.next()),
-                timestamp: Timestamp(words.pair()),
-                age: words.next(),
+                aligned: flag(5)?,
+                sequence: Sequence(words[6]),
+                timestamp: Timestamp(pair(7)),
+                age: words[9],
                 transit: Transit {
-                    arrived_at: Instant::from_millis(words.long()),
-                    lag_ms: words.next(),
-                    hidden_us: 0,
+                    arrived_at: Instant::from_millis(joined(pair(10).0)),
+                    lag_ms: words[12],
+                    hidden_ms: words[26],
+                    gained_us: words[27],
                 },
                 request: Request {
-                    due: words.flag(),
-                    pending: words.flag(),
-                    sequence: Sequence(words.next()),
-                    seqenq: words.pair(),
-                    age: words.next(),
+                    due: flag(13)?,
+                    pending: flag(14)?,
+                    sequence: Sequence(words[15]),
+                    seqenq: pair(16),
+                    age: words[18],
                 },
-                confirmed: words.flag(),
-                failed_alignments: words.next(),
-                peer_cycle: PeerCycle::AS_CONFIGURED,
-                foreign_ssr: Sequence(0),
+                confirmed: flag(19)?,
+                failed_alignments: words[20],
+                peer_cycle: PeerCycle {
+                    steps: words[28],
+                    elapsed_ms: words[29],
+                    measured_ms: words[30],
+                },
+                foreign_ssr: Sequence(words[31]),
             },
-            up: words.flag(),
-            held_age: words.next(),
-            held_code: words.pair(),
-            held_sequence: Sequence(0),
-        }
-    }
-
-    /// Reads the fields that version 2 added.
-    pub fn read_second_part(&mut self, words: &mut Words<'_>) {
-        self.held_sequence = Sequence(words.next());
-        self.receiver.transit.hidden_us = words.long();
-        self.receiver.peer_cycle =
-            PeerCycle { steps: words.next(), elapsed_ms: words.next(), measured_ms: words.next() };
-        self.receiver.foreign_ssr = Sequence(words.next());
+            up: flag(21)?,
+            held_age: words[22],
+            held_code: pair(23),
+            held_sequence: Sequence(words[25]),
+        })
     }
 
     /// Whether a sound link could have been in this state at `made`. The checksum cannot show a
     /// fault that struck the main's memory before it was computed (3027 9.2.3).
     pub fn is_plausible(&self, params: &Params, made: Instant) -> bool {
         let receiver = &self.receiver;
-        let latest = made.plus_millis(params.cycles_ms(MAX_CYCLES_AHEAD));
         // A cycle that is due far ahead would keep the payload fresh until then.
-        if self.due > latest || self.timestamp.is_stuck() {
+        if params.is_later_by(self.due, made, MAX_CYCLES_AHEAD) || self.timestamp.is_stuck() {
             return false;
         }
         // The payload expires at the time-out, and cannot be newer than the last frame.
-        if self.up.is_set() && !(receiver.age..=params.timeout).contains(&self.held_age) {
+        if self.up.is_set() && (self.held_age > params.timeout || self.held_age < receiver.age) {
             return false;
         }
         // The age in cycles and the time of arrival must tell the same story.
-        let age_ms = params.cycles_ms(receiver.age.saturating_add(1 + MAX_CYCLES_AHEAD));
         let arrived_at = receiver.transit.arrived_at;
-        let alignment_is_plausible = receiver.age <= params.timeout.saturating_add(1)
-            && arrived_at <= latest
-            && self.due.millis_since(arrived_at) <= age_ms
-            && !receiver.transit.is_too_long(params);
-        alignment_is_plausible || !receiver.aligned.is_set()
+        let age_limit = receiver.age.saturating_add(1 + MAX_CYCLES_AHEAD);
+        let alignment_is_wrong = receiver.age > params.timeout.saturating_add(1)
+            || params.is_later_by(arrived_at, made, MAX_CYCLES_AHEAD)
+            || params.is_later_by(self.due, arrived_at, age_limit)
+            || receiver.transit.is_too_long(params);
+        !(receiver.aligned.is_set() && alignment_is_wrong)
     }
 }
 
@@ -140,44 +141,6 @@ pub fn halves(value: u64) -> [u32; 2] {
     [value as u32, (value >> 32) as u32]
 }
 
-/// Reads little-endian words, and remembers whether one was missing or illegal.
-pub struct Words<'a> {
-    rest: &'a [u8],
-    is_sound: bool,
-}
-
-impl<'a> Words<'a> {
-    pub fn new(bytes: &'a [u8]) -> Self {
-        Self { rest: bytes, is_sound: true }
-    }
-
-    pub fn next(&mut self) -> u32 {
-        let Some((word, rest)) = self.rest.split_first_chunk() else {
-            self.is_sound = false;
-            return 0;
-        };
-        self.rest = rest;
-        u32::from_le_bytes(*word)
-    }
-
-    pub fn long(&mut self) -> u64 {
-        u64::from(self.next()) | u64::from(self.next()) << 32
-    }
-
-    /// What follows the words, if all of them were sound.
-    pub fn rest(&self) -> Option<&'a [u8]> {
-        self.is_sound.then_some(self.rest)
-    }
-
-    fn pair(&mut self) -> Pair {
-        Pair([self.next(), self.next()])
-    }
-
-    /// 3027 8.3.4: an illegal code word shows a fault.
-    fn flag(&mut self) -> Flag {
-        let word = self.next();
-        let flag = Flag::new(word == Flag::SET.word());
-        self.is_sound &= flag.word() == word;
-        flag
-    }
+pub fn joined([low, high]: [u32; 2]) -> u64 {
+    u64::from(high) << 32 | u64::from(low)
 }

@@ -42,7 +42,7 @@ fn snapshot_and_digest_are_the_same_on_every_processor() {
     rig.idle(2);
     rig.give(&rsd(BASE + 1, &std::array::from_fn::<_, 479, _>(|at| at as u8)));
     rig.give(&sse(7));
-    assert_eq!([first, rig.link.digest()], [0x87F7_A8FA_4317_BA1F, 0x2404_E5AC_8AD7_1761]);
+    assert_eq!([first, rig.link.digest()], [0x69E6_FC90_590A_C54A, 0xDC7E_33C1_C922_2DA6]);
 }
 
 /// These errors pass the checksum of version 1.
@@ -81,7 +81,7 @@ fn a_field_that_no_link_can_have_is_refused_under_a_right_checksum() {
         ("lag", 18, 2_001),
         ("up", 27, u32::MAX),
         ("age of the payload", 28, 7),
-        ("hidden delay", 33, 1),
+        ("hidden delay", 32, 3_501),
     ];
     for (name, word, value) in fields {
         let bytes = resealed(&snapshot(&main), |bytes| {

@@ -12,6 +12,19 @@ use rssp_codec::digest::Digest;
 pub use self::rssp1::Rssp1Exchange;
 pub use self::rssp2::Rssp2Exchange;
 
+/// Stands between a program and each of its calls of a core.
+pub trait Meter {
+    /// Runs `work`, which is one call of `entry_point`.
+    fn call<T>(&mut self, entry_point: &'static str, work: impl FnOnce() -> T) -> T;
+}
+
+/// Measures nothing.
+impl Meter for () {
+    fn call<T>(&mut self, _: &'static str, work: impl FnOnce() -> T) -> T {
+        work()
+    }
+}
+
 /// What an exchange came to. It is the same on every architecture.
 #[derive(Default)]
 pub struct Summary {

@@ -4,13 +4,13 @@
 
 #![cfg_attr(target_os = "none", no_std, no_main)]
 
-#[cfg_attr(target_os = "none", path = "cortex_m4.rs")]
-#[cfg_attr(not(target_os = "none"), path = "host.rs")]
+#[cfg_attr(target_os = "none", path = "../board/cortex_m4.rs")]
+#[cfg_attr(not(target_os = "none"), path = "../board/host.rs")]
 mod board;
 
 use core::hint::black_box;
 
-use board::{print, with_peak_stack};
+use board::print;
 use rssp_codec::self_test::{self, Outcome};
 use rssp_firmware::exchange::{Rssp1Exchange, Rssp2Exchange};
 use rssp2::Defence;
@@ -32,8 +32,16 @@ fn main() {
     print(format_args!("result RSSP-I: {summary}"));
 
     for (name, defence) in [("RSSP-II TTS", Defence::Tts), ("RSSP-II EC", Defence::Ec)] {
-        let mut exchange = Rssp2Exchange::new(defence);
+        let mut exchange = Rssp2Exchange::new(defence, ());
         let summary = with_peak_stack(name, || black_box(&mut exchange).run());
         print(format_args!("result {name}: {summary}"));
     }
+}
+
+fn with_peak_stack<T>(name: &str, work: impl FnOnce() -> T) -> T {
+    let (result, bytes) = board::with_peak_stack(work);
+    if bytes > 0 {
+        print(format_args!("stack {name}: {bytes} B"));
+    }
+    result
 }

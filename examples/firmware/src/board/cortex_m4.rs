@@ -8,6 +8,7 @@ use core::panic::PanicInfo;
 use cortex_m_semihosting::{debug, hprintln};
 
 const PAINT: u32 = 0xC5C5_C5C5;
+const PAINTED_WORDS: usize = 8 * 1024;
 
 #[cortex_m_rt::entry]
 fn reset() -> ! {
@@ -31,14 +32,15 @@ pub fn print(line: Arguments<'_>) {
     hprintln!("{}", line);
 }
 
-/// Paints the free stack, runs `work`, and prints how deep the paint is gone.
-pub fn with_peak_stack<T>(name: &str, work: impl FnOnce() -> T) -> T {
+/// Paints the free stack, runs `work`, and gives how many bytes of the paint are gone.
+pub fn with_peak_stack<T>(work: impl FnOnce() -> T) -> (T, usize) {
     #[inline(never)]
     fn in_own_frame<T>(work: impl FnOnce() -> T) -> T {
         work()
     }
 
-    let (bottom, top) = (cortex_m_rt::heap_start(), cortex_m::register::msp::read() as *mut u32);
+    let top = cortex_m::register::msp::read() as *mut u32;
+    let bottom = top.wrapping_sub(PAINTED_WORDS).max(cortex_m_rt::heap_start());
     let mut word = bottom;
     // SAFETY: nothing lives between the statics and the stack pointer, and no interrupt is enabled.
     // The loops call no function, which would put a frame there.
@@ -52,6 +54,5 @@ pub fn with_peak_stack<T>(name: &str, work: impl FnOnce() -> T) -> T {
         word = word.wrapping_add(1);
     }
     assert!(word > bottom, "the stack overflowed");
-    print(format_args!("stack {name}: {} B", top.addr() - word.addr()));
-    result
+    (result, top.addr() - word.addr())
 }

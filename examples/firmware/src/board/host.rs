@@ -5,6 +5,6 @@ pub fn print(line: std::fmt::Arguments<'_>) {
 }
 
 /// Only the board measures its stack.
-pub fn with_peak_stack<T>(_name: &str, work: impl FnOnce() -> T) -> T {
-    work()
+pub fn with_peak_stack<T>(work: impl FnOnce() -> T) -> (T, usize) {
+    (work(), 0)
 }
