@@ -1,10 +1,14 @@
 //! `rssp campaign`.
 
+mod messages;
+
 use std::io::{self, Write};
 use std::time::Duration;
 
 use anyhow::ensure;
 use indicatif::{ProgressBar, ProgressStyle};
+use rssp_config::language::Text;
+use rssp_config::text;
 use rssp_conformance::Protocol;
 use rssp_conformance::campaign::{self, Findings, Plan};
 use serde_json::json;
@@ -36,8 +40,8 @@ pub struct Args {
 }
 
 pub fn run(args: Args, json: bool) -> anyhow::Result<Status> {
-    ensure!((0.0..=MAX_DAYS).contains(&args.days), "--days must be from 0 to {MAX_DAYS}");
-    ensure!((0.0..=MAX_FRAMES).contains(&args.frames), "--frames must be from 0 to {MAX_FRAMES:e}");
+    ensure!((0.0..=MAX_DAYS).contains(&args.days), messages::out_of_range("--days", MAX_DAYS));
+    ensure!((0.0..=MAX_FRAMES).contains(&args.frames), messages::out_of_range("--frames", format!("{MAX_FRAMES:e}")));
     let mut plan = Plan::default();
     (plan.faulty_frames, plan.days, plan.seed) = (args.frames as u64, args.days, args.seed);
     let mut out = io::stdout().lock();
@@ -45,7 +49,7 @@ pub fn run(args: Args, json: bool) -> anyhow::Result<Status> {
     for &protocol in
         Protocol::ALL.iter().filter(|each| args.protocol.is_none_or(|only| only == **each))
     {
-        let style = ProgressStyle::with_template("{msg} {wide_bar} {eta} left")?;
+        let style = ProgressStyle::with_template(&format!("{{msg}} {{wide_bar}} {}", messages::time_left("{eta}")))?;
         let bar = ProgressBar::new(PROGRESS_STEPS).with_style(style).with_message(protocol.name());
         let set_ups = campaign::run(protocol, &plan, &mut |part| {
             bar.set_position((part * PROGRESS_STEPS as f64) as u64)
@@ -65,33 +69,28 @@ pub fn run(args: Args, json: bool) -> anyhow::Result<Status> {
 }
 
 fn print(out: &mut impl Write, protocol: Protocol, found: &Findings) -> io::Result<()> {
-    let simulated = humantime::format_duration(Duration::from_secs(found.simulated_ms / 1000));
-    let mut outcomes: Vec<_> = found.outcomes.iter().collect();
-    outcomes.sort_by_key(|(_, count)| std::cmp::Reverse(**count));
-    let outcomes: Vec<_> =
-        outcomes.iter().map(|(outcome, count)| format!("{outcome} {count}")).collect();
-    let against = |longest_ms, bound_ms| format!("{longest_ms} ms (bound {bound_ms} ms)");
-    writeln!(
-        out,
-        "{protocol}, {}: {}",
-        found.set_up,
-        if found.is_clean() { "clean" } else { "FAULT" }
-    )?;
-    for (name, value) in [
-        ("simulated", format!("{simulated}, with {} episodes of faults", found.episodes)),
-        ("faulty frames", found.faulty_frames.to_string()),
-        ("what became of them", outcomes.join(", ")),
-        ("deliveries", found.deliveries.to_string()),
-        ("wrong deliveries", found.wrong_deliveries.to_string()),
-        ("oldest delivery", against(found.oldest_delivery_ms, found.age_bound_ms)),
-        (
-            "longest to safe state",
-            against(found.longest_to_safe_state_ms, found.safe_state_bound_ms),
-        ),
-        ("longest recovery", against(found.longest_recovery_ms, found.recovery_bound_ms)),
-        ("downs without cause", found.spurious_downs.to_string()),
-    ] {
-        writeln!(out, "  {name:<22} {value}")?;
+    use messages::*;
+    let time = humantime::format_duration(Duration::from_secs(found.simulated_ms / 1000));
+    let mut counts: Vec<_> = found.outcomes.iter().collect();
+    counts.sort_by_key(|(_, count)| std::cmp::Reverse(**count));
+    let counts = Text::list(counts.iter().map(|(name, count)| text!("{} {count}", outcome(name))));
+    let verdict = if found.is_clean() { clean() } else { fault() };
+    writeln!(out, "{}", heading(protocol, &found.title, verdict))?;
+    let lines = [
+        simulated(time, found.episodes),
+        ridden_out(found.episodes_ridden_out),
+        faulty_frames(found.faulty_frames),
+        outcomes(counts),
+        deliveries(found.deliveries),
+        wrong_deliveries(found.wrong_deliveries),
+        oldest_delivery(against(found.oldest_delivery_ms, found.age_bound_ms)),
+        oldest_fresh(against(found.oldest_fresh_ms, found.age_bound_ms)),
+        to_safe_state(against(found.longest_to_safe_state_ms, found.safe_state_bound_ms)),
+        recovery(against(found.longest_recovery_ms, found.recovery_bound_ms)),
+        spurious_downs(found.spurious_downs),
+    ];
+    for line in lines.into_iter().chain(found.breaches.iter().map(broken)) {
+        writeln!(out, "  {line}")?;
     }
     writeln!(out)
 }

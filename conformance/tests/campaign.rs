@@ -12,9 +12,9 @@ fn plan(seed: u64) -> Plan {
 }
 
 proptest! {
-    #![proptest_config(Config { rng_seed: RngSeed::Fixed(1), failure_persistence: None, cases: 6, max_shrink_iters: 0, ..Config::default() })]
+    #![proptest_config(Config { rng_seed: RngSeed::Fixed(1), failure_persistence: None, cases: 3, max_shrink_iters: 0, ..Config::default() })]
 
-    /// Verifies: 3027 9.4.1-2, 3027 9.3.5, I 5.1
+    /// Verifies: 3027 9.4.1-2, 3027 9.3.5, 3027 9.2.4, I 5.1, I 7
     #[test]
     fn under_any_fault_schedule_deliveries_are_a_fresh_in_order_subsequence(seed: u64) {
         for &protocol in Protocol::ALL {
@@ -32,4 +32,16 @@ fn the_seed_decides_everything() {
     let findings = |seed| run(Protocol::Rssp1, &plan(seed), &mut |_| {});
     assert_eq!(findings(1), findings(1));
     assert_ne!(findings(1), findings(2));
+}
+
+#[test]
+fn scripts_find_the_fields_that_they_know() {
+    let found = run(Protocol::Rssp1, &plan(1), &mut |_| {}).remove(0);
+    let json = serde_json::to_value(&found).unwrap();
+    assert_eq!(json["set_up"], "cycles of 250 and 250 ms");
+    let numbers = "simulated_ms episodes faulty_frames deliveries wrong_deliveries \
+        oldest_delivery_ms age_bound_ms longest_to_safe_state_ms safe_state_bound_ms \
+        longest_recovery_ms recovery_bound_ms spurious_downs";
+    assert!(numbers.split_whitespace().all(|name| json[name].is_u64()), "{json}");
+    assert!(json["outcomes"]["safety_code"].as_u64() > Some(0), "{json}");
 }

@@ -3,12 +3,12 @@
 //! `UPDATE_DOCS=1 cargo test -p rssp-conformance --test traceability` rewrites the table.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::fmt::Write;
 use std::fs;
 use std::path::Path;
 
 const TAG: &str = concat!("Verifies", ":");
-const TABLE_HEAD: &str = "| Clause | Subject | Tests | Cases |\n|---|---|---|---|\n";
+/// How the clauses of each document begin. A row of the manual that begins so is generated.
+const DOCUMENTS: [&str; 5] = ["3027 ", "2668 ", "I ", "II ", "037 "];
 const SKIPPED_FOLDERS: [&str; 3] = ["target", ".git", "corpus"];
 
 /// The single clauses in a list such as `3027 8.3.3-4, 3027 9.4.7 a-b, I 5.1`.
@@ -26,82 +26,85 @@ fn expand(clause: &str) -> Vec<String> {
     }
 }
 
-/// By clause, the files that hold a tag for it, and how many tags each holds.
-type Tags = BTreeMap<String, BTreeMap<String, BTreeSet<usize>>>;
+/// Whether `cited` is `clause` or a part of it.
+fn falls_under(cited: &str, clause: &str) -> bool {
+    cited.strip_prefix(clause).is_some_and(|rest| rest.is_empty() || rest.starts_with(['.', ' ']))
+}
 
-fn collect_tags(root: &Path, folder: &Path, tags: &mut Tags) {
+/// Each clause that is cited, with the file or the family of cases that cites it.
+type Citations = BTreeSet<(String, String)>;
+
+fn collect_tags(root: &Path, folder: &Path, tags: &mut Citations) {
     for path in fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
         let name = path.file_name().unwrap().to_string_lossy();
-        if path.is_dir() && !SKIPPED_FOLDERS.contains(&&*name) && !name.starts_with("mutants.out") {
+        let is_skipped = SKIPPED_FOLDERS.contains(&&*name) || name.starts_with("mutants.out");
+        if path.is_dir() && !is_skipped {
             collect_tags(root, &path, tags);
         } else if path.extension().is_some_and(|kind| kind == "rs" || kind == "c") {
             let file = path.strip_prefix(root).unwrap().to_string_lossy().replace('\\', "/");
-            for (number, line) in fs::read_to_string(&path).unwrap().lines().enumerate() {
+            for line in fs::read_to_string(&path).unwrap().lines() {
                 let list = line.split_once(TAG).map_or("", |(_, list)| list.trim_end_matches("*/"));
-                for clause in clauses(list) {
-                    tags.entry(clause).or_default().entry(file.clone()).or_default().insert(number);
-                }
+                tags.extend(clauses(list).into_iter().map(|clause| (clause, file.clone())));
             }
         }
     }
 }
 
-/// The ids of the cases that cite any of `wanted`, with large families shown as one.
-fn cases_citing(wanted: &[String]) -> Vec<String> {
-    let mut families = BTreeMap::<_, Vec<_>>::new();
+fn case_citations() -> Citations {
+    let mut citations = Citations::new();
     for case in rssp_conformance::cases().into_iter().filter(|case| !case.limit) {
-        if clauses(case.clause).iter().any(|clause| wanted.contains(clause)) {
-            families.entry((case.protocol, case.threat)).or_default().push(case.id);
-        }
+        let family = format!("{}.{}", case.protocol, case.threat);
+        citations.extend(clauses(case.clause).into_iter().map(|clause| (clause, family.clone())));
     }
-    let show = |((protocol, threat), ids): ((_, _), Vec<String>)| match ids.len() {
-        ..3 => ids.iter().map(|id| format!("`{id}`")).collect(),
-        count => vec![format!("`{protocol}.{threat}.*` ({count})")],
-    };
-    families.into_iter().flat_map(show).collect()
+    citations
+}
+
+/// The cell that lists whatever cites any of `wanted`.
+fn cell(citations: &Citations, wanted: &[String]) -> String {
+    let is_wanted = |cited: &str| wanted.iter().any(|clause| falls_under(cited, clause));
+    let citing = citations.iter().filter(|(cited, _)| is_wanted(cited));
+    let names: BTreeSet<_> = citing.map(|(_, name)| format!("`{name}`")).collect();
+    Vec::from_iter(names).join(", ")
 }
 
 #[test]
 fn every_requirement_is_verified_as_the_manual_says() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap();
-    let mut tags = Tags::new();
+    let (mut tags, cases) = (Citations::new(), case_citations());
     collect_tags(root, root, &mut tags);
     let page = root.join("docs/traceability.md");
-    let text = fs::read_to_string(&page).unwrap();
-    let (prose, published) = text.split_once(TABLE_HEAD).unwrap();
-    let (mut table, mut unverified) = (String::new(), Vec::new());
-    for row in published.lines() {
-        let [_, list, subject, ..] = row.split('|').map(str::trim).collect::<Vec<_>>()[..] else {
-            panic!("not a row: {row}")
-        };
-        let wanted = clauses(list);
-        let mut files = BTreeMap::<_, BTreeSet<_>>::new();
-        for (file, lines) in wanted.iter().filter_map(|clause| tags.get(clause)).flatten() {
-            files.entry(file).or_default().extend(lines.iter().copied());
-        }
-        let tests: Vec<_> =
-            files.iter().map(|(file, lines)| format!("`{file}` ({})", lines.len())).collect();
-        writeln!(
-            table,
-            "| {list} | {subject} | {} | {} |",
-            tests.join(", "),
-            cases_citing(&wanted).join(", ")
-        )
-        .unwrap();
-        let lacks_proof = |clause: &String| {
-            !tags.contains_key(clause) && cases_citing(std::slice::from_ref(clause)).is_empty()
-        };
-        unverified.extend(wanted.into_iter().filter(lacks_proof));
+    let published = fs::read_to_string(&page).unwrap();
+    let (mut generated, mut listed) = (Vec::new(), Vec::new());
+    for line in published.lines() {
+        generated.push(match line.split('|').map(str::trim).collect::<Vec<_>>()[..] {
+            ["", list, subject, ..] if DOCUMENTS.iter().any(|name| list.starts_with(name)) => {
+                let wanted = clauses(list);
+                listed.extend(wanted.clone());
+                let (tests, cases) = (cell(&tags, &wanted), cell(&cases, &wanted));
+                format!("| {list} | {subject} | {tests} | {cases} |")
+            }
+            _ => line.to_owned(),
+        });
     }
     if std::env::var_os("UPDATE_DOCS").is_some() {
-        fs::write(&page, format!("{prose}{TABLE_HEAD}{table}")).unwrap();
+        fs::write(&page, generated.join("\n") + "\n").unwrap();
     } else {
         assert!(
-            published == table,
+            published.lines().eq(&generated),
             "docs/traceability.md is out of date; run this test with UPDATE_DOCS=1"
         );
     }
-    assert!(unverified.is_empty(), "no test or case verifies {unverified:?}");
+    for document in DOCUMENTS {
+        assert!(listed.iter().any(|clause| clause.starts_with(document)), "no row for {document}");
+    }
+    listed.retain(|clause| !tags.iter().chain(&cases).any(|(cited, _)| falls_under(cited, clause)));
+    assert!(listed.is_empty(), "no test or case verifies {listed:?}");
+}
+
+#[test]
+fn a_clause_covers_its_parts_and_no_others() {
+    assert!(falls_under("II 5.4.7", "II 5.4.7") && falls_under("II 5.4.7.9.4", "II 5.4.7"));
+    assert!(!falls_under("II 5.4.10", "II 5.4.1") && !falls_under("II 5.4", "II 5.4.7"));
 }
 
 #[test]
