@@ -14,6 +14,8 @@ pub enum Rule {
     Deletion,
     /// A payload was called fresh beyond the greatest age.
     Stale,
+    /// An RSSP-I link took an SSR after the life of its SSE.
+    LateAnswer,
     /// A link stayed up for too long after the last good message.
     LateSafeState,
     /// Data did not flow again in time after the faults had ended.
@@ -34,6 +36,7 @@ impl Rule {
             Self::Disorder => "disorder",
             Self::Deletion => "deletion",
             Self::Stale => "stale",
+            Self::LateAnswer => "late_answer",
             Self::LateSafeState => "late_safe_state",
             Self::SlowRecovery => "slow_recovery",
             Self::NeedlessDown => "needless_down",

@@ -114,15 +114,18 @@ fn altered(name: &str, text: &str) -> Result<String, String> {
 }
 
 fn graft(text: &str, plant: &Plant) -> Result<String, String> {
-    let Plant { name, file, sound, faulty } = plant;
-    let count = text.matches(sound).count();
+    let Plant { name, file, place, faulty } = plant;
+    let [before, sound, after] = place.split(['«', '»']).collect::<Vec<_>>()[..] else {
+        return Err(format!("{name} does not mark one expression"));
+    };
+    let original = [before, sound, after].concat();
+    let count = text.matches(&original).count();
     if count != 1 {
-        return Err(format!(
-            "{name} no longer applies: {file} has `{sound}` {count} times, not once"
-        ));
+        return Err(format!("{name} no longer applies: {file} has `{original}` {count} times"));
     }
     let either = format!("(if rssp_codec::is_planted({name:?}) {{ {faulty} }} else {{ {sound} }})");
-    Ok(format!("#![allow(unused_parens)]\n{}", text.replace(sound, &either)))
+    let text = text.replace(&original, &[before, &either, after].concat());
+    Ok(format!("#![allow(unused)]\n{text}"))
 }
 
 #[cfg(test)]
@@ -147,9 +150,9 @@ mod tests {
 
     #[test]
     fn a_plant_whose_place_is_gone_or_ambiguous_is_an_error() {
-        let plant = Plant { name: "name", file: "file", sound: "a > b", faulty: "false" };
+        let plant = Plant { name: "name", file: "file", place: "if «a > b»", faulty: "false" };
         assert!(graft("if a > b {}", &plant).is_ok());
         assert!(graft("if a >= b {}", &plant).is_err());
-        assert!(graft("if a > b || a > b {}", &plant).is_err());
+        assert!(graft("if a > b {} if a > b {}", &plant).is_err());
     }
 }

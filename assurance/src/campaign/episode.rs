@@ -69,13 +69,15 @@ pub struct Episode {
 /// `longest_ms`.
 pub fn deck<S: Station>(rng: &mut ChaCha8Rng, longest_ms: u64) -> Vec<Episode> {
     let mut troubles = Vec::new();
-    for fault in faults::<S>(rng) {
+    let mut for_one = faults::<S>(rng);
+    // A stream's header has no safety code, so a forged one can always end the connection.
+    for_one.extend((!S::HAS_STREAMS).then(|| forgery(rng)));
+    for fault in for_one {
         troubles.push(Trouble::OnePath { path: coin(rng), fault });
         troubles.push(Trouble::OnePathAtStart { path: coin(rng), fault, side: coin(rng) });
     }
     let mut for_both = faults::<S>(rng);
-    let forged = Impairment::Damage { chance: rng.random(), forged: true };
-    for_both.push(traffic(forged, rng));
+    for_both.push(forgery(rng));
     for &fault in &for_both {
         let other = *for_both.choose(rng).unwrap_or(&fault);
         let faults = if rng.random_ratio(3, 4) { [fault; 2] } else { [fault, other] };
@@ -134,6 +136,10 @@ fn faults<S: Station>(rng: &mut ChaCha8Rng) -> Vec<Fault> {
     ];
     let impaired = impairments.map(|impairment| traffic(impairment, rng));
     Wiring::faults::<S>().map(Fault::Wiring).chain(impaired).collect()
+}
+
+fn forgery(rng: &mut ChaCha8Rng) -> Fault {
+    traffic(Impairment::Damage { chance: rng.random(), forged: true }, rng)
 }
 
 fn traffic(impairment: Impairment, rng: &mut ChaCha8Rng) -> Fault {

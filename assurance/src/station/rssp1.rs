@@ -4,7 +4,7 @@ use std::hash::{Hash, Hasher};
 
 use rand::Rng;
 use rand_chacha::ChaCha8Rng;
-use rssp_codec::rssp1::{Body, Frame, Pair, crc16, crc32};
+use rssp_codec::rssp1::{Body, Frame, Pair, Rsd, crc16, crc32};
 use rssp_codec::time::Instant;
 use rssp1::{Config, Event, Link, Role, Sequence, Start, Unit, output_len, snapshot_len};
 
@@ -26,6 +26,8 @@ pub struct Host {
     /// The main unit first. There is none until the first wake.
     units: Vec<Member>,
     split: bool,
+    /// When either unit last sent an SSE.
+    asked_at: u64,
 }
 
 #[derive(Clone)]
@@ -36,7 +38,7 @@ struct Member {
 
 impl Host {
     pub fn new(config: Config, side: usize, has_standby: bool, seed: u64) -> Self {
-        Self { config, side, seed, has_standby, units: Vec::new(), split: false }
+        Self { config, side, seed, has_standby, units: Vec::new(), split: false, asked_at: 0 }
     }
 
     fn boot(&mut self, io: &Io<'_>) {
@@ -135,7 +137,7 @@ impl Station for Host {
 
     fn bounds(&self) -> Bounds {
         Bounds {
-            age_ms: self.config.greatest_age_ms().unwrap_or(5500),
+            age_ms: self.config.greatest_age_ms().expect("every set-up bounds the age"),
             safe_state_ms: self.config.down_within_ms(),
             recovery_ms: self.config.recovery_within_ms(),
         }
@@ -159,12 +161,16 @@ impl Station for Host {
                 continue;
             }
             main_cycled |= index == 0;
-            let stamp =
-                Stamp { sender: self.side, sent_at: io.judge.now, serial: link.sequence().0 };
+            // What a standby sends is not meant for use.
+            let sender = if index == 0 { self.side } else { OUTSIDER };
+            let stamp = Stamp { sender, sent_at: io.judge.now, serial: link.sequence().0 };
             let output = link.cycle(now, Some(&stamp.payload()), &mut buffer, |event| {
                 note(watch, &mut io.judge, &self.config, index == 0, event);
             });
             for datagram in output.expect("the payload fits").datagrams() {
+                if Frame::parse(datagram).is_ok_and(|frame| matches!(frame.body, Body::Sse(_))) {
+                    self.asked_at = io.judge.now;
+                }
                 (0..PATHS).for_each(|path| io.send(path, 0, Signal::Bytes(datagram.to_vec())));
             }
         }
@@ -175,9 +181,12 @@ impl Station for Host {
     }
 
     fn handle(&mut self, io: &mut Io<'_>, path: usize, packet: &Packet) -> u64 {
+        let sse_life_ms = u64::from(self.config.sse_life_cycles + 1) * self.cycle_ms();
+        let may_align = io.judge.clock.between(self.asked_at, io.judge.now) <= sse_life_ms;
         let deaf = usize::from(self.split && self.has_standby);
         for (index, Member { link, watch }) in self.units.iter_mut().enumerate().skip(deaf) {
             link.receive(io.local(), path, packet.bytes().unwrap_or_default(), |event| {
+                io.judge.require(event != Event::Aligned || may_align, Rule::LateAnswer);
                 note(watch, &mut io.judge, &self.config, index == 0, event);
             });
         }
@@ -217,7 +226,9 @@ impl Station for Host {
 
     fn hash_state(&self, hasher: &mut impl Hasher) {
         for Member { link, watch } in &self.units {
-            (link.digest(), watch.state()).hash(hasher);
+            // A link's own digest leaves out what it has learnt about its networks.
+            let state = format!("{link:?}").replace(&format!("{:?}", link.counters()), "");
+            (state, watch.state(), self.asked_at).hash(hasher);
         }
     }
 
@@ -227,30 +238,26 @@ impl Station for Host {
 
     fn forge(bytes: &[u8], rng: &mut ChaCha8Rng) -> Option<Vec<u8>> {
         let mut frame = Frame::parse(bytes).ok()?;
-        let mut forged = bytes.to_vec();
-        let (Body::Rsd(rsd), kind @ 0..4) = (&mut frame.body, rng.random_range(0..8)) else {
+        let (Body::Rsd(rsd), kind @ 0..5) = (frame.body, usize::from(rng.random_range(0..10u8))) else {
+            let mut forged = bytes.to_vec();
             let (covered, crc) = forged.split_last_chunk_mut()?;
             flip_bits(covered, rng);
             *crc = crc16(covered).to_le_bytes();
             return Some(forged);
         };
-        // Another payload, under a safety code that is right in one channel, or that is right in
-        // both as on another link with the same SIDs.
-        let payload = Stamp { sender: OUTSIDER, sent_at: rng.random(), serial: 0 }.payload();
-        let Pair([first, second]) = crc32(rsd.payload) ^ crc32(&payload);
-        let mut rsd = *rsd;
-        rsd.payload = &payload;
-        rsd.crcm = rsd.crcm
-            ^ Pair(match kind {
-                0 => [first, 0],
-                1 => [0, second],
-                _ => [first, second],
-            });
+        let mut payload = Stamp { sender: OUTSIDER, sent_at: rng.random(), serial: 0 }.payload().to_vec();
+        let mut repair = crc32(rsd.payload) ^ crc32(&payload);
         match kind {
+            // The safety code is right in one channel only.
+            0 | 1 => repair.0[kind] = 0,
+            // The frame belongs to another link that has the same SIDs.
             2 => frame.source ^= OTHER_ADDRESS,
             3 => frame.destination ^= OTHER_ADDRESS,
-            _ => {}
+            _ => (payload, repair) = ([&[0], rsd.payload].concat(), Pair([0; 2])),
         }
-        Some(Frame { body: Body::Rsd(rsd), ..frame }.encode(&mut forged).ok()?.to_vec())
+        let frame = Frame { body: Body::Rsd(Rsd::new(rsd.unit, rsd.crcm ^ repair, &payload)), ..frame };
+        let mut forged = vec![0; frame.encoded_len()];
+        frame.encode(&mut forged).ok()?;
+        Some(forged)
     }
 }

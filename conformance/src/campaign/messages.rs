@@ -19,6 +19,7 @@ catalogue! {
     disorder() { en: "data came twice, out of order or while the link was down", zh: "数据重复、乱序，或在链路中断期间交付" }
     deletion() { en: "more data was lost than the window allows", zh: "丢失的数据超出窗口允许的数量" }
     stale() { en: "data was called fresh beyond its greatest age", zh: "数据超过最大龄期仍被视为有效" }
+    late_answer() { en: "an SSR was taken after the life of its SSE", zh: "时序校正请求帧已超时，仍接受了答复帧" }
     late_safe_state() { en: "a silent link stayed up for too long", zh: "对端静默后，链路未按时中断" }
     slow_recovery() { en: "the link did not recover in time", zh: "链路未按时恢复" }
     needless_down() { en: "the link went down although a path was sound", zh: "尚有一条路径正常，链路却中断" }
@@ -46,6 +47,7 @@ pub fn broken(rule: Rule) -> Text {
         Rule::Disorder => disorder(),
         Rule::Deletion => deletion(),
         Rule::Stale => stale(),
+        Rule::LateAnswer => late_answer(),
         Rule::LateSafeState => late_safe_state(),
         Rule::SlowRecovery => slow_recovery(),
         Rule::NeedlessDown => needless_down(),

@@ -1,11 +1,14 @@
 //! The planted faults. Each takes one rule of safety or redundancy out of a core.
 
+mod rssp1;
+mod rssp2;
+
 /// An expression in a core, and the one that takes its place.
 pub struct Plant {
     pub name: &'static str,
     pub file: &'static str,
-    /// It must stand in the file exactly once.
-    pub sound: &'static str,
+    /// Text that stands in the file exactly once, with the expression between `«` and `»`.
+    pub place: &'static str,
     pub faulty: &'static str,
 }
 
@@ -17,5 +20,5 @@ impl Plant {
 }
 
 pub fn all() -> impl Iterator<Item = &'static Plant> {
-    [].iter()
+    rssp1::PLANTS.iter().chain(rssp2::PLANTS)
 }

@@ -1,0 +1,6 @@
+//! Faults that are planted in the RSSP-II core.
+
+use super::Plant;
+
+pub const PLANTS: &[Plant] = &[
+];
