@@ -2,7 +2,8 @@
 //!
 //! A scene decides where a packet goes. When it arrives is up to the campaign or the exploration.
 
-use std::hash::{Hash, Hasher};
+use std::cell::OnceCell;
+use std::hash::{DefaultHasher, Hash, Hasher};
 
 use crate::clock::Clock;
 use crate::judge::{Bounds, Judge, Log};
@@ -63,6 +64,8 @@ pub struct Scene<S> {
     pub outgoing: Vec<(Way, Packet)>,
     wirings: [Wiring; PATHS],
     decoys: [Option<Box<S>>; PATHS],
+    /// A hash of each station, kept until it next acts.
+    hashes: [OnceCell<u64>; 2],
 }
 
 impl<S: Station> Scene<S> {
@@ -76,6 +79,7 @@ impl<S: Station> Scene<S> {
             outgoing: Vec::new(),
             wirings: [Wiring::Sound; PATHS],
             decoys: [None, None],
+ hashes: Default::default(),
         }
     }
 
@@ -137,11 +141,18 @@ impl<S: Station> Scene<S> {
 
     pub fn hash_state(&self, hasher: &mut impl Hasher) {
         (self.now, self.wakes, self.wirings).hash(hasher);
-        let decoys = self.decoys.iter().flatten().map(Box::as_ref);
-        self.stations.iter().chain(decoys).for_each(|station| station.hash_state(hasher));
+        self.decoys.iter().flatten().for_each(|decoy| decoy.hash_state(hasher));
+        for (station, hash) in self.stations.iter().zip(&self.hashes) {
+            hasher.write_u64(*hash.get_or_init(|| {
+                let mut hasher = DefaultHasher::new();
+                station.hash_state(&mut hasher);
+                hasher.finish()
+            }));
+        }
     }
 
     fn act(&mut self, side: usize, action: impl FnOnce(&mut S, &mut Io<'_>) -> u64) {
+        self.hashes[side].take();
         let mut sent = Vec::new();
         let judge = Judge { now: self.now, clock: self.clocks[side], log: &mut self.log };
         let blocked = self.wirings.map(|wiring| wiring == Wiring::Blocked);

@@ -60,7 +60,7 @@ pub fn rssp1(cycles_ms: [u32; 2], defaults: bool) -> [rssp1::Config; 2] {
     let first = Endpoint::new(0x2C41, [0x7A19_D35C, 0x0E84_B7AE], version);
     let second = Endpoint::new(0x93D6, [0xC562_08FC, 0x4BF1_9A3E], version);
     let mut config = rssp1::Config::with_cycles(first, second, cycles_ms[0], cycles_ms[1]);
-    config.networks = PATHS;
+    (config.networks, config.max_payload) = (PATHS, station::rssp1::MAX_PAYLOAD);
     [config, config.mirrored()].map(|mut config| {
         if !defaults {
             (config.peer.payload_len, config.max_lag_ms) = (Some(stamp::LEN), Some(1_000));

@@ -1,5 +1,7 @@
 //! The campaign and the exploration, at the sizes that the manual states.
 
+use std::fmt::Debug;
+
 use rssp_assurance::SetUp;
 use rssp_assurance::campaign::{self, Plan};
 use rssp_assurance::explore::{self, Limits, Model};
@@ -26,10 +28,16 @@ fn plan(hours: u16, seed: u64, stop_at_first: bool) -> Plan {
     }
 }
 
+fn named<T: Copy + Debug>(all: &[T], part: &str) -> Result<Vec<T>, String> {
+    let chosen: Vec<_> =
+        all.iter().copied().filter(|it| format!("{it:?}").contains(part)).collect();
+    if chosen.is_empty() { Err(format!("no name contains {part:?}: {all:?}")) } else { Ok(chosen) }
+}
+
 /// Explores the models whose names contain `wanted`. True if no rule was broken.
-pub fn explore_all(limits: Option<Limits>, wanted: &str) -> bool {
+pub fn explore_all(limits: Option<Limits>, wanted: &str) -> Result<bool, String> {
     let mut clean = true;
-    for &model in Model::ALL.iter().filter(|model| format!("{model:?}").contains(wanted)) {
+    for model in named(Model::ALL, wanted)? {
         for limits in limits.map_or_else(|| published_limits(model), |limits| vec![limits]) {
             let found = explore::run(model, limits);
             println!(
@@ -42,13 +50,13 @@ pub fn explore_all(limits: Option<Limits>, wanted: &str) -> bool {
             }
         }
     }
-    clean
+    Ok(clean)
 }
 
-/// Runs every set-up. True if no rule was broken.
-pub fn campaign_all(hours: u16, seed: u64) -> bool {
+/// Runs the set-ups whose names contain `wanted`. True if no rule was broken.
+pub fn campaign_all(hours: u16, seed: u64, wanted: &str) -> Result<bool, String> {
     let mut clean = true;
-    for &set_up in SetUp::RSSP1.iter().chain(SetUp::RSSP2) {
+    for set_up in named(&[SetUp::RSSP1, SetUp::RSSP2].concat(), wanted)? {
         let record = campaign::run(set_up, &plan(hours, seed, false), None, &mut |_| {});
         println!("{set_up:?}: {} episodes", record.episodes);
         println!("  worst {:?}\n  bound {:?}", record.worst, record.bounds);
@@ -61,7 +69,7 @@ pub fn campaign_all(hours: u16, seed: u64) -> bool {
             clean = false;
         }
     }
-    clean
+    Ok(clean)
 }
 
 /// The first rule that the crate `core` breaks, and what found it.

@@ -7,9 +7,14 @@ mod plants;
 use std::process::ExitCode;
 
 const USAGE: &str = "\
-evidence/run explore [FAULTS TIMERS [MODEL]]  Explores link management, within these limits if given
-evidence/run campaign [HOURS [SEED]]          Runs each set-up of the campaign for HOURS (default 24)
-evidence/run planted [NAME...]                Plants faults in a copy of the cores; each must be caught";
+evidence/run planted [NAME...]
+    Plants faults in a copy of the cores. The campaign or the exploration must catch each.
+evidence/run explore [FAULTS TIMERS [PART]]
+    Explores link management, within the manual's limits or within these.
+evidence/run campaign HOURS [SEED [PART]]
+    Runs each set-up of the campaign for HOURS, and names the episodes that break a rule.
+
+PART chooses the models or set-ups whose names contain it, such as Rssp1.";
 
 fn main() -> ExitCode {
     let arguments: Vec<_> = std::env::args().skip(1).collect();
@@ -26,17 +31,18 @@ fn main() -> ExitCode {
 
 fn run(arguments: &[&str]) -> Result<bool, String> {
     match *arguments {
-        ["explore"] => Ok(checks::explore_all(None, "")),
+        ["explore"] => checks::explore_all(None, ""),
         ["explore", faults, timers, ref model @ ..] if model.len() < 2 => {
             let limits = rssp_assurance::explore::Limits {
                 faults: number(faults)?,
                 timers: number(timers)?,
             };
-            Ok(checks::explore_all(Some(limits), &model.concat()))
+            checks::explore_all(Some(limits), &model.concat())
         }
-        ["campaign"] => Ok(checks::campaign_all(24, 1)),
-        ["campaign", hours] => Ok(checks::campaign_all(number(hours)?, 1)),
-        ["campaign", hours, seed] => Ok(checks::campaign_all(number(hours)?, number(seed)?)),
+        ["campaign", hours] => checks::campaign_all(number(hours)?, 1, ""),
+        ["campaign", hours, seed, ref part @ ..] if part.len() < 2 => {
+            checks::campaign_all(number(hours)?, number(seed)?, &part.concat())
+        }
         ["planted", ref names @ ..] => planting::run(names),
         // `planted` runs this one in the copy.
         ["first-finding", core] => {

@@ -77,6 +77,8 @@ impl<S: Station> Course<'_, S> {
         self.episode = Some(episode);
         self.record.episodes += 1;
         self.choose_faster_path();
+        // An upset may start a cycle at once, and no two payloads may have the same time.
+        self.world.scene.now += 1;
         let way_up_ms = self.record.bounds.way_up_ms();
         match episode.trouble {
             Trouble::OnePath { path, fault } => {

@@ -39,7 +39,7 @@ impl Model {
 /// The bounds of a search.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Limits {
-    /// The most faults in one run.
+    /// The most faults in one run. The repair of a path counts as one.
     pub faults: u8,
     /// The most times that the clock moves on to the next timer.
     pub timers: u8,

@@ -19,6 +19,7 @@ struct Search {
     /// States from which the link is known to come up, with the faster path.
     leads_up: HashSet<(u64, usize)>,
     trail: Vec<Step>,
+    ancestors: Vec<u64>,
 }
 
 pub fn run<S: Station>(stations: [S; 2], limits: Limits) -> Explored {
@@ -37,16 +38,20 @@ type Finding = (Rule, Option<&'static str>);
 impl Search {
     fn visit<S: Station>(&mut self, state: &State<S>, left: Limits) -> Result<(), Finding> {
         let fingerprint = state.fingerprint();
+        // Every other state leads on to one that is at rest, or to one that it has passed before.
+        let is_at_rest = state.ready().next().is_none();
+        let has_sound_path = (0..PATHS).any(|path| state.is_sound(path));
+        if has_sound_path && (is_at_rest || self.ancestors.contains(&fingerprint)) {
+            (0..PATHS).try_for_each(|faster| self.bring_up(state, faster))?;
+        }
         if !self.visited.insert((fingerprint, left.faults, left.timers)) {
             return Ok(());
         }
         if self.judged.insert(fingerprint) {
             self.explored.states += 1;
             self.explored.states_with_data += u64::from(state.scene.has_delivered_since(0));
-            if (0..PATHS).any(|path| state.is_sound(path)) {
-                (0..PATHS).try_for_each(|faster| self.bring_up(state.clone(), faster))?;
-            }
         }
+        self.ancestors.push(fingerprint);
         for step in state.steps() {
             let faults = left.faults.checked_sub(step.is_fault().into());
             let timers = left.timers.checked_sub(matches!(step, Step::Timer).into());
@@ -57,6 +62,7 @@ impl Search {
             self.visit(&next, Limits { faults, timers })?;
             self.trail.pop();
         }
+        self.ancestors.pop();
         Ok(())
     }
 
@@ -66,7 +72,11 @@ impl Search {
     }
 
     /// Runs on with the paths as they are, until both stations deliver new data.
-    fn bring_up<S: Station>(&mut self, mut state: State<S>, faster: usize) -> Result<(), Finding> {
+    fn bring_up<S: Station>(&mut self, state: &State<S>, faster: usize) -> Result<(), Finding> {
+        if self.leads_up.contains(&(state.fingerprint(), faster)) {
+            return Ok(());
+        }
+        let mut state = state.clone();
         let (start, depth) = (state.scene.now, self.trail.len());
         let limit_ms = state.scene.bounds().way_up_ms();
         let mut passed = Vec::new();

@@ -14,9 +14,9 @@ pub enum Step {
     Deliver(Way),
     /// The clock moves on to the next timer. Only a blocked path still holds packets then.
     Timer,
+    // The rest count as faults.
     /// A path becomes sound again.
     Mend(usize),
-    // The rest are faults.
     Lose(Way),
     /// The first packet arrives with its last bit flipped.
     Damage(Way),
@@ -28,7 +28,7 @@ pub enum Step {
 
 impl Step {
     pub fn is_fault(self) -> bool {
-        !matches!(self, Self::Deliver(_) | Self::Timer | Self::Mend(_))
+        !matches!(self, Self::Deliver(_) | Self::Timer)
     }
 
     fn touches(self, path: usize) -> bool {

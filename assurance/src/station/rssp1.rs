@@ -12,8 +12,9 @@ use super::{Decoy, Io, PATHS, Packet, Signal, Station, Upset, flip_bits};
 use crate::judge::{Bounds, Judge, Rule, Watch};
 use crate::stamp::{self, Stamp, mix};
 
-/// Turns an address into that of a device on another link.
-const OTHER_ADDRESS: u16 = 0x0100;
+pub const MAX_PAYLOAD: usize = 48;
+/// The address of a device on another link.
+const OTHER_ADDRESS: u16 = 0x5E07;
 /// The sender of payloads that belong to another link.
 const OUTSIDER: usize = 2;
 
@@ -32,7 +33,7 @@ pub struct Host {
 
 #[derive(Clone)]
 struct Member {
-    link: Link,
+    link: Link<MAX_PAYLOAD>,
     watch: Watch,
 }
 
@@ -60,7 +61,7 @@ impl Host {
 
     fn pass_snapshot(&mut self, io: &mut Io<'_>) {
         let [main, Member { link, watch }] = &mut self.units[..] else { return };
-        let (now, mut buffer) = (io.local(), [0; snapshot_len(2 * stamp::LEN)]);
+        let (now, mut buffer) = (io.local(), [0; snapshot_len(MAX_PAYLOAD)]);
         let Ok(snapshot) = main.link.snapshot(now, &mut buffer) else { return };
         let mut snapshot = snapshot.to_vec();
         let chance = mix([self.seed, io.judge.now]);
@@ -131,7 +132,7 @@ impl Station for Host {
     fn decoy(&self, kind: Decoy) -> Self {
         let mut config = self.config;
         let end = if kind == Decoy::OtherDevice { &mut config.local } else { &mut config.peer };
-        end.address ^= OTHER_ADDRESS;
+        end.address = OTHER_ADDRESS;
         Self::new(config, OUTSIDER, false, self.seed)
     }
 
@@ -238,24 +239,27 @@ impl Station for Host {
 
     fn forge(bytes: &[u8], rng: &mut ChaCha8Rng) -> Option<Vec<u8>> {
         let mut frame = Frame::parse(bytes).ok()?;
-        let (Body::Rsd(rsd), kind @ 0..5) = (frame.body, usize::from(rng.random_range(0..10u8))) else {
+        let (Body::Rsd(rsd), kind @ 0..5) = (frame.body, usize::from(rng.random_range(0..10u8)))
+        else {
             let mut forged = bytes.to_vec();
             let (covered, crc) = forged.split_last_chunk_mut()?;
             flip_bits(covered, rng);
             *crc = crc16(covered).to_le_bytes();
             return Some(forged);
         };
-        let mut payload = Stamp { sender: OUTSIDER, sent_at: rng.random(), serial: 0 }.payload().to_vec();
+        let mut payload =
+            Stamp { sender: OUTSIDER, sent_at: rng.random(), serial: 0 }.payload().to_vec();
         let mut repair = crc32(rsd.payload) ^ crc32(&payload);
         match kind {
             // The safety code is right in one channel only.
             0 | 1 => repair.0[kind] = 0,
             // The frame belongs to another link that has the same SIDs.
-            2 => frame.source ^= OTHER_ADDRESS,
-            3 => frame.destination ^= OTHER_ADDRESS,
+            2 => frame.source = OTHER_ADDRESS,
+            3 => frame.destination = OTHER_ADDRESS,
             _ => (payload, repair) = ([&[0], rsd.payload].concat(), Pair([0; 2])),
         }
-        let frame = Frame { body: Body::Rsd(Rsd::new(rsd.unit, rsd.crcm ^ repair, &payload)), ..frame };
+        let frame =
+            Frame { body: Body::Rsd(Rsd::new(rsd.unit, rsd.crcm ^ repair, &payload)), ..frame };
         let mut forged = vec![0; frame.encoded_len()];
         frame.encode(&mut forged).ok()?;
         Some(forged)

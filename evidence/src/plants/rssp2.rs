@@ -2,5 +2,4 @@
 
 use super::Plant;
 
-pub const PLANTS: &[Plant] = &[
-];
+pub const PLANTS: &[Plant] = &[];
