@@ -79,7 +79,7 @@ impl<S: Station> Scene<S> {
             outgoing: Vec::new(),
             wirings: [Wiring::Sound; PATHS],
             decoys: [None, None],
- hashes: Default::default(),
+            hashes: Default::default(),
         }
     }
 

@@ -11,6 +11,7 @@ mod state;
 use rssp2::{Class, Defence};
 
 use crate::{Rule, set_up};
+use state::State;
 
 const SEED: u64 = 1;
 /// Every RSSP-II timer is a small multiple of this, so that a few steps reach each of them.
@@ -19,7 +20,7 @@ const TICK_MS: u32 = 1_000;
 /// What is explored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Model {
-    /// RSSP-I on two networks, from power-up, with the default limits.
+    /// RSSP-I on two networks, from power-up, with the default limits. The stations cycle in turn.
     Rssp1,
     /// RSSP-II on two links, from power-up, with short timers.
     Rssp2(Class, Defence),
@@ -71,10 +72,12 @@ pub struct Explored {
 pub fn run(model: Model, limits: Limits) -> Explored {
     match model {
         Model::Rssp1 => {
-            search::run(set_up::rssp1_stations(set_up::rssp1([250; 2], true), false, SEED), limits)
+            let stations = set_up::rssp1_stations(set_up::rssp1([250; 2], true), false, SEED);
+            search::run(&State::new(stations, 125), limits)
         }
         Model::Rssp2(class, defence) => {
-            search::run(set_up::rssp2_stations(&short_timers(class, defence), SEED), limits)
+            let stations = set_up::rssp2_stations(&short_timers(class, defence), SEED);
+            search::run(&State::new(stations, 0), limits)
         }
     }
 }

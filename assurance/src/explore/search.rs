@@ -22,9 +22,9 @@ struct Search {
     ancestors: Vec<u64>,
 }
 
-pub fn run<S: Station>(stations: [S; 2], limits: Limits) -> Explored {
+pub fn run<S: Station>(start: &State<S>, limits: Limits) -> Explored {
     let mut search = Search::default();
-    if let Err((rule, down)) = search.visit(&State::new(stations), limits) {
+    if let Err((rule, down)) = search.visit(start, limits) {
         let steps = search.trail.iter().map(|step| format!("{step:?}"));
         let steps = steps.chain(down.map(String::from)).collect();
         search.explored.counter_example = Some(CounterExample { rule, steps });

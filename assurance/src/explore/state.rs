@@ -54,8 +54,10 @@ pub struct State<S> {
 }
 
 impl<S: Station> State<S> {
-    pub fn new(stations: [S; 2]) -> Self {
-        let scene = Scene::new(stations, [Clock::new(0); 2]);
+    /// Power-up. The second station starts `phase_ms` after the first.
+    pub fn new(stations: [S; 2], phase_ms: u64) -> Self {
+        let mut scene = Scene::new(stations, [Clock::new(0); 2]);
+ scene.wakes = [1, 1 + phase_ms];
         let mut state = Self {
             scene,
             on_the_way: Default::default(),
@@ -143,9 +145,7 @@ impl<S: Station> State<S> {
                 scene.deliver(way, &packet);
             }
             Step::Timer => {
-                let is_first = scene.wakes == [0; 2];
-                let soonest = scene.now + u64::from(!is_first);
-                scene.now = scene.wakes[0].min(scene.wakes[1]).max(soonest);
+                scene.now = scene.wakes[0].min(scene.wakes[1]).max(scene.now + 1);
                 for side in 0..2 {
                     if scene.wakes[side] <= scene.now {
                         scene.wake(side);
