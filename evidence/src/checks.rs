@@ -13,8 +13,8 @@ const HOURS_FOR_A_PLANT: u16 = 12;
 
 fn published_limits(model: Model) -> Vec<Limits> {
     match model {
-        Model::Rssp1 => vec![Limits { faults: 1, timers: 12 }, Limits { faults: 2, timers: 5 }],
-        Model::Rssp2(..) => vec![Limits { faults: 1, timers: 4 }],
+        Model::Rssp1 => vec![Limits { faults: 1, timers: 16 }],
+        Model::Rssp2(..) => vec![Limits { faults: 1, timers: 2 }],
     }
 }
 

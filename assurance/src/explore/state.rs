@@ -57,7 +57,7 @@ impl<S: Station> State<S> {
     /// Power-up. The second station starts `phase_ms` after the first.
     pub fn new(stations: [S; 2], phase_ms: u64) -> Self {
         let mut scene = Scene::new(stations, [Clock::new(0); 2]);
- scene.wakes = [1, 1 + phase_ms];
+        scene.wakes = [1, 1 + phase_ms];
         let mut state = Self {
             scene,
             on_the_way: Default::default(),
@@ -121,7 +121,9 @@ impl<S: Station> State<S> {
         }
         self.scene.log.down = None;
         self.unsettled_since.take_if(|since| self.scene.has_delivered_since(*since));
-        for path in (0..PATHS).filter(|_| self.unsettled_since.is_none()) {
+        // A link that joins late does not bring the packets that are already on their way.
+        let is_settled = self.unsettled_since.is_none() && self.ready().next().is_none();
+        for path in (0..PATHS).filter(|_| is_settled) {
             let suffices = self.scene.stations.iter().all(|station| station.can_spare(1 - path));
             self.upholds[path] |= self.untouched[path] && suffices;
         }
