@@ -18,6 +18,11 @@ fn published_limits(model: Model) -> Vec<Limits> {
     }
 }
 
+/// The limits within which a planted fault must show.
+fn quick_limits(model: Model) -> Limits {
+    Limits { faults: 1, timers: if model == Model::Rssp1 { 8 } else { 1 } }
+}
+
 fn plan(hours: u16, seed: u64, stop_at_first: bool) -> Plan {
     let hours = u64::from(hours);
     Plan {
@@ -86,7 +91,7 @@ pub fn first_finding(core: &str) -> Option<String> {
     let by_exploration = || {
         let mut models = Model::ALL.iter().filter(|model| (**model == Model::Rssp1) == is_first);
         models.find_map(|&model| {
-            let example = explore::run(model, published_limits(model)[0]).counter_example?;
+            let example = explore::run(model, quick_limits(model)).counter_example?;
             Some(format!("exploration: {}", example.rule.name()))
         })
     };
