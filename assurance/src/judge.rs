@@ -24,6 +24,8 @@ pub enum Rule {
     NeedlessDown,
     /// A link did not come up although it had a sound path.
     NoWayUp,
+    /// A hot standby took over, and the peer had to align again.
+    RoughSwitchOver,
     /// A path was not taken into use again after its fault had ended.
     PathUnused,
 }
@@ -41,6 +43,7 @@ impl Rule {
             Self::SlowRecovery => "slow_recovery",
             Self::NeedlessDown => "needless_down",
             Self::NoWayUp => "no_way_up",
+            Self::RoughSwitchOver => "rough_switch_over",
             Self::PathUnused => "path_unused",
         }
     }
@@ -84,6 +87,8 @@ pub struct Log {
     pub newest: [u64; 2],
     /// Why a main unit went down, if one did.
     pub down: Option<&'static str>,
+    /// How often a receiver gave up its alignment.
+    pub lost_alignments: u64,
     /// What became of the first frame since this was cleared.
     pub outcome: Option<&'static str>,
 }

@@ -26,15 +26,15 @@ fn root() -> PathBuf {
 
 /// Tries the plants with these names, or all. True if the sound copy is clean and each is caught.
 pub fn run(names: &[&str]) -> Result<bool, String> {
-    if let Some(name) = names.iter().find(|name| plants::all().all(|plant| plant.name != **name)) {
+    let known = plants::names();
+    if let Some(name) = names.iter().find(|name| !known.contains(name)) {
         return Err(format!("no planted fault is named {name:?}"));
     }
-    let copy = root().join("target/planted");
-    let program = build(&copy)?;
-    let chosen = || plants::all().filter(|plant| names.is_empty() || names.contains(&plant.name));
+    let chosen = if names.is_empty() { &known[..] } else { names };
+    let program = build(&root().join("target/planted"))?;
     // A finding proves nothing if the copy has it without any plant.
     for core in ["rssp1", "rssp2"] {
-        if chosen().any(|plant| plant.core() == core)
+        if chosen.iter().any(|name| plants::core(name) == core)
             && let Some(finding) = first_finding(&program, core, "")?
         {
             println!("{core} breaks a rule without any planted fault ({finding})");
@@ -42,13 +42,13 @@ pub fn run(names: &[&str]) -> Result<bool, String> {
         }
     }
     let mut caught = 0;
-    for plant in chosen() {
-        let finding = first_finding(&program, plant.core(), plant.name)?;
-        println!("{:<34} {}", plant.name, finding.as_deref().unwrap_or("NOT CAUGHT"));
+    for name in chosen {
+        let finding = first_finding(&program, plants::core(name), name)?;
+        println!("{name:<26} {}", finding.as_deref().unwrap_or("NOT CAUGHT"));
         caught += usize::from(finding.is_some());
     }
-    println!("{caught} of {} planted faults were caught", chosen().count());
-    Ok(caught == chosen().count())
+    println!("{caught} of {} planted faults were caught", chosen.len());
+    Ok(caught == chosen.len())
 }
 
 fn first_finding(program: &Path, core: &str, plant: &str) -> Result<Option<String>, String> {

@@ -112,17 +112,24 @@ impl<S: Station> Course<'_, S> {
                 self.world.scene.clocks[side].step(ms);
                 self.world.scene.wake(side);
             }
-            Trouble::Host { side, upset } => {
-                let is_harmless = self.world.scene.stations[side].rides_out(upset);
-                self.world.scene.upset(side, upset);
-                if is_harmless {
-                    self.ride_out(episode.ms);
-                } else if upset == Upset::Split(true) {
-                    self.run_for(episode.ms, Demand::Nothing);
-                }
-                self.world.scene.upset(side, Upset::Split(false));
-            }
+            Trouble::Host { side, upset } => self.upset(side, upset, episode.ms),
         }
+    }
+
+    fn upset(&mut self, side: usize, upset: Upset, millis: u64) {
+        let is_harmless = self.world.scene.stations[side].rides_out(upset);
+        let lost_alignments = self.world.scene.log.lost_alignments;
+        self.world.scene.upset(side, upset);
+        if is_harmless {
+            self.ride_out(millis);
+            let is_unnoticed = self.world.scene.log.lost_alignments == lost_alignments;
+            if upset == Upset::SwitchOver && !is_unnoticed {
+                self.breach(Rule::RoughSwitchOver);
+            }
+        } else if upset == Upset::Split(true) {
+            self.run_for(millis, Demand::Nothing);
+        }
+        self.world.scene.upset(side, Upset::Split(false));
     }
 
     /// Ends all faults, and demands that the link recovers and then stays up on every path.

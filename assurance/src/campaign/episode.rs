@@ -132,6 +132,7 @@ fn faults<S: Station>(rng: &mut ChaCha8Rng) -> Vec<Fault> {
             jitter_ms: rng.random_range(0..500),
         },
         Impairment::Damage { chance: rng.random(), forged: false },
+        Impairment::SteadyDamage { seed: rng.random(), forged: !S::HAS_STREAMS },
         Impairment::Loop { frames: rng.random_range(1..=8) },
     ];
     let impaired = impairments.map(|impairment| traffic(impairment, rng));

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
-use rand::Rng;
+use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use crate::station::{Packet, Station, flip_bits};
@@ -26,6 +26,8 @@ pub enum Impairment {
     Noise { loss: f64, copies: f64, overtaken: f64, jitter_ms: u64 },
     /// Flipped bits. With `forged`, the transmission code is made right.
     Damage { chance: f64, forged: bool },
+    /// The same damage to every frame of one kind, as from a stuck bit in a switch.
+    SteadyDamage { seed: u64, forged: bool },
     /// Some old frames come again with each new one.
     Loop { frames: u32 },
 }
@@ -106,12 +108,11 @@ impl Lane {
                 twice = rng.random_bool(copies);
             }
             (Impairment::Damage { chance, forged }, Some(frame)) if rng.random_bool(chance) => {
-                let damaged = forged.then(|| S::forge(frame, rng)).flatten().unwrap_or_else(|| {
-                    let mut damaged = frame.to_vec();
-                    flip_bits(&mut damaged, rng);
-                    damaged
-                });
-                packet = packet.with_bytes(damaged);
+                packet = packet.with_bytes(damaged::<S>(frame, forged, rng));
+            }
+            (Impairment::SteadyDamage { seed, forged }, Some(frame)) => {
+                let rng = &mut ChaCha8Rng::seed_from_u64(seed);
+                packet = packet.with_bytes(damaged::<S>(frame, forged, rng));
             }
             _ => {}
         }
@@ -133,4 +134,12 @@ impl Lane {
     pub fn take(&mut self) -> Option<Packet> {
         self.on_the_way.pop_front().map(|(_, packet)| packet)
     }
+}
+
+fn damaged<S: Station>(frame: &[u8], forged: bool, rng: &mut ChaCha8Rng) -> Vec<u8> {
+    forged.then(|| S::forge(frame, rng)).flatten().unwrap_or_else(|| {
+        let mut damaged = frame.to_vec();
+        flip_bits(&mut damaged, rng);
+        damaged
+    })
 }

@@ -120,7 +120,11 @@ fn note(
             watch.delivered(judge, as_protected(config, payload), is_main);
             watch.may_miss = Some(config.window - 2);
         }
-        Event::Dropped(reason) | Event::Desynchronised(reason) => judge.outcome(reason.name()),
+        Event::Dropped(reason) => judge.outcome(reason.name()),
+        Event::Desynchronised(reason) => {
+            judge.log.lost_alignments += 1;
+            judge.outcome(reason.name());
+        }
         _ => {}
     }
 }

@@ -24,6 +24,7 @@ catalogue! {
     slow_recovery() { en: "the link did not recover in time", zh: "链路未按时恢复" }
     needless_down() { en: "the link went down although a path was sound", zh: "尚有一条路径正常，链路却中断" }
     no_way_up() { en: "the link did not come up although a path was sound", zh: "尚有一条路径正常，链路却未能建立" }
+    rough_switch_over() { en: "a switch-over made the peer align again", zh: "主备系切换导致对端重新进行时序对齐" }
     path_unused() { en: "a repaired path was not used again", zh: "路径修复后未重新投入使用" }
 }
 
@@ -52,6 +53,7 @@ pub fn broken(rule: Rule) -> Text {
         Rule::SlowRecovery => slow_recovery(),
         Rule::NeedlessDown => needless_down(),
         Rule::NoWayUp => no_way_up(),
+        Rule::RoughSwitchOver => rough_switch_over(),
         Rule::PathUnused => path_unused(),
     }
 }

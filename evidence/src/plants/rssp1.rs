@@ -82,6 +82,12 @@ pub const PLANTS: &[Plant] = &[
         faulty: "false",
     },
     Plant {
+        name: "rssp1.looping-sse",
+        file: "rssp1/src/answers.rs",
+        place: "«is_main && has_payload && self.displaced_rsd.is_set()»",
+        faulty: "false",
+    },
+    Plant {
         name: "rssp1.bad-copy",
         file: "rssp1/src/arbiter.rs",
         place: "«path.other_is_heard && self.failed != BOTH»",

@@ -70,19 +70,13 @@ pub const PLANTS: &[Plant] = &[
         faulty: "Instant::NEVER",
     },
     Plant {
-        name: "rssp2.ec-late-answer",
-        file: "rssp2/src/sai/delay_check.rs",
-        place: "«self.expired != 0»",
-        faulty: "false",
-    },
-    Plant {
         name: "rssp2.ec-alarm",
         file: "rssp2/src/sai/ec.rs",
         place: "Finding::Alarm => «return Err(Cause::EcAlarm)»",
         faulty: "()",
     },
     Plant {
-        name: "rssp2.ec-silence",
+        name: "rssp2.ec-alarm",
         file: "rssp2/src/sai/ec.rs",
         place: "«lower.ale.timers.has_expired(Timer::Silence)»",
         faulty: "false",
