@@ -90,7 +90,7 @@ pub const PLANTS: &[Plant] = &[
     Plant {
         name: "rssp2.second-link",
         file: "rssp2/src/ale/calling.rs",
-        place: "«self.shared.exists() && !self.timers.is_running(Timer::Solo)»",
+        place: "«self.shared.exists() && !self.timers.is_running(Timer::Turn)»",
         faulty: "false",
     },
     Plant {
