@@ -41,7 +41,10 @@ pub struct Args {
 
 pub fn run(args: Args, json: bool) -> anyhow::Result<Status> {
     ensure!((0.0..=MAX_DAYS).contains(&args.days), messages::out_of_range("--days", MAX_DAYS));
-    ensure!((0.0..=MAX_FRAMES).contains(&args.frames), messages::out_of_range("--frames", format!("{MAX_FRAMES:e}")));
+    ensure!(
+        (0.0..=MAX_FRAMES).contains(&args.frames),
+        messages::out_of_range("--frames", format!("{MAX_FRAMES:e}"))
+    );
     let mut plan = Plan::default();
     (plan.faulty_frames, plan.days, plan.seed) = (args.frames as u64, args.days, args.seed);
     let mut out = io::stdout().lock();
@@ -49,7 +52,10 @@ pub fn run(args: Args, json: bool) -> anyhow::Result<Status> {
     for &protocol in
         Protocol::ALL.iter().filter(|each| args.protocol.is_none_or(|only| only == **each))
     {
-        let style = ProgressStyle::with_template(&format!("{{msg}} {{wide_bar}} {}", messages::time_left("{eta}")))?;
+        let style = ProgressStyle::with_template(&format!(
+            "{{msg}} {{wide_bar}} {}",
+            messages::time_left("{eta}")
+        ))?;
         let bar = ProgressBar::new(PROGRESS_STEPS).with_style(style).with_message(protocol.name());
         let set_ups = campaign::run(protocol, &plan, &mut |part| {
             bar.set_position((part * PROGRESS_STEPS as f64) as u64)

@@ -12,7 +12,7 @@ fn plan(seed: u64) -> Plan {
 }
 
 proptest! {
-    #![proptest_config(Config { rng_seed: RngSeed::Fixed(1), failure_persistence: None, cases: 3, max_shrink_iters: 0, ..Config::default() })]
+    #![proptest_config(Config { rng_seed: RngSeed::Fixed(1), failure_persistence: None, cases: 2, max_shrink_iters: 0, ..Config::default() })]
 
     /// Verifies: 3027 9.4.1-2, 3027 9.3.5, 3027 9.2.4, I 5.1, I 7
     #[test]

@@ -2,7 +2,7 @@
 //!
 //! `UPDATE_DOCS=1 cargo test -p rssp-conformance --test traceability` rewrites the table.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::fs;
 use std::path::Path;
 

@@ -1,10 +1,10 @@
 //! One end, and the properties that each of its events must have.
 
-use rssp_codec::rssp2::sai::{Message, TICK_MS};
+use rssp_codec::rssp2::sai::Message;
 use rssp_fuzz::ledger::Ledger;
 use rssp2::{
-    Config, Connection, Defence, Event, Instant, Key, Mac, MacError, MacSuite, Session,
-    SoftwareMac, Suite, capacity,
+    Config, Connection, Event, Instant, Key, Mac, MacError, MacSuite, Session, SoftwareMac, Suite,
+    capacity,
 };
 
 use crate::fault::sai_bytes;
@@ -124,7 +124,8 @@ impl End {
             return;
         }
         let (delivery, config) = (self.ledger.delivered(now, payload), self.connection.config());
-        assert!(delivery.age_ms <= oldest_ms(config), "delivered {} ms late", delivery.age_ms);
+        let age_ms = delivery.age_ms + self.connection.fresh_until().millis_since(now);
+        assert!(age_ms <= config.timings().greatest_age_ms, "called fresh at {age_ms} ms");
         // After a gap within N the payload is delivered, and only then does the error release.
         let released = config.sequence_window > 1 && !self.connection.is_up();
         if config.error_limit() == 1 && last.is_some() && !released {
@@ -146,16 +147,4 @@ impl End {
 fn connection(config: Config) -> Tested {
     let suite = SoftwareMac::new(Suite::Des, Key::new(*b"a key for the fuzz tests"));
     Connection::with_suite(config, OpenSuite { suite, session: Session::default() }).unwrap()
-}
-
-/// The greatest age at which a payload may be delivered.
-fn oldest_ms(config: &Config) -> u64 {
-    let Some(peer_ms) = config.ec.peer_cycle_ms.filter(|_| config.defence == Defence::Ec) else {
-        return (config.max_age_ms + 2 * TICK_MS).into();
-    };
-    // EC sees only the delay added since its start, which may itself have taken up to T_syn.
-    let cycles = u64::from(config.alarm(peer_ms) + 1);
-    u64::from(config.answer_timeout_ms)
-        + cycles * u64::from(peer_ms)
-        + u64::from(config.ec.cycle_ms)
 }
