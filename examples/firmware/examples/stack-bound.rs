@@ -106,6 +106,10 @@ impl Program {
 impl Function {
     /// Takes note of one instruction. `None` if the stack could then grow by an unknown amount.
     fn take(&mut self, mnemonic: &str, operands: &str) -> Option<()> {
+        // The linker's padding reads as this branch. A real one is too short to leave its function.
+        if mnemonic == "bmi.n" {
+            return Some(());
+        }
         let is = |start: &str| mnemonic.starts_with(start);
         if let Some((before, target)) = operands.split_once(" <").filter(|_| is("b") || is("cb")) {
             let calls_itself = mnemonic == "bl" && target.strip_suffix('>') == Some(&self.name);
