@@ -127,4 +127,8 @@ async fn the_status_gives_the_age_of_the_data_and_its_bound() {
     assert!((before..=after).contains(&status.data_age.unwrap()));
     let bound = responder(2, &[free_address(); 2]).core.timings().greatest_age_ms;
     assert_eq!(status.greatest_age, Some(Duration::from_millis(bound)));
+
+    let config = cyclic(1, vec![udp()]);
+    let bound = Duration::from_millis(config.core.greatest_age_ms().unwrap());
+    assert_eq!(End::start(config).link.status().greatest_age, Some(bound));
 }

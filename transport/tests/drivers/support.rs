@@ -46,6 +46,7 @@ pub fn cyclic(number: u16, networks: Vec<Network>) -> Rssp1Link {
     let mut core =
         rssp1::Config::new(end(0x1000 + number), end(0x2000 + number), CYCLE.as_millis() as u32);
     (core.window, core.timeout_cycles, core.sse_life_cycles) = (1000, 3000, 10);
+    core.max_lag_ms = Some(60_000);
     Rssp1Link::new(format!("cyclic {number}"), core, networks)
 }
 
@@ -141,7 +142,9 @@ impl From<(Device, Events)> for End {
 
 /// The datagrams and serial bytes that a device has sent, each with its time.
 #[derive(Clone, Default)]
-pub struct Sent(Arc<Mutex<Vec<(Instant, Vec<u8>)>>>);
+pub struct Sent(Arc<Mutex<Vec<TimedBytes>>>);
+
+type TimedBytes = (Instant, Vec<u8>);
 
 impl Sent {
     pub fn tap(&self) -> Tap {
