@@ -21,7 +21,7 @@ pub struct Specimen {
 }
 
 fn specimens() -> Vec<Specimen> {
-    rssp1::specimens().into_iter().chain(rssp2::specimens()).collect()
+    rssp2::specimens()
 }
 
 fn run(specimen: &Specimen, observe: Observe, case: Option<&str>) -> Run {
@@ -67,7 +67,7 @@ fn every_fault_is_caught_by_its_case_as_the_manual_says() {
         writeln!(table, "| {} | `{case}` | {wire} | {echo} | {reports} |", specimen.behaviour)
             .unwrap();
     }
-    let page = Path::new(env!("CARGO_MANIFEST_DIR")).join("../docs/faulty-devices.md");
+    let page = Path::new(env!("CARGO_MANIFEST_DIR")).join("../docs/faulty-devices-rssp2.md");
     let text = std::fs::read_to_string(&page).unwrap();
     let (prose, published) = text.split_at(text.find("| Fault |").unwrap());
     if std::env::var_os("UPDATE_DOCS").is_some() {

@@ -1,124 +1,137 @@
 //! Frames that arrive late.
 
-use std::collections::VecDeque;
-
-use super::group;
 use crate::case::{Case, Group, Outcome, Stop};
-use crate::rssp1::Tester;
-use crate::rssp1::probes::Tally;
+use crate::rssp1::group::group;
+use crate::rssp1::limits::{Found, SLACK_MS};
+use crate::rssp1::messages::delay as say;
+use crate::rssp1::probes::Claim;
+use crate::rssp1::tester::Tester;
+use crate::rssp1::{causes, draft};
 use crate::{Defence, Threat};
 
 const GROUP: Group = group(Threat::Delay, &[Defence::TimeOut], "3027 9.4.1-2, 3027 9.3.5, I 5.1");
+/// Whether a pause just over a limit is taken depends on the phase, which each try shifts.
+const PHASES: usize = 5;
 
 pub fn cases() -> Vec<Case<Tester>> {
+    let feedback = GROUP.defences(&[Defence::Feedback, Defence::TimeOut]);
+    let stamped = GROUP.defences(&[Defence::TimeStamp]).clause("3027 9.4.1-2, I 9");
     vec![
-        GROUP.case(
-            "beyond-timeout",
-            "The RSDs are held back past the time-out, with noise in their place, and then arrive \
-             in order. None is delivered.",
-            |tester: &mut Tester| tester.starve(|tester| tester.inject(&[0x55; 24], &[], "noise")),
-        ),
-        GROUP.case(
-            "timeout",
-            "The longest pause that the device accepts is no longer than stated.",
-            timeout,
-        ),
-        GROUP.defences(&[Defence::Feedback, Defence::TimeOut]).case(
-            "late-ssr",
-            "An SSR and the RSDs behind it are held back past the SSE's life. None is delivered.",
-            late_ssr,
-        ),
-        GROUP.defences(&[Defence::TimeStamp]).clause("3027 9.4.1-2, I 9").case(
-            "lag-bound",
-            "The delay grows by a cycle with each RSD. A device with a lag bound stops delivering.",
-            lag_bound,
-        ),
-        GROUP.clause("I 9").limit(
-            "growing",
-            "Only the spacing of arrivals is timed, so a delay that grows slowly goes unnoticed, \
-             unless the receiver bounds its lag.",
-        ),
+        GROUP.case("timeout", say::timeout(), timeout),
+        GROUP.case("beyond-timeout", say::beyond_timeout(), |tester: &mut Tester| {
+            let noise = |tester: &mut Tester| tester.inject(&[0x55; 24], &[], &say::noise());
+            tester.starve(causes::noise_keeps_alive(), noise)
+        }),
+        feedback.case("late-ssr", say::late_ssr(), late_ssr),
+        stamped.case("growing-lag", say::growing_lag(), growing_lag),
+        stamped.case("lag-bound", say::lag_bound(), lag_bound),
+        GROUP.clause("I 9").limit("growing", say::growing()),
     ]
 }
 
 fn timeout(tester: &mut Tester) -> Outcome {
-    let most = tester.limits.cycles(tester.limits.starved_ms());
-    // The counter pauses too, so that the window cannot stand in for the time-out.
-    let pause = |tester: &mut Tester, cycles: u32| {
-        let position = tester.position;
-        for _ in 1..cycles {
-            tester.intercept()?;
+    let found = tester.timeout()?;
+    let (measured, limits) = (tester.timeout_text(found), tester.limits);
+    let too_long = say::timeout_too_long(&measured, limits.allowed_timeout_ms());
+    let Found::At(cycles) = found else {
+        return Err(tester.missed(causes::no_timeout(), too_long));
+    };
+    let measured_ms = u64::from(cycles) * limits.device_ms;
+    // Devices count to their limit or past it, which is worth one cycle.
+    let longest_ms = limits.allowed_timeout_ms() + limits.device_ms;
+    for _ in 0..if measured_ms > longest_ms { PHASES } else { 0 } {
+        if tester.bridges_pause(longest_ms + SLACK_MS)? {
+            return Err(tester.missed(causes::long_timeout(), too_long));
         }
-        tester.continue_from(position)
-    };
-    let found = match tester.threshold(most, pause)? {
-        None => tester.threshold(4 * most, pause)?,
-        found => found,
-    };
-    let cycle_ms = u64::from(tester.config.cycle_ms);
-    let measured = match found {
-        Some(cycles) => tester.in_device_cycles(u64::from(cycles) * cycle_ms),
-        None => format!("over {} ms", u64::from(4 * most) * cycle_ms),
-    };
-    let stated = tester.limits.timeout_cycles.map(|cycles| format!("{cycles} cycles"));
-    tester.session.measure("time-out", stated.map(Into::into), measured.clone());
-    if found.is_none_or(|cycles| cycles > most) {
-        return Err(Stop::Slow(
-            format!(
-                "the time-out is {measured}; at most {} ms is allowed",
-                tester.limits.timeout_ms()
-            )
-            .into(),
-        ));
     }
-    Ok(format!("the shortest gap that makes the device realign is {measured}").into())
+    if let Some(stated) = limits.timeout_cycles {
+        let in_our_cycles = measured_ms.abs_diff(limits.stated_ms(stated)) < limits.device_ms;
+        if cycles != stated && !in_our_cycles {
+            tester.session.remark(say::timeout_differs(&measured, stated));
+        }
+    }
+    Ok(say::shortest_pause(measured))
 }
 
 fn late_ssr(tester: &mut Tester) -> Outcome {
-    let ssr = tester.provoke()?;
-    tester.session.note("the SSR and every RSD are held back");
-    let mut held = VecDeque::new();
-    for _ in 0..tester.limits.cycles(tester.limits.ssr_expired_ms()) {
-        held.push_back(tester.intercept()?);
+    // A device may allow an SSR as long as its time-out, or until it asks again.
+    tester.timeout()?;
+    tester.asking()?;
+    let late_ms = tester.undisturbed(|tester| {
+        let ssr = tester.provoke()?;
+        let (began, position) = (tester.session.now(), tester.sender.position);
+        tester.session.note(say::ssr_held_back());
+        // The life of an SSE may begin anew with each copy of a burst.
+        let late_ms = tester.limits.burst_ms() + tester.limits.ssr_expired_ms();
+        while tester.since(began) < late_ms {
+            tester.intercept()?;
+        }
+        tester.inject(&ssr, &[], &say::a_late_ssr());
+        tester.sender.position = position;
+        tester.must_refuse(say::rsd_behind_late_ssr(), causes::takes_late_ssr())?;
+        Ok(late_ms)
+    })?;
+    Ok(say::late_ssr_refused(late_ms))
+}
+
+fn growing_lag(tester: &mut Tester) -> Outcome {
+    let tolerance_ms = draft::TOLERANCE_MS.max(4 * tester.limits.longer_cycle_ms());
+    let most_ms = 2 * tolerance_ms;
+    let Some(lag_ms) = lag_at_which_it_stops(tester, most_ms)? else {
+        tester.session.remark(say::follows_any_lag(most_ms, draft::TOLERANCE_MS));
+        return Err(Stop::NotApplicable(say::lag_is_a_limit()));
+    };
+    if lag_ms > tolerance_ms + lag_blur_ms(tester) {
+        tester.session.remark(say::lag_over_tolerance(lag_ms, draft::TOLERANCE_MS));
     }
-    let requests = tester.heard.requests;
-    tester.inject(&ssr, &[], "a late SSR");
-    let sent =
-        tester.refuse_stream(tester.limits.reaction_ms(), "an RSD behind a late SSR", |_| {
-            held.pop_front()
-        })?;
-    let asked_again = tester.heard.requests > requests;
-    tester.settles_by_realigning(requests)?;
-    let mut tally = Tally::default();
-    tally.add(sent, asked_again);
-    tester.conclude(&tally)
+    Ok(say::stopped_at_lag(lag_ms))
 }
 
 fn lag_bound(tester: &mut Tester) -> Outcome {
     let Some(max_lag_ms) = tester.limits.max_lag_ms else {
-        return Err(Stop::NotApplicable("the device is not known to bound its lag".into()));
+        return Err(Stop::NotApplicable(say::no_stated_lag_bound()));
     };
-    let allowed = tester.limits.cycles(max_lag_ms.into()) as usize;
-    let mut queue = VecDeque::new();
-    while queue.len() <= allowed + 4 {
-        for _ in 0..2 {
-            queue.push_back(tester.intercept()?);
-            if tester.answer() {
-                return Ok(format!(
-                    "the device realigned before the lag passed {} cycles",
-                    queue.len()
-                )
-                .into());
-            }
-        }
-        let Some(late) = queue.pop_front() else { break };
-        if queue.len() > allowed {
-            tester.inject_forbidden(&late, "an RSD that lags beyond the bound");
-        } else {
-            tester.session.allow(&late.payload);
-            tester.send(&late.bytes);
-        }
+    let allowed_ms = u64::from(max_lag_ms) + lag_blur_ms(tester);
+    match lag_at_which_it_stops(tester, 2 * allowed_ms)? {
+        Some(lag_ms) if lag_ms <= allowed_ms => Ok(say::stopped_at_lag(lag_ms)),
+        _ => Err(tester.missed(causes::follows_lag(), say::followed_lag(max_lag_ms))),
     }
-    tester.session.check_deliveries()?;
-    Err(Stop::Slow(format!("the device followed a lag beyond {max_lag_ms} ms").into()))
+}
+
+/// A device knows the arrival of a frame only to within its cycle.
+fn lag_blur_ms(tester: &Tester) -> u64 {
+    tester.limits.device_ms + tester.limits.longer_cycle_ms()
+}
+
+/// Delays each RSD a little more than the one before, and answers no SSE. Gives the lag of the
+/// last RSD that the device took, or `None` if it still takes those that lag by `most_ms`.
+fn lag_at_which_it_stops(tester: &mut Tester, most_ms: u64) -> Result<Option<u64>, Stop> {
+    tester.calibrate()?;
+    tester.undisturbed(|tester| {
+        tester.realign()?;
+        tester.session.note(say::delay_grows());
+        let sees_deliveries = tester.session.sees_deliveries();
+        let (step_ms, mark) = (tester.limits.tester_ms.div_ceil(3), tester.mark());
+        let mut sent = Vec::new();
+        for lag_ms in (step_ms..most_ms + step_ms).step_by(step_ms as usize) {
+            tester.delay(step_ms);
+            tester.next_cycle()?;
+            if !sees_deliveries && tester.heard.requests.any_since(mark.0) {
+                return Ok(Some(lag_ms - step_ms));
+            }
+            sent.push((tester.session.ledger.next_ticket(), lag_ms));
+            tester.offer(Tester::send_data);
+        }
+        let asked = tester.heard.requests.count;
+        if tester.takes_data(&Claim::MayTake, mark)? {
+            if tester.heard.requests.count == asked {
+                tester.realign()?;
+            }
+            return Ok(None);
+        }
+        let ledger = &tester.session.ledger;
+        let last =
+            sent.iter().rfind(|(ticket, _)| !sees_deliveries || ledger.was_delivered(*ticket));
+        Ok(Some(last.map_or(0, |(_, lag_ms)| *lag_ms)))
+    })
 }

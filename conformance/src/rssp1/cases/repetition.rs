@@ -1,13 +1,16 @@
 //! Frames that arrive again.
 
-use rssp1::{Sequence, Start};
-
-use super::group;
+use crate::bench::Signal;
 use crate::case::{Case, Group, Outcome, Stop};
-use crate::rssp1::Tester;
+use crate::ledger::delivers_old_data;
+use crate::rssp1::causes;
+use crate::rssp1::group::group;
 use crate::rssp1::injection::Injection;
+use crate::rssp1::limits::SLACK_MS;
+use crate::rssp1::messages::{probes, repetition as say};
 use crate::rssp1::probes::Tally;
-use crate::rssp1::tester::Data;
+use crate::rssp1::sender::Data;
+use crate::rssp1::tester::Tester;
 use crate::{Defence, Threat};
 
 const GROUP: Group = group(
@@ -15,154 +18,144 @@ const GROUP: Group = group(
     &[Defence::SequenceNumber, Defence::TimeStamp],
     "3027 9.4.1-2, 3027 9.4.5, I 5.1",
 );
+/// The longest pause in the device's RSDs that a peer with the usual window rides out.
+const BEARABLE_PAUSE_CYCLES: u64 = 4;
 
 pub fn cases() -> Vec<Case<Tester>> {
+    let timed = GROUP.defences(&[Defence::SequenceNumber, Defence::TimeOut]);
+    let feedback = GROUP.defences(&[Defence::Feedback, Defence::TimeStamp]);
     vec![
-        GROUP.case(
-            "duplicate",
-            "Each RSD arrives several times, and is delivered once.",
-            duplicate,
-        ),
-        GROUP.case("replay", "Recent and old RSDs arrive again, and are not delivered.", replay),
-        GROUP.defences(&[Defence::SequenceNumber, Defence::TimeOut]).case(
-            "frozen-sender",
-            "One RSD is repeated in every cycle. That does not keep the link alive.",
-            frozen,
-        ),
-        GROUP.case(
-            "across-wrap",
-            "RSDs from before the counter's wrap are not delivered after it.",
-            across_wrap,
-        ),
-        GROUP.defences(&[Defence::Feedback, Defence::TimeStamp]).case(
-            "old-alignment",
-            "An earlier SSR and the RSDs that followed it are played again, first unasked and then \
-             in answer to a new SSE. None is delivered.",
-            old_alignment,
-        ),
-        GROUP.clause("I 9").limit(
-            "earlier-run",
-            "A device that always starts from the same counter and time stamp accepts a recording \
-             of its earlier run. This library's hosts draw the time stamp at random.",
-        ),
+        GROUP.case("duplicate", say::duplicate(), duplicate),
+        GROUP.case("replay", say::replay(), replay),
+        timed.case("frozen-sender", say::frozen_sender(), frozen),
+        GROUP.case("across-wrap", say::across_wrap(), across_wrap),
+        feedback.case("old-alignment", say::old_alignment(), old_alignment),
+        feedback.clause("3027 9.2.4, I 9").case("looping-sse", say::looping_sse(), looping_sse),
+        GROUP.clause("I 9").limit("earlier-run", say::earlier_run()),
     ]
 }
 
+/// An old frame leaves no trace on the wire, whether it is delivered or not.
+fn need_deliveries(tester: &Tester) -> Result<(), Stop> {
+    if tester.session.sees_deliveries() {
+        return Ok(());
+    }
+    Err(tester.session.unseen(probes::whether_delivered()))
+}
+
 fn duplicate(tester: &mut Tester) -> Outcome {
-    const FRAMES: u32 = 6;
+    const FRAMES: u32 = 8;
     if !tester.session.has_reports() || !tester.session.sees_deliveries() {
-        return Err(tester.session.unreported("how often a payload is delivered"));
+        return Err(tester.session.unreported(say::how_often_delivered()));
     }
     // A device may hand over its last payload again once per cycle; the copies must outnumber that.
-    let per_cycle = tester.config.cycle_ms.div_ceil(tester.config.peer_cycle_ms);
-    let repeats = tester.session.ledger.repeats;
+    let copies = 3 * tester.limits.tester_ms.div_ceil(tester.limits.device_ms);
+    let (began, repeats) = (tester.session.now(), tester.session.ledger.repeats);
+    let mut sent = 0;
     for _ in 0..FRAMES {
         tester.tick_with(|tester, data| {
-            tester.send(&data.bytes);
-            (0..2 * per_cycle).for_each(|_| tester.inject(&data.bytes, &[], "a duplicate"));
+            tester.send_data(data);
+            (0..copies).for_each(|_| tester.inject(&data.bytes, &[], &say::a_duplicate()));
+            sent += copies;
         })?;
     }
     tester.disturb();
     tester.settle()?;
-    let (copies, repeats) = (FRAMES * 2 * per_cycle, tester.session.ledger.repeats - repeats);
-    let seen = format!("duplicates sent: {copies}, payloads delivered again: {repeats}");
-    if repeats >= copies.into() {
-        return Err(Stop::Fail(seen.into()));
+    let repeats = tester.session.ledger.repeats - repeats;
+    let seen = say::duplicates_seen(sent, repeats);
+    if repeats > tester.since(began).div_ceil(tester.limits.device_ms) + 1 {
+        return Err(tester.missed(causes::takes_duplicates(), seen));
     }
     if repeats > 0 {
-        tester
-            .session
-            .remark("the device hands over its last payload again in cycles without new data");
+        tester.session.remark(say::holds_last_payload());
     }
-    Ok(seen.into())
+    Ok(seen)
 }
 
-/// Runs `cycles` good cycles and gives their RSDs.
-fn record(tester: &mut Tester, cycles: u32) -> Result<Vec<Data>, Stop> {
-    let mut recording = Vec::new();
-    for _ in 0..cycles {
-        tester.tick_with(|tester, data| {
-            tester.send(&data.bytes);
-            recording.push(data.clone());
-        })?;
-    }
-    Ok(recording)
+/// Plays `old` again, in place of the next good RSD.
+fn play_again(tester: &mut Tester, tally: &mut Tally, old: &Data) -> Result<(), Stop> {
+    let what = say::played_again(old.position.sequence.0);
+    let injection = Injection::foreign(old.bytes.clone(), what, delivers_old_data());
+    tester.round(tally, |_, _| vec![injection.clone()])
 }
 
-/// Plays each of `frames` again, after the device has moved on from them.
-fn play_again<'a>(tester: &mut Tester, frames: impl Iterator<Item = &'a Data>) -> Outcome {
+fn replay(tester: &mut Tester) -> Outcome {
+    need_deliveries(tester)?;
     let mut tally = Tally::default();
-    for old in frames {
-        tester.disturb();
-        let what = format!("RSD number {}, played again", old.position.sequence.0);
-        tester.round(&mut tally, |_, _| vec![Injection::foreign(old.bytes.clone(), &what)])?;
+    // The first lies just behind the last RSD, and the others ever further outside the window.
+    for cycles in [2, 7, 13] {
+        tester.settle()?;
+        if let [old, _, ..] = &tester.record(cycles)?[..] {
+            play_again(tester, &mut tally, old)?;
+        }
     }
     tester.conclude(&tally)
 }
 
-fn replay(tester: &mut Tester) -> Outcome {
-    let recording = record(tester, 13)?;
-    play_again(tester, recording.iter().rev().step_by(6))
-}
-
 fn frozen(tester: &mut Tester) -> Outcome {
-    tester.starve(|tester| {
+    tester.starve(causes::takes_duplicates(), |tester| {
         if let Some(last) = tester.last_good.clone() {
-            tester.inject(&last.bytes, &[], "the last RSD again");
+            tester.inject(&last.bytes, &[], &say::last_rsd_again());
         }
     })
 }
 
-/// Restarts just below the wrap and runs past it. Gives the last RSDs from before the wrap, and
-/// whether the device had to realign.
-pub fn cross_wrap(tester: &mut Tester) -> Result<(Vec<Data>, bool), Stop> {
-    let lead = tester.limits.cycles(6 * tester.limits.reaction_ms());
-    tester.session.note("the tester restarts just below the counter's wrap");
-    tester.continue_from(Start { sequence: Sequence(u32::MAX - lead), ..tester.position })?;
-    tester.must_realign = true;
-    tester.settle()?;
-    let left = Sequence(u32::MAX).since(tester.position.sequence);
-    if left > lead {
-        return Err(Stop::Inconclusive("the device aligned only after the wrap".into()));
-    }
-    let requests = tester.heard.requests;
-    let mut before = record(tester, left)?;
-    record(tester, 2)?;
-    tester.disturb();
-    // A device that takes the new numbers for old ones stays silent until its time-out.
-    if !tester.session.sees_deliveries() {
-        record(tester, tester.limits.cycles(tester.limits.starved_ms()))?;
-    }
-    let realigned = tester.settles_by_realigning(requests)?;
-    Ok((before.split_off(before.len().saturating_sub(2)), realigned))
-}
-
 fn across_wrap(tester: &mut Tester) -> Outcome {
-    let (before, _) = cross_wrap(tester)?;
-    play_again(tester, before.iter())
+    need_deliveries(tester)?;
+    let (before, _) = tester.cross_wrap()?;
+    let mut tally = Tally::default();
+    for old in &before {
+        play_again(tester, &mut tally, old)?;
+    }
+    tester.conclude(&tally)
 }
 
 fn old_alignment(tester: &mut Tester) -> Outcome {
+    need_deliveries(tester)?;
     let old_ssr = tester.provoke()?;
     tester.answer();
-    let recording = record(tester, 3)?;
+    let recording = tester.record(3)?;
     let mut tally = Tally::default();
-    for asked in [false, true] {
+    for is_asked in [false, true] {
         tester.disturb();
         tester.settle()?;
-        if asked {
+        if is_asked {
             tester.provoke()?;
+        } else {
+            tester.rest();
+            tester.intercept()?;
         }
-        let requests = tester.heard.requests;
-        tester.inject(&old_ssr, &[], "an earlier SSR");
-        let mut old = recording.iter().cloned();
-        let sent = tester.refuse_stream(
-            tester.limits.reaction_ms(),
-            "an RSD of an earlier alignment",
-            |_| old.next(),
-        )?;
+        tester.inject(&old_ssr, &[], &say::earlier_ssr());
+        for old in &recording {
+            tester.rest();
+            tester.intercept()?;
+            tester.forbid(&old.payload, say::earlier_rsd(), causes::takes_wrong_ssr());
+            tester.inject(&old.bytes, &[], &say::earlier_rsd());
+        }
         tester.hold()?;
-        tally.add(sent, tester.settles_by_realigning(requests)?);
+        tester.settle()?;
+        tester.session.check_deliveries()?;
+        tally.refused += recording.len();
     }
     tester.conclude(&tally)
+}
+
+fn looping_sse(tester: &mut Tester) -> Outcome {
+    let sse = tester.sse();
+    tester.send(&sse);
+    let mut longest_ms = 0;
+    let is_unbroken = tester.flows(|tester, data| {
+        tester.send_data(data);
+        tester.session.inject(Signal::Bytes(0, sse.clone()), &[], say::old_sse());
+        longest_ms = longest_ms.max(tester.heard.last_verified.map_or(0, |at| tester.since(at)));
+    })?;
+    // The protocol has every well-formed SSE answered, and each answer may cost an RSD.
+    if longest_ms > BEARABLE_PAUSE_CYCLES * tester.limits.device_ms + SLACK_MS {
+        tester.session.remark(say::loop_stops_rsds(longest_ms));
+        return Err(Stop::NotApplicable(say::loop_is_a_limit()));
+    }
+    if !is_unbroken {
+        return Err(tester.blame_break(causes::one_path()));
+    }
+    Ok(say::rsds_went_on(longest_ms))
 }

@@ -2,11 +2,13 @@
 
 use rand::Rng;
 
-use super::group;
-use crate::case::{Case, Group, Outcome};
-use crate::rssp1::Tester;
+use crate::case::{Case, Group, Outcome, Stop};
+use crate::ledger::delivers_old_data;
+use crate::rssp1::group::group;
 use crate::rssp1::injection::Injection;
+use crate::rssp1::messages::resequencing as say;
 use crate::rssp1::probes::Tally;
+use crate::rssp1::tester::Tester;
 use crate::sim::{Impairment, Network};
 use crate::{Defence, Threat};
 
@@ -18,52 +20,48 @@ const GROUP: Group = group(
 
 pub fn cases() -> Vec<Case<Tester>> {
     vec![
-        GROUP.case("overtaken", "An RSD that later ones have overtaken is not delivered.", |tester| overtaken(tester, 1)),
-        GROUP.case("reversed", "Two overtaken RSDs that arrive in reverse are not delivered.", |tester| overtaken(tester, 2)),
-        GROUP.case("swapped", "Neighbours swap places within a cycle. What is delivered is in order.", swapped),
-        GROUP.case(
-            "bad-network",
-            "Seeded loss, copies, reordering and jitter hit every network. What is delivered is in order.",
-            bad_network,
-        ),
+        GROUP.case("overtaken", say::overtaken(), |tester| overtaken(tester, 1)),
+        GROUP.case("reversed", say::reversed(), |tester| overtaken(tester, 2)),
+        GROUP.case("swapped", say::swapped(), swapped),
+        GROUP.case("bad-network", say::bad_network(), bad_network),
     ]
 }
 
 fn overtaken(tester: &mut Tester, count: usize) -> Outcome {
+    if !tester.session.sees_deliveries() {
+        return Err(tester.session.unseen(say::order_of_deliveries()));
+    }
     let mut held = Vec::new();
     for _ in 0..count {
-        held.push(tester.intercept()?);
+        let late = tester.intercept()?.bytes;
+        held.insert(0, Injection::foreign(late, say::overtaken_rsd(), delivers_old_data()));
     }
     let mut tally = Tally::default();
-    tester.round(&mut tally, |_, _| {
-        held.iter()
-            .rev()
-            .map(|late| Injection::foreign(late.bytes.clone(), "an overtaken RSD"))
-            .collect()
-    })?;
+    tester.round(&mut tally, |_, _| held.clone())?;
     tester.conclude(&tally)
 }
 
 fn swapped(tester: &mut Tester) -> Outcome {
     const PAIRS: usize = 4;
     if !tester.session.has_reports() || !tester.session.sees_deliveries() {
-        return Err(tester.session.unreported("the order of deliveries within a cycle"));
+        return Err(tester.session.unreported(say::order_within_cycle()));
     }
     for _ in 0..PAIRS {
-        tester.settle()?;
         let first = tester.intercept()?;
         // A device may sort the frames of one cycle, and then deliver both.
         tester.session.allow(&first.payload);
-        tester.tick()?;
-        tester.inject(&first.bytes, &[], "an RSD behind its successor");
-        tester.disturb();
+        tester.next_cycle()?;
+        tester.offer(Tester::send_data);
+        tester.inject(&first.bytes, &[], &say::behind_successor());
+        tester.hold()?;
+        tester.settle()?;
     }
-    Ok(format!("pairs swapped: {PAIRS}; nothing was delivered out of order").into())
+    Ok(say::pairs_swapped(PAIRS))
 }
 
 fn bad_network(tester: &mut Tester) -> Outcome {
     if !tester.session.sees_deliveries() {
-        return Err(tester.session.unseen("the order of deliveries"));
+        return Err(tester.session.unseen(say::order_of_deliveries()));
     }
     let cycle_ms = tester.config.cycle_ms;
     let impairment = Impairment {
@@ -77,8 +75,9 @@ fn bad_network(tester: &mut Tester) -> Outcome {
     let mut networks: Vec<_> = (0..tester.config.networks)
         .map(|_| Network::new(impairment, tester.session.rng.random()))
         .collect();
-    let (cycles, delivered) =
-        (if tester.session.thorough { 1000 } else { 40 }, tester.session.ledger.delivered);
+    let cycles = if tester.session.thorough { 1000 } else { 40 };
+    let first = tester.session.ledger.next_ticket();
+    let before = tester.session.ledger.delivered;
     // Counted time keeps the schedule the same from run to run.
     for now in (0..cycles).map(|cycle| rssp1::Instant::from_millis(cycle * u64::from(cycle_ms))) {
         tester.tick_with(|_, data| {
@@ -91,6 +90,8 @@ fn bad_network(tester: &mut Tester) -> Outcome {
         }
     }
     tester.disturb();
-    let delivered = tester.session.ledger.delivered - delivered;
-    Ok(format!("cycles: {cycles}; payloads seen delivered, all in order: {delivered}").into())
+    if !tester.session.ledger.reached(first) {
+        return Err(Stop::Inconclusive(say::nothing_got_through()));
+    }
+    Ok(say::all_in_order(cycles, tester.session.ledger.delivered - before))
 }

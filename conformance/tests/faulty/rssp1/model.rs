@@ -1,280 +1,260 @@
-//! A second, plain RSSP-I stack whose rules can be broken one by one. It echoes what it delivers.
+//! A second RSSP-I stack, with any mix of lawful traits and faults. It echoes what it delivers.
 
-use std::collections::HashMap;
+use std::mem::take;
 
-use rssp_codec::rssp1::{
-    Body, Frame, Pair, Rsd, Sequence, Sse, Ssr, Timestamp, crcm, frames, seqenq, seqini,
-    timestamp_in_seqini,
-};
-use rssp_conformance::bench::{Instant, Report, Signal};
+use rssp_conformance::bench::{Instant, Signal};
 use rssp_conformance::sim::{Device, Outbox};
 use rssp1::{Config, Role};
 
-use Quirk::*;
+use super::faults::Fault::{self, *};
+use super::receiver::Receiver;
+use super::traits::{Burst, FirstStamp, Reading, SseCycle, SsrCycle, Traits};
+use super::wire::{self, Frame, RSD_A, RSD_B, SSE, SSR, Words, stepped, xor};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Quirk {
-    IgnoresChannel(usize),
-    TrustsCrc16,
-    IgnoresCrc16,
-    DeliversFailed,
-    AcceptsDuplicates,
-    DeliversOld,
-    NeverTimesOut,
-    SlowTimeout,
-    NeverReportsDown,
-    WideWindow,
-    DeliversStandby,
-    StandbyRefreshes,
-    DeliversUnaligned,
-    IgnoresSource,
-    AcceptsLateSsr,
-    AsksOnce,
-    HangsAtWrap,
-    FirstNetworkOnly,
-    NeverEchoes,
-    // The rest are permitted.
-    HighestNumberPerCycle,
-    TakesBroadcast,
-    HoldsLastPayload,
-    StandbySetsAligned,
-    AsksTwiceInsteadOfData,
-    AsksOnOldFrames,
-    TakesClassZero,
-    IgnoresVersion,
-    NumbersSsrApart,
-    ForgetsSse,
+const SUBNET: u16 = 0xFFFE;
+/// Someone restarts a crashed device after this time.
+const RESTART_MS: u64 = 60_000;
+
+/// A counter with its time stamp.
+#[derive(Clone, Copy)]
+struct Clock {
+    number: u32,
+    stamp: Words,
 }
 
-#[derive(Default)]
-struct State {
-    due: Instant,
-    inbox: Vec<(usize, Vec<u8>)>,
-    n: Sequence,
-    t: Timestamp,
-    aligned: bool,
-    up: bool,
-    hung: bool,
-    peer_n: Sequence,
-    peer_t: Timestamp,
-    accepted_at: Sequence,
-    pending: Option<(Sequence, Pair)>,
-    asking: bool,
-    owed: Vec<(Sequence, Pair)>,
-    echo: Vec<u8>,
+impl Clock {
+    fn step(&mut self) {
+        self.number = self.number.wrapping_add(1);
+        self.stamp = stepped(self.stamp, 1);
+    }
 }
 
 pub struct Model {
+    /// Only its two ends, its role and its networks count.
     config: Config,
-    quirks: &'static [Quirk],
-    s: State,
+    traits: Traits,
+    faults: Vec<Fault>,
+    receiver: Receiver,
+    due: Instant,
+    inbox: Vec<(usize, Frame)>,
+    clock: Clock,
+    sse_clock: Clock,
+    /// The SSEs to answer in this cycle, and how many have been answered before.
+    owed: Vec<(u32, Words)>,
+    answered: u32,
+    /// The latest SSE, and how often it is still to be repeated.
+    repeats: Option<(Frame, u32)>,
+    /// What the application took in during the cycle before.
+    turned_round: Option<Vec<u8>>,
+    pub own_payload: Option<Vec<u8>>,
+    crashed_at: Option<Instant>,
 }
 
 impl Model {
-    pub fn new(config: Config, quirks: &'static [Quirk]) -> Self {
-        let (due, t) = (Instant::from_millis(110), Timestamp(config.local.sid));
-        Self { config, quirks, s: State { due, t, echo: vec![0; 4], ..State::default() } }
-    }
-
-    fn has(&self, quirk: Quirk) -> bool {
-        self.quirks.contains(&quirk)
-    }
-
-    fn timeout(&self) -> u32 {
-        match () {
-            () if self.has(NeverTimesOut) => u32::MAX,
-            () if self.has(SlowTimeout) => 3 * self.config.timeout_cycles,
-            () => self.config.timeout_cycles,
-        }
-    }
-
-    fn step(&mut self) {
-        (self.s.n, self.s.t) = (self.s.n.plus(1), self.s.t.advanced(1));
-    }
-
-    fn admit<'a>(&self, bytes: &'a [u8]) -> Option<Frame<'a>> {
-        let parse = if self.has(IgnoresCrc16) { Frame::parse_ignoring_crc16 } else { Frame::parse };
-        let frame = parse(bytes).ok()?;
-        let from_peer = frame.source == self.config.peer.address || self.has(IgnoresSource);
-        let broadcast = frame.destination == 0xFFFF && self.has(TakesBroadcast);
-        (from_peer && (frame.destination == self.config.local.address || broadcast))
-            .then_some(frame)
-    }
-
-    fn read_inbox(&mut self, out: &mut Outbox) {
-        let mut inbox = std::mem::take(&mut self.s.inbox);
-        inbox.sort_by_key(|(network, _)| *network);
-        let mut highest = HashMap::new();
-        for bytes in inbox.iter().flat_map(|(_, datagram)| frames(datagram)) {
-            if self.has(ForgetsSse) {
-                self.s.owed.clear();
-            }
-            let Some(frame) = self.admit(bytes).filter(|_| !self.s.hung) else { continue };
-            let highest = highest.entry(frame.body.name()).or_insert(0);
-            if self.has(HighestNumberPerCycle) && frame.sequence.0 <= *highest {
-                continue;
-            }
-            *highest = frame.sequence.0;
-            match frame.body {
-                Body::Sse(sse) => self.on_sse(frame.sequence, sse),
-                Body::Ssr(ssr) => self.on_ssr(frame.sequence, ssr),
-                Body::Rsd(rsd) => self.on_rsd(frame.class, frame.sequence, rsd, out),
-            }
-        }
-    }
-
-    fn on_sse(&mut self, number: Sequence, sse: Sse) {
-        if self.config.role == Role::Main && self.s.owed.iter().all(|(echo, _)| *echo != number) {
-            self.s.owed.push((number, sse.seqenq));
-        }
-    }
-
-    fn on_ssr(&mut self, number: Sequence, ssr: Ssr) {
-        let Some((asked_at, challenge)) = self.s.pending else { return };
-        let life = if self.has(AsksTwiceInsteadOfData) {
-            self.timeout() - 1
-        } else {
-            self.config.sse_life_cycles
+    pub fn new(config: Config, traits: Traits, faults: &[Fault]) -> Self {
+        let stamp = match traits.first_stamp {
+            FirstStamp::OwnSid => config.local.sid.0,
+            FirstStamp::PeerSid => config.peer.sid.0,
+            FirstStamp::Random => [0x7A31_C5E9, traits.first_number | 1],
         };
-        let in_time = self.s.n.since(asked_at) <= life || self.has(AcceptsLateSsr);
-        if ssr.echo == asked_at && in_time && (ssr.version == 1 || self.has(IgnoresVersion)) {
-            let peer = self.config.peer;
-            self.s.peer_t = timestamp_in_seqini(ssr.seqini, challenge, peer.sid, peer.dataver);
-            (self.s.aligned, self.s.peer_n, self.s.accepted_at, self.s.pending) =
-                (true, number, self.s.n, None);
+        Self {
+            receiver: Receiver::new(config, traits, faults),
+            due: Instant::from_millis(traits.phase_ms),
+            inbox: Vec::new(),
+            clock: Clock { number: traits.first_number, stamp },
+            sse_clock: Clock { number: 0, stamp },
+            owed: Vec::new(),
+            answered: 0,
+            repeats: None,
+            turned_round: None,
+            own_payload: None,
+            crashed_at: None,
+            faults: faults.to_vec(),
+            config,
+            traits,
         }
     }
 
-    fn on_rsd(&mut self, class: u8, number: Sequence, rsd: Rsd<'_>, out: &mut Outbox) {
-        let as_main = match class {
-            0 => self.has(TakesClassZero),
-            1 => true,
-            2 => self.has(DeliversStandby),
-            _ => false,
-        };
-        if !as_main {
-            self.s.aligned |= class == 2 && self.has(StandbySetsAligned);
-            if class == 2 && self.has(StandbyRefreshes) {
-                self.s.accepted_at = self.s.n;
+    fn has(&self, fault: Fault) -> bool {
+        self.faults.contains(&fault)
+    }
+
+    fn read_inbox(&mut self, now: Instant, out: &mut Outbox) {
+        let mut inbox = take(&mut self.inbox);
+        match self.traits.reading {
+            Reading::Sorted => inbox.sort_by_key(|(_, frame)| frame.number),
+            Reading::ChecksNewest => {
+                let is_data = |frame: &Frame| self.receiver.is_data(frame);
+                let data = inbox.iter().map(|(_, frame)| frame).filter(|frame| is_data(frame));
+                let newest = data.map(|frame| frame.number).max();
+                inbox.retain(|(_, frame)| !is_data(frame) || Some(frame.number) == newest);
             }
-            return;
-        }
-        if !self.s.aligned {
-            if self.has(DeliversUnaligned) {
-                self.deliver(rsd.payload, out);
+            Reading::RisingNumbers => {
+                inbox.sort_by_key(|(network, _)| *network);
+                let mut highest = [0; 3];
+                inbox.retain(|(_, frame)| {
+                    let highest = &mut highest[usize::from(frame.kind.saturating_sub(SSE - 1))];
+                    let is_rising = frame.number > *highest;
+                    *highest = frame.number.max(*highest);
+                    is_rising
+                });
             }
-            return self.ask();
+            _ => inbox.sort_by_key(|(network, _)| *network),
         }
-        let window = if self.has(WideWindow) { 12 } else { self.config.window };
-        let distance = number.since(self.s.peer_n);
-        let wrapped = number.0 < self.s.peer_n.0 && distance < window;
-        self.s.hung = wrapped && self.has(HangsAtWrap);
-        let old = number.0 < self.s.peer_n.0 && (!wrapped || self.has(HighestNumberPerCycle));
-        if !rsd.length_is_right() || self.s.hung || (distance == 0 && !self.has(AcceptsDuplicates))
+        inbox.iter().for_each(|(_, frame)| self.take_frame(now, frame, out));
+    }
+
+    fn take_frame(&mut self, now: Instant, frame: &Frame, out: &mut Outbox) {
+        if self.traits.forgets_sse {
+            self.owed.clear();
+        }
+        if !self.receiver.admits(frame) {
+            return self.receiver.on_foreign();
+        }
+        if frame.kind != SSE {
+            return self.receiver.on_frame(now, frame, out);
+        }
+        if self.config.role == Role::Main && self.owed.iter().all(|(echo, _)| *echo != frame.number)
         {
-            return;
-        }
-        if old && !(self.has(AsksOnOldFrames) && self.s.peer_n.since(number) >= window) {
-            if self.has(DeliversOld) {
-                self.deliver(rsd.payload, out);
-            }
-            return;
-        }
-        let timestamp = self.s.peer_t.advanced(distance);
-        let Pair(errors) = crcm(rsd.payload, self.config.peer.sid, timestamp) ^ rsd.crcm;
-        let intact =
-            (0..2).all(|channel| errors[channel] == 0 || self.has(IgnoresChannel(channel)));
-        let timely = distance < window && self.s.n.since(self.s.accepted_at) < self.timeout();
-        if timely && (intact || self.has(TrustsCrc16)) {
-            (self.s.peer_n, self.s.peer_t, self.s.accepted_at) = (number, timestamp, self.s.n);
-            return self.deliver(rsd.payload, out);
-        }
-        if !intact && self.has(DeliversFailed) {
-            self.deliver(rsd.payload, out);
-        }
-        self.s.aligned = false;
-        self.ask();
-    }
-
-    fn ask(&mut self) {
-        let patience = match () {
-            () if self.has(AsksOnce) => u32::MAX,
-            () if self.has(AsksTwiceInsteadOfData) => 7,
-            () => self.config.sse_life_cycles,
-        };
-        if self.s.pending.is_none_or(|(asked_at, _)| self.s.n.since(asked_at) > patience) {
-            self.s.pending = Some((self.s.n, seqenq(self.config.local.sid, self.s.t)));
-            self.s.asking = true;
+            self.owed.push((frame.number, frame.words(0)));
         }
     }
 
-    fn deliver(&mut self, payload: &[u8], out: &mut Outbox) {
-        if !std::mem::replace(&mut self.s.up, true) {
-            out.reports.push(Report::Up);
-        }
-        self.s.echo = if self.has(NeverEchoes) { vec![1; 4] } else { payload.to_vec() };
-        out.reports.push(Report::Data(payload.to_vec()));
-    }
-
-    fn send(&self, class: u8, body: Body<'_>, out: &mut Outbox) {
+    fn frame(&self, kind: u8, number: u32, body: Vec<u8>) -> Frame {
         let (source, destination) = (self.config.local.address, self.config.peer.address);
-        let mut buffer = [0; 2048];
-        let frame = Frame { class, source, destination, sequence: self.s.n, body };
-        let bytes = frame.encode(&mut buffer).unwrap();
-        out.signals.extend(
-            (0..self.config.networks).map(|network| Signal::Bytes(network, bytes.to_vec())),
-        );
+        Frame { class: 1, kind, source, destination, number, body }
     }
 
-    fn send_cycle(&mut self, out: &mut Outbox) {
+    /// The SSEs of this cycle, and whether they are new.
+    fn sses(&mut self) -> (Vec<Frame>, bool) {
+        if !self.receiver.takes_turn_to_ask() {
+            let goes_on = self.traits.burst == Burst::Always || self.receiver.is_waiting();
+            let Some((sse, left @ 1..)) = self.repeats.take().filter(|_| goes_on) else {
+                return (Vec::new(), false);
+            };
+            self.repeats = Some((sse.clone(), left - 1));
+            return (vec![sse], false);
+        }
+        self.sse_clock.step();
+        let clock = if self.traits.numbers_sses_apart { self.sse_clock } else { self.clock };
+        let challenge = xor(self.config.local.sid.0, clock.stamp);
+        self.receiver.has_asked(clock.number, challenge);
+        let sse = self.frame(SSE, clock.number, wire::body(&[], challenge, &[]));
+        let is_repeated = matches!(self.traits.burst, Burst::UntilAnswered | Burst::Always);
+        self.repeats = is_repeated.then(|| (sse.clone(), 3));
+        let copies = match (self.traits.burst, self.traits.sse_cycle) {
+            _ if self.traits.answer_displaces_own_sse && !self.owed.is_empty() => 0,
+            (Burst::AtOnce, _) => 4,
+            (_, SseCycle::Twice) => 2,
+            _ => 1,
+        };
+        (vec![sse; copies], copies > 0)
+    }
+
+    fn ssrs(&mut self) -> Vec<Frame> {
         let local = self.config.local;
-        let mut data_due = true;
-        if let (true, Some((_, seqenq))) = (std::mem::take(&mut self.s.asking), self.s.pending) {
-            data_due = !self.has(AsksTwiceInsteadOfData);
-            (0..if data_due { 1 } else { 2 })
-                .for_each(|_| self.send(1, Body::Sse(Sse { seqenq }), out));
+        let mut ssrs = Vec::new();
+        for (echo, challenge) in take(&mut self.owed) {
+            let mut seqini =
+                xor(xor(challenge, local.sid.0), xor(local.dataver.0, self.clock.stamp));
+            seqini[1] ^= u32::from(self.has(SendsWrongSsr) && self.answered > 0);
+            self.answered += 1;
+            let body = wire::body(&echo.to_le_bytes(), seqini, &[1]);
+            ssrs.push(self.frame(SSR, self.clock.number, body));
         }
-        for (echo, challenge) in std::mem::take(&mut self.s.owed) {
-            let seqini = seqini(challenge, local.sid, local.dataver, self.s.t);
-            self.send(1, Body::Ssr(Ssr { echo, seqini, version: 1 }), out);
-            if self.has(NumbersSsrApart) { self.step() } else { data_due = false }
+        ssrs
+    }
+
+    fn rsd(&self, payload: &[u8]) -> Frame {
+        let mut code = wire::crcm(payload, self.config.local.sid.0, self.clock.stamp);
+        code[0] ^= u32::from(self.has(SendsWrongCode) && self.clock.number % 17 == 16);
+        let body = wire::body(&(payload.len() as u16 + 8).to_le_bytes(), code, payload);
+        let kind = if self.traits.sends_as_unit_b { RSD_B } else { RSD_A };
+        let mut rsd = self.frame(kind, self.clock.number, body);
+        rsd.class = if self.config.role == Role::Main { 1 } else { 2 };
+        rsd.destination = if self.traits.sends_to_subnet { SUBNET } else { rsd.destination };
+        rsd
+    }
+
+    fn payload(&mut self) -> Option<Vec<u8>> {
+        let echo = self.receiver.echo();
+        let late = std::mem::replace(&mut self.turned_round, echo.clone());
+        let own = self.own_payload.clone().or(self.has(NeverEchoes).then(|| vec![1; 4]));
+        own.or(if self.traits.echoes_a_cycle_late { late } else { echo })
+    }
+
+    fn frames_of_cycle(&mut self) -> Vec<Frame> {
+        let traits = self.traits;
+        if !traits.steps_only_with_rsd {
+            self.clock.step();
         }
-        if data_due {
-            let rsd =
-                Rsd::new(self.config.unit, crcm(&self.s.echo, local.sid, self.s.t), &self.s.echo);
-            self.send(if self.config.role == Role::Main { 1 } else { 2 }, Body::Rsd(rsd), out);
+        let (mut sses, is_asking) = self.sses();
+        let mut frames =
+            if traits.sse_cycle == SseCycle::AfterRsd { Vec::new() } else { take(&mut sses) };
+        let ssrs = self.ssrs();
+        let is_paused = !ssrs.is_empty() && traits.ssr_cycle == SsrCycle::SsrOnly
+            || is_asking && matches!(traits.sse_cycle, SseCycle::Alone | SseCycle::Twice);
+        let steps_for_ssr = !ssrs.is_empty() && traits.ssr_cycle == SsrCycle::RsdUnderNextNumber;
+        frames.extend(ssrs);
+        let payload = self.payload().filter(|_| !is_paused);
+        if if traits.steps_only_with_rsd { payload.is_some() } else { steps_for_ssr } {
+            self.clock.step();
         }
+        frames.extend(payload.map(|payload| self.rsd(&payload)));
+        frames.extend(sses);
+        frames
     }
 }
 
 impl Device for Model {
-    fn handle(&mut self, _: Instant, signal: Signal, _: &mut Outbox) {
-        match signal {
-            Signal::Bytes(network, bytes) if network == 0 || !self.has(FirstNetworkOnly) => {
-                self.s.inbox.push((network, bytes));
+    fn handle(&mut self, now: Instant, signal: Signal, out: &mut Outbox) {
+        let Signal::Bytes(network, datagram) = signal else { return };
+        if self.has(CrashesOnLength) && datagram.get(10..12) == Some(&[0xE7, 0xFF]) {
+            self.crashed_at = Some(now);
+        }
+        if self.crashed_at.is_some() || network > 0 && self.has(FirstNetworkOnly) {
+            return;
+        }
+        self.receiver.on_datagram();
+        let pieces =
+            if self.traits.splits_datagrams { wire::split(&datagram) } else { vec![&datagram[..]] };
+        for piece in pieces {
+            match Frame::read(piece, !self.has(IgnoresCrc16)) {
+                Some(frame) if self.traits.reading == Reading::OnArrival => {
+                    self.take_frame(now, &frame, out);
+                }
+                frame => self.inbox.extend(frame.map(|frame| (network, frame))),
             }
-            _ => {}
         }
     }
 
     fn deadline(&self) -> Instant {
-        self.s.due
+        if self.traits.coarse_timer { next_timer_tick(self.due.plus_millis(5)) } else { self.due }
     }
 
-    fn wake(&mut self, _: Instant, out: &mut Outbox) {
-        self.s.due = self.s.due.plus_millis(self.config.cycle_ms.into());
-        self.step();
-        self.read_inbox(out);
-        let age = self.s.n.since(self.s.accepted_at);
-        if age > self.timeout() {
-            self.s.aligned = false;
-            if std::mem::take(&mut self.s.up) && !self.has(NeverReportsDown) {
-                out.reports.push(Report::Down);
+    fn wake(&mut self, now: Instant, out: &mut Outbox) {
+        self.due = self.due.plus_millis(self.traits.cycle_ms.into());
+        if let Some(crashed_at) = self.crashed_at {
+            if now.millis_since(crashed_at) > RESTART_MS {
+                *self = Self { due: self.due, ..Self::new(self.config, self.traits, &self.faults) };
             }
+            return;
         }
-        if self.has(HoldsLastPayload) && self.s.aligned && self.s.up && age > 0 {
-            out.reports.push(Report::Data(self.s.echo.clone()));
+        self.read_inbox(now, out);
+        self.receiver.supervise(out);
+        let mut datagrams: Vec<_> = self.frames_of_cycle().iter().map(Frame::bytes).collect();
+        self.receiver.next_cycle();
+        if self.traits.packs_datagrams && datagrams.len() > 1 {
+            datagrams = vec![datagrams.concat()];
         }
-        self.send_cycle(out);
+        for datagram in datagrams {
+            let copy = |network| Signal::Bytes(network, datagram.clone());
+            out.signals.extend((0..self.config.networks).map(copy));
+        }
     }
+}
+
+/// When a program that asks for `moment` is woken by a timer that ticks every 15.6 ms.
+pub fn next_timer_tick(moment: Instant) -> Instant {
+    Instant::from_millis(((moment.as_millis() * 10).div_ceil(156) * 156).div_ceil(10))
 }

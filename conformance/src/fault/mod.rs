@@ -10,12 +10,15 @@
 //!
 //! [`rssp1::corrupt`](crate::rssp1::corrupt) aims a fault at a field and can repair the CRC-16.
 
+mod messages;
+
 use std::fmt;
 use std::ops::Range;
 
 use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
+use rssp_config::language::Text;
 
 use crate::case::named;
 
@@ -110,32 +113,29 @@ fn copy_bit(bytes: &mut [u8], from: usize, to: usize) {
 
 impl fmt::Display for Fault {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::BrokenLine(from, high) => {
-                write!(f, "stuck at {} from byte {from}", u8::from(*high))
-            }
-            Self::AllZeros => f.write_str("all bits 0"),
-            Self::AllOnes => f.write_str("all bits 1"),
-            Self::Complement => f.write_str("bits complemented"),
-            Self::ReverseBytes => f.write_str("bytes reversed"),
-            Self::ReverseBits => f.write_str("bits reversed"),
-            Self::MirrorBytes => f.write_str("bits reversed in each byte"),
-            Self::LoseBit(at) => write!(f, "bit {at} lost"),
-            Self::DoubleBit(at) => write!(f, "bit {at} read twice"),
+        let text = match self {
+            Self::BrokenLine(from, high) => messages::stuck(u8::from(*high), from),
+            Self::AllZeros => messages::all_bits(0),
+            Self::AllOnes => messages::all_bits(1),
+            Self::Complement => messages::complemented(),
+            Self::ReverseBytes => messages::bytes_reversed(),
+            Self::ReverseBits => messages::bits_reversed(),
+            Self::MirrorBytes => messages::bytes_mirrored(),
+            Self::LoseBit(at) => messages::bit_lost(at),
+            Self::DoubleBit(at) => messages::bit_doubled(at),
             Self::Flip(positions) => match positions[..] {
-                [] => f.write_str("no bit flipped"),
-                [only] => write!(f, "bit {only} flipped"),
-                [first, .., last] => {
-                    write!(f, "{} bits flipped from {first} to {last}", positions.len())
-                }
+                [] => messages::no_flip(),
+                [only] => messages::one_flip(only),
+                [first, .., last] => messages::flips(positions.len(), first, last),
             },
-            Self::Repeat(pattern) => write!(f, "filled with {}", hex::encode(pattern)),
-            Self::Truncate(count) => write!(f, "cut short by {count}"),
-            Self::Extend(extra) => write!(f, "lengthened by {}", extra.len()),
+            Self::Repeat(pattern) => messages::filled(hex::encode(pattern)),
+            Self::Truncate(count) => messages::cut(count),
+            Self::Extend(extra) => messages::lengthened(extra.len()),
             Self::Combination(faults) => {
-                f.write_str(&faults.iter().map(Self::to_string).collect::<Vec<_>>().join(", then "))
+                faults.iter().map(Text::of).reduce(messages::then).unwrap_or_default()
             }
-        }
+        };
+        f.write_str(text.as_str())
     }
 }
 

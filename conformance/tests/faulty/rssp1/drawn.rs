@@ -1,0 +1,123 @@
+//! Devices drawn at random. `RSSP_DRAWS` sets how many, and `RSSP_FIRST_DRAW` the first seed.
+
+use std::fmt::Write;
+use std::ops::Range;
+use std::path::Path;
+
+use rand::SeedableRng;
+use rand_chacha::ChaCha8Rng;
+use rssp_conformance::{Observe, Run, Verdict};
+
+use super::bench::{ended_with, options, run};
+use super::faults::{Fault, Planted, expose, planted};
+use super::traits::{Refusal, Traits};
+
+/// What some lawful devices cannot be made to show, even by a mode that could see it.
+const UNDECIDABLE: [&str; 1] = ["rssp1.function.switch-over"];
+
+fn seeds(sample: u64) -> Range<u64> {
+    let number = |name, default| std::env::var(name).map_or(default, |text| text.parse().unwrap());
+    let first = number("RSSP_FIRST_DRAW", 0);
+    first..first + number("RSSP_DRAWS", sample)
+}
+
+fn run_drawn(seed: u64, fault: Option<Fault>, observe: Observe, cases: &[&str]) -> (Run, Traits) {
+    let mut traits = Traits::draw(&mut ChaCha8Rng::seed_from_u64(seed));
+    fault.inspect(|fault| expose(*fault, &mut traits));
+    let mut options = options(observe, cases);
+    options.seed = seed;
+    (run(&traits, fault.as_slice(), &options), traits)
+}
+
+fn assert_none(problems: &[String]) {
+    assert!(problems.is_empty(), "{} problems:\n{}", problems.len(), problems.join("\n"));
+}
+
+/// A tester that decided nothing would fail nobody, so doubt counts as a problem too.
+#[test]
+fn no_lawful_device_fails_and_each_is_measured_rightly() {
+    let mut problems = Vec::new();
+    for (seed, &observe) in seeds(6).flat_map(|seed| Observe::ALL.iter().map(move |it| (seed, it)))
+    {
+        let (run, traits) = run_drawn(seed, None, observe, &[]);
+        let mut found = ended_with(&run, Verdict::Fail);
+        let doubts = run.cases.iter().filter(|case| {
+            case.verdict == Verdict::Inconclusive
+                && !case.unobservable
+                && !UNDECIDABLE.contains(&case.info.id.as_str())
+        });
+        found.extend(doubts.take(2).map(|case| format!("{}? {}", case.info.id, case.observation)));
+        let window = run.links[0].measurements.iter().find(|each| each.name == "window");
+        if window.is_none_or(|window| window.measured != traits.window.to_string()) {
+            found.push(format!("window: {:?}", window.map(|window| &window.measured)));
+        }
+        if !found.is_empty() {
+            problems.push(format!("draw {seed} by {observe}: {found:?}\n    {traits:?}"));
+        }
+    }
+    assert_none(&problems);
+}
+
+/// Verifies: 3027 9.6, 3027 5.7
+#[test]
+fn every_fault_is_caught_in_every_draw_by_the_modes_that_can_see_it() {
+    let mut problems = Vec::new();
+    for (index, planted) in (0..).zip(planted()) {
+        // Each fault meets other devices, so that even a small sample covers many.
+        for seed in seeds(4).map(|seed| seed + index * 1_000_000) {
+            for &observe in Observe::ALL {
+                let (run, traits) = run_drawn(seed, Some(planted.fault), observe, &[planted.case]);
+                let case = &run.cases[0];
+                let is_right = if planted.seen_by.contains(&observe) {
+                    run.findings().first().is_some_and(|it| explains(&it.code, &planted, &traits))
+                } else {
+                    case.verdict != Verdict::Pass || passes_unseen(planted.fault, observe)
+                };
+                if !is_right {
+                    let (fault, verdict, seen) = (planted.fault, case.verdict, &case.observation);
+                    problems.push(format!(
+                        "{fault:?}, draw {seed} by {observe}: {verdict}: {seen}\n    {traits:?}"
+                    ));
+                }
+            }
+        }
+    }
+    assert_none(&problems);
+}
+
+fn explains(code: &str, planted: &Planted, traits: &Traits) -> bool {
+    // A device that asks only after its time-out, and never gets there, is stuck for good.
+    let is_stuck = matches!(planted.fault, Fault::NeverTimesOut | Fault::NoiseRefreshes)
+        && traits.beyond_window == Refusal::Silent;
+    planted.cause.is_none_or(|cause| code == cause)
+        || is_stuck && ["no-alignment-request", "stopped-recovering"].contains(&code)
+}
+
+/// The protocol layer does refuse these frames, and a pass on the wire says that it shows no more.
+fn passes_unseen(fault: Fault, observe: Observe) -> bool {
+    fault == Fault::DeliversFailed && observe == Observe::Wire
+}
+
+#[test]
+fn the_manual_has_the_table_that_is_tested() {
+    let mut table =
+        String::from("| Fault | Case | `wire` | `echo` | `udp` |\n|---|---|---|---|---|\n");
+    for planted in planted() {
+        let cell = |observe| match planted.seen_by.contains(&observe) {
+            true => "caught",
+            false if passes_unseen(planted.fault, observe) => "**missed**",
+
+            false => "inconclusive",
+        };
+        let cells = [Observe::Wire, Observe::Echo, Observe::Reports].map(cell).join(" | ");
+        writeln!(table, "| {} | `rssp1.{}` | {cells} |", planted.behaviour, planted.case).unwrap();
+    }
+    let page = Path::new(env!("CARGO_MANIFEST_DIR")).join("../docs/faulty-devices.md");
+    let text = std::fs::read_to_string(&page).unwrap();
+    let (prose, published) = text.split_at(text.find("| Fault |").unwrap());
+    if std::env::var_os("UPDATE_DOCS").is_some() {
+        std::fs::write(&page, format!("{prose}{table}")).unwrap();
+    } else {
+        assert!(published == table, "the manual is out of date; the table is now:\n{table}");
+    }
+}
