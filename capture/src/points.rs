@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use rssp_codec::rssp2::Role;
 use rssp_config::Config;
 use rssp_config::points::{LinkPoints, PointList};
 
@@ -54,21 +53,12 @@ impl Parameters {
         if for_all.is_some() || by_way.is_empty() {
             return for_all.as_ref();
         }
-        let way = match &frame.detail {
-            Detail::Rssp1(_) => {
-                frame.link_addresses().map(|(from, to)| (from.into(), to.into(), None))?
-            }
-            Detail::Rssp2(context) => {
-                let (identity, sender) = context.identity.zip(context.sender)?;
-                let (initiator, responder) = (identity.initiator.id, identity.responder.id);
-                let (from, to) = if sender == Role::Initiator {
-                    (initiator, responder)
-                } else {
-                    (responder, initiator)
-                };
-                (from, to, Some(identity.application_type))
-            }
+        let [from, to] = frame.ends()?;
+        let application = match &frame.detail {
+            Detail::Rssp1(_) => None,
+            Detail::Rssp2(context) => Some(context.identity?.application_type),
         };
+        let way = (from, to, application);
         by_way.get(&way)
     }
 }

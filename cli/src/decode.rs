@@ -1,16 +1,13 @@
 //! `rssp decode`.
 
 mod messages;
-mod signals;
 pub mod source;
 
 use std::io::{self, BufWriter, Write};
-use std::path::PathBuf;
 
 use rssp_capture::{Frame, Skipped};
 use rssp_config::points::Values;
 
-use self::signals::Signals;
 use self::source::Source;
 use crate::Status;
 
@@ -22,9 +19,6 @@ use crate::Status;
 pub struct Args {
     #[command(flatten)]
     source: Source,
-    /// Also read each payload by this point list, in place of those that the configuration names
-    #[arg(long, value_name = "FILE")]
-    points: Option<PathBuf>,
 }
 
 #[derive(serde::Serialize)]
@@ -43,14 +37,13 @@ fn is_unread(skipped: &Skipped) -> bool {
 }
 
 pub fn run(args: Args, json: bool) -> anyhow::Result<Status> {
-    let configs = args.source.configs()?;
-    let lists = Signals::read(args.points.as_deref(), &configs)?;
-    let parameters = source::parameters_of(configs);
+    let parameters = args.source.parameters()?;
     let is_live = args.source.is_stdin();
     let mut out = BufWriter::new(io::stdout().lock());
     let summary = args.source.read(|input| {
         rssp_capture::decode(input, &parameters, |frame| {
-            let signals = lists.of(frame);
+            let list = parameters.points_of(frame).filter(|_| !frame.payload().is_empty());
+            let signals = list.map(|list| list.values(frame.payload()));
             if json {
                 serde_json::to_writer(&mut out, &Line { frame, signals })?;
                 writeln!(out)?;

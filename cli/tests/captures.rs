@@ -16,6 +16,8 @@ const ALIGNMENT: [&str; 3] = [
     "01 91 2a8a f8e9 02000000 01000000 5a7f32f9 83915408 01 ad5a",
     "01 80 2a8a f8e9 03000000 1000 96a572f8 68b218be ab00d086e3e706f9 3c68",
 ];
+const RSD_BEFORE: &str = "01802a8af8e9010000000c00d28fae63f05117effa4fc0b9e4ce";
+const RSD_AFTER: &str = "01802a8af8e9040000001000576a8e60af70c812b361aab9a4b17fc97136";
 const CONNECTION: &str = "\
     I>R CR   001E011A000001011089 06112233 01445566 03 C2 112233 01 B0B1B2B3B4B5B6B7\n\
     R>I CC   0021011A00000102F38E 01445566 25 445566 01 A0A1A2A3A4A5A6A7 7C258F5348782127\n\
@@ -212,11 +214,9 @@ fn analyze_names_a_wrong_parameter_in_text_json_and_html() {
     let folder = folder();
     let config = CONFIG.replace("0x850AC3F2", "0x850AC3F3").replace("\"tcc\"", "\"<tcc>\"");
     fs::write(folder.path().join("device.toml"), config).unwrap();
-    let before = "01802a8af8e9010000000c00d28fae63f05117effa4fc0b9e4ce";
-    let after = "01802a8af8e9040000001000576a8e60af70c812b361aab9a4b17fc97136";
     fs::write(
         folder.path().join("link.pcapng"),
-        capture(&[&[before][..], &ALIGNMENT, &[after]].concat()),
+        capture(&[&[RSD_BEFORE][..], &ALIGNMENT, &[RSD_AFTER]].concat()),
     )
     .unwrap();
     let words = "channel 2 data version on the wire is 0x850AC3F2, configured 0x850AC3F3";
@@ -260,4 +260,25 @@ fn decode_shows_signals_from_a_list_or_from_the_configuration() {
         output.json()[0]["signals"] == expected
     });
     assert_eq!(shown, [true, false]);
+}
+
+#[test]
+fn analyze_lists_signals_and_shows_more_with_v() {
+    let folder = folder();
+    fs::write(folder.path().join("tcc.csv"), "name,byte,bit,bits\nfirst,0,,8\n").unwrap();
+    let frames = [RSD_BEFORE, ALIGNMENT[2], RSD_AFTER];
+    fs::write(folder.path().join("link.pcapng"), capture(&frames)).unwrap();
+    let json =
+        rssp(&folder, &["analyze", "link.pcapng", "--points", "tcc.csv", "--json"], b"").json();
+    let values: Vec<_> = json[0]["links"][0]["signal_changes"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|each| &each["value"])
+        .collect();
+    assert_eq!(values, [0xAB, 0xB3]);
+
+    let text =
+        |flags: &[&str]| rssp(&folder, &[&["analyze", "link.pcapng"], flags].concat(), b"").stdout;
+    assert!(text(&["-v"]).contains("<one-way>") && !text(&[]).contains("<one-way>"));
 }

@@ -83,7 +83,7 @@ fn depth(code: &str) -> usize {
 
 fn can_cause(cause: Kind, effect: Kind) -> bool {
     if lists(RECORDED, effect.code) {
-        return cause.severity > Severity::Note && !cause.is_doubt;
+        return cause.severity > Severity::Note && !cause.is_doubt && !lists(RECORDED, cause.code);
     }
     let effects = CAUSES.iter().find(|(code, _)| *code == cause.code).map_or(&[][..], |row| row.1);
     let is_certain = cause.severity > Severity::Note && (!cause.is_doubt || cause.code == UNREAD);

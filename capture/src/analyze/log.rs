@@ -87,7 +87,7 @@ impl When {
         Self { place: Some(until), ..Self::over(since, until) }
     }
 
-    pub fn from_side(self, side: usize) -> Self {
+    pub fn sent_by(self, side: usize) -> Self {
         Self { side: Some(side), ..self }
     }
 
@@ -225,6 +225,10 @@ impl Log {
         self.entries
             .iter()
             .any(|entry| codes.contains(&entry.kind.code) && entry.subject == subject)
+    }
+
+    pub fn has_fault(&self) -> bool {
+        self.entries.iter().any(|entry| entry.kind.severity == Severity::Fault)
     }
 
     /// Takes back what the rest of the input has explained.

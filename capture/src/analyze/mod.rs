@@ -26,7 +26,7 @@ pub use self::signals::SignalChange;
 use self::wording::At;
 use crate::decode::{self, Event};
 use crate::frame::{Detail, Origin};
-use crate::{Error, Input, Parameters, Place, Protocol, Summary};
+use crate::{Error, Input, Parameters, Place, Summary};
 
 /// Links of each protocol that are followed. This bounds the memory.
 const MAX_LINKS: usize = 1024;
@@ -77,10 +77,7 @@ pub fn analyze(input: Input<'_>, parameters: &Parameters) -> Result<Analysis, Er
     let mut links = one.finish(input, &mut general);
     links.extend(two.finish(input, &mut general));
 
-    let names: Vec<_> = links.iter().map(|(link, _)| (link.name.clone(), link.protocol)).collect();
-    let mut logs: Vec<_> = links.iter_mut().map(|(_, log)| log).chain([&mut general]).collect();
-    let recorded_events =
-        recorded.finish(&mut logs, |name, protocol| link_meant(&names, name, protocol));
+    let recorded_events = recorded.finish(&mut links, &mut general);
     if summary.skipped.iter().any(|each| each.could_hide_frames && each.kind.ends_with("file")) {
         links.iter_mut().for_each(|(_, log)| seams.report(log));
     }
@@ -105,17 +102,6 @@ fn outcome(summary: &Summary, general: &[Finding], links: &[Link]) -> Outcome {
     } else {
         Outcome::Ok
     }
-}
-
-/// The link that a recording device calls `name`: the one configured so, or the only candidate.
-fn link_meant(
-    links: &[(Option<String>, Protocol)],
-    name: &str,
-    protocol: Option<Protocol>,
-) -> Option<usize> {
-    let named = links.iter().position(|(known, _)| known.as_deref() == Some(name));
-    let mut candidates = (0..links.len()).filter(|&at| protocol.is_none_or(|of| of == links[at].1));
-    named.or(candidates.next().filter(|_| candidates.next().is_none()))
 }
 
 /// The longest pauses between one file's frames and the next one's.

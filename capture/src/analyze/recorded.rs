@@ -7,7 +7,7 @@ use rssp_config::text::escape;
 
 use super::log::{Kind, Log, Span, Timeline, When, fault, warning};
 use super::messages::both;
-use super::{Moment, Severity};
+use super::{Link, Moment, Severity};
 use crate::{Place, Protocol};
 
 const MAX_EVENT_CHARS: usize = 400;
@@ -23,6 +23,7 @@ struct Complaint {
     kind: Kind,
     link: String,
     what: String,
+    reason: Option<(Protocol, Text)>,
     span: Span,
     count: u64,
 }
@@ -72,34 +73,45 @@ impl Recorded {
         let key = if is_full { kind.code.to_owned() } else { event.clone() };
         let complaint = self.complaints.entry(key).or_insert_with(|| {
             let span = Span { since: place, until: place };
-            Complaint { kind, link: link.to_owned(), what: what.to_owned(), span, count: 0 }
+            Complaint {
+                kind,
+                link: link.to_owned(),
+                what: what.to_owned(),
+                reason: known_reason(what),
+                span,
+                count: 0,
+            }
         });
         complaint.kind = kind;
         complaint.span.until = place;
         complaint.count += 1;
     }
 
-    /// Notes each complaint in the log that `log_of` picks by the link's name and protocol, or
-    /// else in the last of `logs`. Returns all events.
-    pub fn finish(
-        self,
-        logs: &mut [&mut Log],
-        log_of: impl Fn(&str, Option<Protocol>) -> Option<usize>,
-    ) -> Vec<Moment> {
+    /// Notes each complaint in the log of its link, or else in `general`. Returns all events.
+    pub fn finish(self, links: &mut [(Link, Log)], general: &mut Log) -> Vec<Moment> {
         let mut moments = self.others.finish(std::iter::empty()).0;
-        for (index, (event, complaint)) in self.complaints.into_iter().enumerate() {
-            let Complaint { kind, ref link, span, count, .. } = complaint;
-            moments.push(Moment { count, ..Moment::new(span.since, kind.severity, event.into()) });
-            if kind.severity == Severity::Note {
+        let all: Vec<_> = self.complaints.values().collect();
+        let owners: Vec<_> = all.iter().map(|each| link_meant(&each.link, &all, links)).collect();
+        for (index, (event, complaint)) in self.complaints.iter().enumerate() {
+            let Complaint { kind, span, count, .. } = *complaint;
+            moments.push(Moment {
+                count,
+                ..Moment::new(span.since, kind.severity, event.as_str().into())
+            });
+            let log = owners[index].map_or(&mut *general, |owner| &mut links[owner].1);
+            // The analysis makes the same diagnosis from the traffic, if there is any.
+            let is_diagnosis = kind.code == "recorded-diagnosis";
+            if kind.severity == Severity::Note
+                || (is_diagnosis && owners[index].is_some() && log.has_fault())
+            {
                 continue;
             }
-            let (protocol, text) = complaint.explain();
-            let log = &mut logs[log_of(link, protocol).unwrap_or(logs.len() - 1)];
-            let when = match kind.code {
-                "recorded-diagnosis" => When::throughout(Some(span.since)),
-                _ => When::over(span.since, span.until),
+            let when = if is_diagnosis {
+                When::throughout(Some(span.since))
+            } else {
+                When::over(span.since, span.until)
             };
-            log.find(kind, index, when, || text);
+            log.find(kind, index, when, || complaint.text());
             let entry = log.entries.last_mut().expect("it has just been added");
             entry.occurrences[0].count = count;
         }
@@ -108,20 +120,49 @@ impl Recorded {
     }
 }
 
+/// The link that a recording device calls `name`: the one that is configured so, or the only one
+/// that fits what it says of that link.
+fn link_meant(name: &str, complaints: &[&Complaint], links: &[(Link, Log)]) -> Option<usize> {
+    let said = || complaints.iter().filter(|each| each.link == name);
+    let protocol = said().find_map(|each| each.protocol());
+    let is_named = |(link, _): &(Link, Log)| link.name.as_deref() == Some(name);
+    let is_possible = |(link, _): &(Link, Log)| protocol.is_none_or(|of| of == link.protocol);
+    let is_mentioned = |(link, _): &(Link, Log)| {
+        said().any(|each| link.ends.iter().all(|end| each.what.contains(end)))
+    };
+    let is_faulty = |link: &(Link, Log)| is_possible(link) && link.1.has_fault();
+    let tests: [&dyn Fn(&(Link, Log)) -> bool; 4] =
+        [&is_named, &is_possible, &is_faulty, &is_mentioned];
+    tests.into_iter().find_map(|fits| {
+        let mut fitting = (0..links.len()).filter(|&index| fits(&links[index]));
+        fitting.next().filter(|_| fitting.next().is_none())
+    })
+}
+
+/// A recording is in English. The reasons of the cores are known in both languages.
+fn known_reason(what: &str) -> Option<(Protocol, Text)> {
+    let of_one = rssp1::Reason::ALL.iter().map(|each| (Protocol::Rssp1, each.explain()));
+    let of_two = rssp2::Cause::ALL.iter().map(|each| (Protocol::Rssp2, each.explain()));
+    of_one.chain(of_two).find(|(_, text)| text.english() == what)
+}
+
 impl Complaint {
-    /// A recording is in English. The reasons of the cores are known in both languages.
-    fn explain(&self) -> (Option<Protocol>, Text) {
-        let of_one = rssp1::Reason::ALL.iter().map(|each| (Protocol::Rssp1, each.explain()));
-        let of_two = rssp2::Cause::ALL.iter().map(|each| (Protocol::Rssp2, each.explain()));
-        let known = of_one.chain(of_two).find(|(_, text)| text.english() == self.what);
-        let (protocol, what) = known.unzip();
-        let (link, what) = (escape(&self.link), what.unwrap_or_else(|| escape(&self.what).into()));
-        let text = match self.kind.code {
+    fn protocol(&self) -> Option<Protocol> {
+        let has_any = |words: &[&str]| words.iter().any(|word| self.what.contains(word));
+        self.reason.as_ref().map(|(protocol, _)| *protocol).or_else(|| {
+            let of_one = has_any(&["RSD", "SSE", "SID"]).then_some(Protocol::Rssp1);
+            of_one.or(has_any(&["initiator", "responder", "TCP"]).then_some(Protocol::Rssp2))
+        })
+    }
+
+    fn text(&self) -> Text {
+        let link = escape(&self.link);
+        let what = self.reason.clone().map_or_else(|| escape(&self.what).into(), |(_, text)| text);
+        match self.kind.code {
             "rejected" => both::recorded_rejection(link, what),
             "recorded-down" => both::recorded_down(link, what),
             "capture-gap" => both::recording_incomplete(what),
             _ => both::recorded_trouble(link, what),
-        };
-        (protocol, text)
+        }
     }
 }

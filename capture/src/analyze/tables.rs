@@ -67,7 +67,7 @@ pub(super) struct View<'a> {
 impl<'a> View<'a> {
     pub fn new(analysis: &'a Analysis, is_detailed: bool) -> Self {
         // A log's times are in a zone that it does not name.
-        let zone = if analysis.summary.files.is_empty() { Zone::Unchanged } else { Zone::Local };
+        let zone = if analysis.summary.times_are_utc { Zone::Local } else { Zone::Unchanged };
         Self { analysis, zone, is_detailed }
     }
 

@@ -57,6 +57,9 @@ impl Analysis {
         let links_of =
             |host: &IpAddr| hosts.iter().flatten().filter(|end| end.contains(host)).count();
         let hub = hosts.iter().flatten().flatten().rev().copied().max_by_key(links_of);
+        // Devices that share a machine cannot be told apart by their hosts.
+        let is_shared = hosts.iter().any(|[one, other]| !one.is_disjoint(other));
+        let hub = hub.filter(|_| !is_shared);
 
         let has_other_hosts = hosts.iter().flatten().flatten().any(|host| !host.is_loopback());
         let mut heading = comment(messages::heading());

@@ -10,3 +10,4 @@ mod rssp1_vectors;
 mod rssp2_faults;
 mod rssp2_vectors;
 mod support;
+mod wire;

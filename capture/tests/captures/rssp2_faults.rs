@@ -1,168 +1,12 @@
 //! RSSP-II connections that are made to go wrong.
 
-use rssp_capture::{Analysis, Parameters, Rssp2Parameters};
-use rssp_codec::rssp2::ale::{self, Class, ConnectConfirm, ConnectRequest, Header, PacketType};
-use rssp_codec::rssp2::masl::{Body, Challenge, SaPdu};
-use rssp_codec::rssp2::sai::{self, Ack, Message, Offset, Stamps};
-use rssp_codec::rssp2::{
-    Address, Encode, Key, MacSuite, Reason, Role, Session, SoftwareMac, Suite,
-};
-use rssp_transport::record::Packet;
+use rssp_capture::Outcome;
+use rssp_codec::rssp2::ale::{Class, PacketType};
+use rssp_codec::rssp2::masl::Body;
+use rssp_codec::rssp2::{Reason, sai};
 
 use crate::support::*;
-
-const I: Role = Role::Initiator;
-const R: Role = Role::Responder;
-const SESSION: Session = Session {
-    initiator: Address::new(6, 0x11_2233),
-    responder: Address::new(1, 0x44_5566),
-    safety_feature: 1,
-    ra: *b"random A",
-    rb: *b"random B",
-};
-/// The initiator's clock less the responder's, in ticks.
-const OFFSET: u32 = 850;
-
-fn suite() -> SoftwareMac {
-    SoftwareMac::new(Suite::Des, Key::new(*b"a key for this test only"))
-}
-
-/// Both ends of a connection, as a capture beside them sees it.
-struct Wire {
-    capture: Capture,
-    ms: u64,
-    class: Class,
-    /// The networks on which the next packets go.
-    networks: Vec<u8>,
-    /// By sender.
-    tsn: [u16; 2],
-    sn: [u16; 2],
-    /// TS2 and TS3.
-    heard: [(u32, u32); 2],
-}
-
-impl Wire {
-    fn new(class: Class, networks: &[u8]) -> Self {
-        let (tsn, sn, heard) = Default::default();
-        Self { capture: Capture::new(), ms: 0, class, networks: networks.to_vec(), tsn, sn, heard }
-    }
-
-    fn packet(&mut self, from: Role, packet_type: PacketType, body: &[u8]) {
-        let tsn = self.tsn[from as usize];
-        self.tsn[from as usize] += u16::from(self.class == Class::D);
-        let header = Header { version: 1, application_type: 0x1A, tsn, normal: 1, packet_type };
-        self.bytes(from, &ale::Packet { header, body }.to_bytes::<Vec<u8>>());
-    }
-
-    fn bytes(&mut self, from: Role, bytes: &[u8]) {
-        for &network in &self.networks {
-            let [from, to] = [from, from.peer()].map(|role| socket(network, role as u8 + 1));
-            self.capture.write(self.ms, Packet::Tcp { from, to, bytes });
-        }
-    }
-
-    fn signed(from: Role, body: Body) -> Vec<u8> {
-        let mut suite = suite();
-        suite.begin(&SESSION).unwrap();
-        SaPdu::new(from, body).signed(&suite, &SESSION).unwrap().to_bytes()
-    }
-
-    /// The first `steps` of CR, CC, AU3 and AR.
-    fn set_up(mut self, steps: usize) -> Self {
-        for &network in &self.networks {
-            self.capture.write(
-                0,
-                Packet::TcpOpen { client: socket(network, 1), server: socket(network, 2) },
-            );
-        }
-        let challenge = |end: Address, random| Challenge { id: end.id, safety_feature: 1, random };
-        let (caller, called) = (SESSION.initiator, SESSION.responder);
-        let au1 = Self::signed(I, Body::Au1(challenge(caller, SESSION.rb)));
-        let au2 = Self::signed(R, Body::Au2(challenge(called, SESSION.ra)));
-        let packets = [
-            (
-                I,
-                PacketType::CR,
-                ConnectRequest { caller, called, class: self.class.code(), pdu: &au1 }.to_bytes(),
-            ),
-            (R, PacketType::CC, ConnectConfirm { responder: called, pdu: &au2 }.to_bytes()),
-            (I, PacketType::DT, Self::signed(I, Body::Au3)),
-            (R, PacketType::DT, Self::signed(R, Body::Ar)),
-        ];
-        packets.iter().take(steps).for_each(|(from, kind, body)| self.packet(*from, *kind, body));
-        self
-    }
-
-    fn clock(&self, role: Role) -> u32 {
-        (self.ms / 10) as u32 + if role == I { OFFSET } else { 0 }
-    }
-
-    /// The SaPDU of the next message, which the peer has not received yet.
-    fn compose(&mut self, from: Role, body: sai::Body) -> (Vec<u8>, u32) {
-        let (echoed, received) = self.heard[from as usize];
-        let message = Message {
-            sn: self.sn[from as usize],
-            stamps: Stamps { sent: self.clock(from), echoed, received },
-            body,
-        };
-        self.sn[from as usize] += 1;
-        (Self::signed(from, Body::Data(&message.to_bytes::<Vec<u8>>())), message.stamps.sent)
-    }
-
-    fn deliver(&mut self, from: Role, (pdu, stamp): (Vec<u8>, u32)) {
-        self.packet(from, PacketType::DT, &pdu);
-        self.heard[from.peer() as usize] = (stamp, self.clock(from.peer()));
-    }
-
-    fn send(&mut self, from: Role, body: sai::Body) {
-        let message = self.compose(from, body);
-        self.deliver(from, message);
-    }
-
-    fn tts(class: Class, networks: &[u8]) -> Self {
-        let (mut wire, offset) = (Self::new(class, networks).set_up(4), Offset::between(0, OFFSET));
-        wire.send(I, sai::Body::OffsetStart { period: 0 });
-        wire.send(R, sai::Body::OffsetAnswer1 { period: 0 });
-        wire.send(I, sai::Body::OffsetAnswer2);
-        wire.send(R, sai::Body::OffsetEstimate { min: offset, max: offset });
-        wire.send(I, sai::Body::OffsetEnd { valid: true });
-        wire.exchange(2);
-        wire
-    }
-
-    fn exchange(&mut self, rounds: u32) {
-        for _ in 0..rounds {
-            self.ms += 500;
-            [I, R].into_iter().for_each(|from| self.send(from, DATA));
-        }
-    }
-
-    fn close(&mut self, network: u8) {
-        self.capture
-            .write(self.ms, Packet::TcpClose { from: socket(network, 2), to: socket(network, 1) });
-    }
-
-    fn analysis(self) -> Analysis {
-        let mut parameters = Parameters::default();
-        parameters.add_rssp2(Rssp2Parameters::new(
-            "rbc",
-            SESSION.initiator,
-            SESSION.responder,
-            suite(),
-        ));
-        analysis(&self.capture.finish(), &parameters)
-    }
-
-    #[track_caller]
-    fn expect(self, expected: &str) -> Analysis {
-        let analysis = self.analysis();
-        assert_eq!((codes(&analysis).as_str(), analysis.links.len()), (expected, 1), "{analysis}");
-        analysis
-    }
-}
-
-const DATA: sai::Body = sai::Body::TtsData(b"data");
-const UPDATE: sai::Body = sai::Body::TtsData(&[]);
+use crate::wire::*;
 
 #[test]
 fn a_healthy_connection_shows_its_offset_and_cycle() {
@@ -230,9 +74,7 @@ fn each_threat_has_its_finding() {
             message.0[17] ^= 1;
             wire.deliver(I, message);
         }),
-        ("REFLECTED", |wire| {
-            wire.packet(R, PacketType::DT, &Wire::signed(I, Body::Data(&[6; 20])))
-        }),
+        ("REFLECTED", |wire| wire.packet(R, PacketType::DT, &wire.signed(I, Body::Data(&[6; 20])))),
         ("MALFORMED", |wire| wire.bytes(I, &[0xFF; 30])),
     ];
     for (expected, threat) in threats {
@@ -258,7 +100,7 @@ fn a_set_up_that_stops_is_explained_by_its_last_step() {
     }
     let mut wire = Wire::new(Class::D, &[1]).set_up(4);
     wire.send(I, sai::Body::OffsetStart { period: 0 });
-    wire.packet(R, PacketType::DI, &Wire::signed(R, Body::Disconnect(Reason::UNKNOWN)));
+    wire.release(Reason::UNKNOWN);
     assert!(
         finding(&wire.expect("SET-UP-FAILED"), "set-up-failed")
             .message
@@ -269,7 +111,7 @@ fn a_set_up_that_stops_is_explained_by_its_last_step() {
 #[test]
 fn a_disconnect_is_given_in_words() {
     let mut wire = Wire::tts(Class::D, &[1, 2]);
-    wire.packet(R, PacketType::DI, &Wire::signed(R, Body::Disconnect(Reason::MAC_IN_DT)));
+    wire.release(Reason::MAC_IN_DT);
     let analysis = wire.expect("DISCONNECT");
     let [disconnect] = &analysis.links[0].disconnects[..] else { panic!("{analysis}") };
     assert_eq!(
@@ -303,7 +145,7 @@ fn a_lost_link_is_told_from_a_lost_connection() {
 fn a_class_a_standby_link_is_found_and_its_switch_over_counted() {
     let mut wire = Wire::tts(Class::A, &[1]);
     wire.networks = vec![2];
-    wire.capture.write(wire.ms, Packet::TcpOpen { client: socket(2, 1), server: socket(2, 2) });
+    wire.open(2);
     [I, R].into_iter().for_each(|from| wire.packet(from, PacketType::KANA, &[]));
     [I, R].into_iter().for_each(|from| wire.packet(from, PacketType::SWITCH_TO_REDUNDANT, &[]));
     wire.exchange(6);
@@ -326,18 +168,9 @@ fn two_links_caught_in_mid_connection_are_one_link() {
 
 #[test]
 fn an_ec_sender_that_falls_silent_is_a_fault() {
-    let mut wire = Wire::new(Class::D, &[1]).set_up(4);
-    [I, R].into_iter().for_each(|from| {
-        wire.send(from, sai::Body::EcStart { counter: 0, version: 1, period_ms: 500 })
-    });
-    for counter in 1..12 {
-        wire.ms += 500;
-        let data = sai::Body::EcData { counter, ack: Ack::None, payload: &[] };
-        [I, R]
-            .into_iter()
-            .take(if counter < 3 { 2 } else { 1 })
-            .for_each(|from| wire.send(from, data));
-    }
+    let mut wire = Wire::new(Class::D, &[1]).set_up(4).start_ec();
+    wire.cycles(1..3, &[I, R]);
+    wire.cycles(3..12, &[I]);
     assert!(
         finding(&wire.expect("SILENT"), "silent")
             .message
@@ -364,4 +197,72 @@ fn a_link_that_stalls_and_returns_had_an_outage() {
         wire.exchange(4);
     }
     wire.expect("NETWORK-OUTAGE");
+}
+
+#[test]
+fn a_network_that_comes_back_in_the_next_connection_had_an_outage() {
+    let mut wire = Wire::tts(Class::D, &[1, 2]);
+    wire.close(2);
+    wire.networks = vec![1];
+    wire.exchange(5);
+    wire.release(Reason::NORMAL);
+    wire.ms += 1000;
+    let analysis = wire.again(&[1, 2]).start_tts().expect("NETWORK-OUTAGE");
+    assert!(finding(&analysis, "network-outage").message.contains("restored at 10:31:04.500"));
+
+    let mut wire = Wire::tts(Class::D, &[1, 2]);
+    wire.release(Reason::NORMAL);
+    let mut wire = wire.again(&[1]).start_tts();
+    wire.exchange(30);
+    wire.expect("NETWORK-DOWN");
+}
+
+#[test]
+fn ends_that_talk_on_a_new_connection_are_not_silent() {
+    let mut wire = Wire::new(Class::D, &[1, 2]).set_up(4).start_ec();
+    wire.cycles(1..9, &[I, R]);
+    // The process was killed, so the capture shows no DI and no close.
+    wire.ms += 2000;
+    let mut wire = wire.again(&[1, 2]).start_ec();
+    wire.cycles(1..60, &[I, R]);
+    wire.expect("CONNECTION-LOST");
+}
+
+#[test]
+fn a_link_without_a_connection_is_dead_while_the_capture_runs_on() {
+    let then_nothing = |mut wire: Wire| {
+        wire.capture.udp(wire.ms + 265_000, 9, 1, 2, b"other traffic");
+        wire
+    };
+    let mut released = Wire::tts(Class::D, &[1]);
+    released.release(Reason::NORMAL);
+    then_nothing(released).expect("LINK-DOWN");
+    let mut lost = Wire::tts(Class::D, &[1]);
+    lost.close(1);
+    then_nothing(lost).expect("CONNECTION-LOST(LINK-DOWN)");
+    let mut cyclic = Wire::tts(Class::D, &[1]);
+    cyclic.exchange(10);
+    then_nothing(cyclic).expect("SILENT(SILENT)");
+    // Without a cycle, nothing shows whether it lives.
+    assert_eq!(
+        then_nothing(Wire::tts(Class::D, &[1])).expect("silent").outcome,
+        Outcome::Inconclusive
+    );
+}
+
+#[test]
+fn the_lawful_habits_of_other_stacks_give_no_warning() {
+    // The next CR comes at once on the same TCP links, and repeats the random number.
+    let mut wire = Wire::tts(Class::D, &[1, 2]);
+    wire.release(Reason::NORMAL);
+    wire.ms += 300;
+    let analysis = wire.authenticate(4).start_tts().expect("");
+    assert_eq!((analysis.outcome, analysis.links[0].connections), (Outcome::Ok, 2));
+
+    // The second link joins without a CR.
+    let mut wire = Wire::tts(Class::D, &[1]);
+    wire.open(2);
+    wire.networks = vec![2, 1];
+    wire.exchange(8);
+    assert_eq!(wire.expect("").outcome, Outcome::Ok);
 }

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, bail};
 use rssp_capture::{Error, Input, Parameters};
 use rssp_config::Config;
+use rssp_config::points::PointList;
 use rssp_config::text::escape;
 
 use super::messages;
@@ -18,15 +19,25 @@ pub struct Source {
     /// Either end's configuration, to verify against; may be given more than once
     #[arg(short, long, value_name = "CONFIG")]
     config: Vec<PathBuf>,
+    /// Also read each payload by this point list, in place of those that the configuration names
+    #[arg(long, value_name = "FILE")]
+    points: Option<PathBuf>,
 }
 
 impl Source {
     pub fn parameters(&self) -> anyhow::Result<Parameters> {
-        self.configs().map(parameters_of)
-    }
-
-    pub fn configs(&self) -> anyhow::Result<Vec<Config>> {
-        self.config.iter().map(|path| Ok(Config::load(path)?)).collect()
+        let mut parameters = Parameters::default();
+        for path in &self.config {
+            let config = Config::load(path)?;
+            if self.points.is_none() {
+                parameters.add_points(&config)?;
+            }
+            parameters.add_config(config);
+        }
+        if let Some(path) = &self.points {
+            parameters.set_points(PointList::read(path)?);
+        }
+        Ok(parameters)
     }
 
     pub fn is_stdin(&self) -> bool {
@@ -69,12 +80,6 @@ impl Source {
             paths => explained(work(Input::paths(paths))).context(name),
         }
     }
-}
-
-pub fn parameters_of(configs: Vec<Config>) -> Parameters {
-    let mut parameters = Parameters::default();
-    configs.into_iter().for_each(|config| parameters.add_config(config));
-    parameters
 }
 
 fn explained<T>(result: Result<T, Error>) -> anyhow::Result<T> {

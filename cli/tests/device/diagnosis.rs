@@ -65,10 +65,10 @@ fn files_that_are_made_from_a_capture_run_in_place_of_either_end() {
     assert_eq!(check.status, 0, "{check:?}");
     for (made, original) in [("made/a.toml", "b.toml"), ("made/b.toml", "a.toml")] {
         let (mut made, _original) = (Peer::start(&bench, made), Peer::start(&bench, original));
-        let ups = [(); 2].map(|()| made.event(json!({ "event": "up" })));
-        if ups[0]["link"] == ups[1]["link"] {
-            let other = if ups[0]["link"] == "link1" { "link2" } else { "link1" };
-            made.event(json!({ "link": other, "event": "up" }));
+        let mut waiting = vec!["link1", "link2"];
+        while !waiting.is_empty() {
+            let up = made.event(json!({ "event": "up" }));
+            waiting.retain(|link| up["link"] != *link);
         }
     }
 }

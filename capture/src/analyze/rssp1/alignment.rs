@@ -231,7 +231,7 @@ impl Alignment {
         let subject = 2 * cause.rank() + notes.side;
         let (from, to) = (notes.sender().address, notes.receiver().address);
         let say = || messages::realigned(to, from, Text::from(cause));
-        notes.log.find(kind("realignment"), subject, When::from(place).from_side(notes.side), say);
+        notes.log.find(kind("realignment"), subject, When::from(place).sent_by(notes.side), say);
     }
 
     /// Wrong parameters give an even round of SSE, SSR and RSD that never ends by itself. Anything

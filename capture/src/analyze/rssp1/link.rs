@@ -45,7 +45,7 @@ impl Notes<'_> {
         say: impl FnOnce(u16, u16) -> S,
     ) {
         let (from, to) = (self.sender().address, self.receiver().address);
-        self.log.find(kind, self.side, when.into().from_side(self.side), || say(from, to));
+        self.log.find(kind, self.side, when.into().sent_by(self.side), || say(from, to));
     }
 
     pub fn event(&mut self, place: Place, say: impl FnOnce(u16, u16) -> Text) {

@@ -218,6 +218,9 @@ impl Connection {
             Some((place, causes::set_up_failed(&self.attempt, ending, &expected)?))
         });
         if let Some((place, cause)) = failure {
+            if self.is_straggler(place, record) {
+                return;
+            }
             let when = When {
                 place: self.unauthentic.or(Some(place)),
                 ..When::over(self.first.unwrap_or(place), place)
@@ -239,6 +242,17 @@ impl Connection {
         {
             record.best = self.attempt;
         }
+    }
+
+    /// Whether this attempt, which failed at `place`, is only the last one's copy on a slower link.
+    fn is_straggler(&self, place: Place, record: &mut Record) -> bool {
+        let Some(((_, au1), first)) = self.attempt.challenges[0].zip(self.first) else {
+            return false;
+        };
+        let before = record.failed.replace((au1, place));
+        before.is_some_and(|(same, ended)| {
+            same == au1 && !first.is_later_than(ended, Attempt::COPY_MS)
+        })
     }
 
     /// Says where the configuration differs from a connection that did not fail for it.

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use rssp_codec::rssp2::Role;
+use rssp_codec::rssp2::masl::Challenge;
 
 use super::connection::Connection;
 use super::links::Networks;
@@ -38,6 +39,8 @@ pub(super) struct Record<'p> {
     pub switch_overs: u64,
     /// The attempt that got furthest.
     pub best: Attempt,
+    /// The fields of AU1 in the last attempt that failed, and where it ended.
+    pub failed: Option<(Challenge, Place)>,
     pub application_type: u8,
     pub is_numbered: bool,
     pub log: Log,
@@ -129,7 +132,7 @@ impl State<'_> {
     fn judge_life(&mut self, input: Span, is_up: bool) {
         let (log, first) = (&mut self.record.log, self.heard.map(|heard| heard.since));
         let Some(alive) = self.alive else {
-            if !log.entries.iter().any(|entry| entry.kind == fault(entry.kind.code)) {
+            if !log.has_fault() {
                 log.conclude(warning("never-up").doubt(), 0, first, messages::never_up());
             }
             return;

@@ -22,8 +22,8 @@ const ACKNOWLEDGEMENT_MS: f64 = 5000.0;
 /// A sender that has kept a cycle without announcing it may lawfully pause. After this long it is
 /// missed, and after the second time, in which not even an offset update has come, it is dead.
 const UNANNOUNCED_MS: (f64, f64) = (10_000.0, 60_000.0);
-/// A sender without a cycle shows by its offset updates that it lives, at least this often.
-const LONGEST_UPDATE_PERIOD_MS: f64 = 360_000.0;
+/// An EC sender whose start was not seen has a cycle all the same, and rarely a longer one.
+const LONGEST_USUAL_CYCLE_MS: f64 = 1000.0;
 
 /// The measurements of one direction, over all connections.
 #[derive(Default)]
@@ -83,6 +83,7 @@ struct Sender {
     /// The latest message, with its time stamp or cycle counter.
     last: Option<(Place, u32)>,
     has_sent_data: bool,
+    is_ec: bool,
     /// How much later than the most punctual message the latest one was captured.
     lag_ms: f64,
     wants_acknowledgement: Option<Place>,
@@ -233,6 +234,7 @@ impl Sender {
             }
             _ => (message.stamps.sent, Some(TICK_MS.into()), false),
         };
+        self.is_ec = is_ec;
         let is_data = matches!(message.body, Body::TtsData([_, ..]));
         let was_silent = self.check_silence(from, place, record)
             || (is_data && self.check_pause(from, place, warning("silent"), record));
@@ -257,9 +259,20 @@ impl Sender {
         record.figures[from as usize].rhythm.push(place, if is_regular { cycles } else { 0 });
     }
 
-    /// Only a sender that has announced a period can be missed.
+    /// The time between messages that the sender is bound to, if there is one.
+    fn due_ms(&self, from: Role, record: &Record) -> Option<f64> {
+        let receiver = record.configured.and_then(|link| link.end).filter(|end| end.role != from);
+        let agreed = receiver.and_then(|end| end.tts.peer_period_ms).filter(|ms| *ms > 0);
+        let cycle =
+            || record.figures[from as usize].rhythm.cycle_ms(3).unwrap_or(LONGEST_USUAL_CYCLE_MS);
+        self.period_ms.or(if self.is_ec { Some(cycle().round()) } else { agreed.map(f64::from) })
+    }
+
+    /// Only a sender with a period can be missed for certain.
     fn check_silence(&self, from: Role, now: Place, record: &mut Record) -> bool {
-        let Some(((last, _), period)) = self.last.zip(self.period_ms) else { return false };
+        let Some(((last, _), period)) = self.last.zip(self.due_ms(from, record)) else {
+            return false;
+        };
         let limit = (record.max_age_ms() + period).max(3.0 * period);
         let Some(ms) = now.ms_since(last).filter(|ms| *ms > limit) else { return false };
         record.log.find(fault("silent"), from as usize, When::over(last, now), || {
@@ -268,13 +281,14 @@ impl Sender {
         true
     }
 
-    /// The same for a sender that has only kept to a cycle.
+    /// The same for a sender that has only kept to a cycle. `kind` is that of a shorter pause.
     fn check_pause(&self, from: Role, now: Place, kind: Kind, record: &mut Record) -> bool {
         let cycle = record.figures[from as usize].rhythm.steady_cycle_ms();
         let Some(((last, _), cycle)) = self.last.zip(cycle) else { return false };
         let ms = Span { since: last, until: now }.ms();
         let is_missed = self.has_sent_data && ms > UNANNOUNCED_MS.0.max(5.0 * cycle);
         if is_missed {
+            let kind = if ms > UNANNOUNCED_MS.1 { fault("silent") } else { kind };
             record.log.find(kind, from as usize, When::over(last, now), || {
                 messages::paused(Named(from), ms, At(last), cycle)
             });
@@ -287,8 +301,7 @@ impl Sender {
         let Some((last, _)) = self.last else { return };
         let pause = Span { since: last, until: end };
         let doubt = warning("silent").doubt();
-        let kind = if pause.ms() > UNANNOUNCED_MS.1 { fault("silent") } else { doubt };
-        if !self.check_pause(from, end, kind, record) && pause.ms() > LONGEST_UPDATE_PERIOD_MS {
+        if !self.check_pause(from, end, doubt, record) && pause.ms() > UNANNOUNCED_MS.1 {
             record.log.find(doubt, from as usize, When::over(last, end), || {
                 messages::idle(Named(from), pause.seconds(), At(last))
             });

@@ -70,6 +70,8 @@ pub(crate) struct Attempt {
 impl Attempt {
     /// A step of the set-up that takes longer than this has failed.
     pub const STEP_MS: f64 = 5000.0;
+    /// The copy of a CR on a slower link may come this long after its attempt has failed.
+    pub const COPY_MS: f64 = 300.0;
 
     /// Takes a packet that is no copy, with the check of its MAC.
     pub fn packet(&mut self, layers: &Layers, sender: Role, check: Check) {

@@ -30,6 +30,8 @@ pub(crate) fn set_up_failed(
     };
     let reports_mac =
         matches!(reason, Some(Reason::MAC_IN_AU2 | Reason::MAC_IN_AU3 | Reason::MAC_IN_AR));
+    // Once SAI has begun, both ends have accepted the key.
+    let reports_mac = reports_mac && attempt.stage < Stage::Starting;
     let keys_reported = || Diagnosis::new("keys-differ", KEY, messages::keys_differ());
     let cause = differences(attempt, expected)
         .or_else(|| wrong_key(attempt))

@@ -68,8 +68,8 @@ rssp_config::catalogue! {
         zh: "应答方没有接受 CR：它没有该主叫（`local.id`）可用的密钥",
     }
     au2_refused() {
-        en: "the initiator did not accept AU2: probably the keys differ (`key_file`), or it expects another responder",
-        zh: "发起方没有接受 AU2：可能是密钥不一致（`key_file`），或它期望别的应答方",
+        en: "the initiator did not accept AU2: probably the keys differ (`key_file`), or it expects another responder (`peer.id`) or ID type (`masl.peer_ety`)",
+        zh: "发起方没有接受 AU2：可能是密钥不一致（`key_file`），或它期望别的应答方（`peer.id`）或标识类型（`masl.peer_ety`）",
     }
     verified_au2_refused(ety) {
         en: "the initiator did not accept AU2, whose MAC is right under the configured key: the initiator holds another key (`key_file`), or expects another ID type (ETY) than {ety} (`masl.peer_ety`)",

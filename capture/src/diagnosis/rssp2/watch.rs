@@ -18,8 +18,6 @@ use crate::diagnosis::{Diagnosis, Observation};
 const MAX_STREAMS: usize = 16;
 /// A responder gives its caller this long, and an initiator its first dials.
 const PATIENCE_MS: f64 = 3000.0;
-/// The copy of a CR on a slower link may come this long after its attempt has failed.
-const COPY_MS: f64 = 300.0;
 /// What was wrong with a connection or a caller is forgotten after this long.
 const MEMORY_MS: f64 = 30_000.0;
 
@@ -182,7 +180,8 @@ impl Watch {
             _ => None,
         });
         let is_copy = au1 == self.attempt.challenges[0].map(|(_, fields)| fields);
-        let has_just_failed = self.failure.as_ref().is_some_and(|(at, _)| now - at < COPY_MS);
+        let has_just_failed =
+            self.failure.as_ref().is_some_and(|(at, _)| now - at < Attempt::COPY_MS);
         match self.moved {
             None => !(is_copy && has_just_failed),
             Some(_) => !(is_copy || self.is_connected()),
