@@ -49,6 +49,7 @@ unsafe fn live<O: Opaque>(object: *const O) -> Result<*mut Slot<O::Value>> {
 
 /// Wipes the object, and then fills it if `make` succeeds. So a failure leaves no old link alive.
 /// Only an object whose callback is running is left alone, as its call will go on with it.
+#[inline(always)]
 pub unsafe fn init<O: Opaque>(
     object: *mut O,
     size: usize,

@@ -113,6 +113,8 @@ impl<const LINKS: usize, const PACKET: usize, M: MacSuite, const QUEUE: usize>
     ///
     /// # Errors
     /// The configuration is invalid or too large for this type.
+    // Inlined, so that even the smallest build makes the connection in place and not on the stack.
+    #[inline(always)]
     pub fn with_suite(config: Config, suite: M) -> Result<Self, ConfigError> {
         config.validate_protocol()?;
         if config.links > LINKS || capacity(config.max_payload) > PACKET || QUEUE < 2 {
@@ -133,9 +135,10 @@ impl<const LINKS: usize, const PACKET: usize, M: MacSuite, const QUEUE: usize>
             suite,
             sai: Sai::OFF,
             inbox: Inbox::EMPTY,
-            incoming: [[0; PACKET]; LINKS],
-            outbox: [[0; PACKET]; QUEUE],
-            inbox_bytes: [[0; PACKET]; 2],
+            // As constants, the buffers are cleared where they lie, and not copied row by row.
+            incoming: const { [[0; PACKET]; LINKS] },
+            outbox: const { [[0; PACKET]; QUEUE] },
+            inbox_bytes: const { [[0; PACKET]; 2] },
         })
     }
 
