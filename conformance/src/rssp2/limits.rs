@@ -14,6 +14,8 @@ const NARROWEST_ALARM: u64 = 3;
 const NARROWEST_TRANSIT_MS: u64 = 500;
 /// How often the tester sends data with TTS, unless it has promised a shorter period.
 const TTS_PERIOD_MS: u64 = 500;
+/// Four ticks of Windows' timer, which wakes a thread only every 15.6 ms.
+const LEAST_TOLERANCE_MS: u64 = 64;
 
 /// The device's limits. `None` is a limit that nobody has stated.
 #[derive(Clone, Copy, Debug)]
@@ -38,16 +40,37 @@ pub struct Limits {
     pub period_ms: u64,
     /// The device's cycle with EC, as announced. With TTS a usual one is assumed.
     pub device_cycle_ms: u64,
+    pub measured: Measured,
+}
+
+/// What cases have found of the limits. Later cases go by it, so that a limit that is not as stated
+/// fails one case and no more.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Measured {
+    pub window: Option<u16>,
+    /// The inner `None` is a device that no number of errors released.
+    pub error_limit: Option<Option<u16>>,
+    /// A delay that the device does not bear, and one that it does.
+    pub stale_ms: Option<u64>,
+    pub fresh_ms: Option<u64>,
+}
+
+/// The key that states the period of offset updates or delay checks.
+pub const fn update_key(defence: Defence) -> &'static str {
+    match defence {
+        Defence::Tts => "tts.update_period_ms",
+        Defence::Ec => "ec.delay_check_ms",
+    }
 }
 
 impl Limits {
     /// The limits of `device`, of whose configuration only the keys that `states` accepts are known.
     pub fn new(device: Config, states: impl Fn(&str) -> bool) -> Self {
         let tester = device.mirrored();
-        let (period_ms, update_key) = match (device.defence, u64::from(tester.tts.send_period_ms)) {
-            (Defence::Ec, _) => (tester.ec.cycle_ms.into(), "ec.delay_check_ms"),
-            (Defence::Tts, 0) => (TTS_PERIOD_MS, "tts.update_period_ms"),
-            (Defence::Tts, promised) => (promised.min(TTS_PERIOD_MS), "tts.update_period_ms"),
+        let period_ms = match (device.defence, u64::from(tester.tts.send_period_ms)) {
+            (Defence::Ec, _) => tester.ec.cycle_ms.into(),
+            (Defence::Tts, 0) => TTS_PERIOD_MS,
+            (Defence::Tts, promised) => promised.min(TTS_PERIOD_MS),
         };
         let alarm_stated = states("ec.alarm") || states("max_age_ms");
         let overdue_ms = match device.tts.reception_timeout_ms {
@@ -68,25 +91,38 @@ impl Limits {
                 .then_some(device.masl.setup_timeout_ms.into()),
             keep_alive_ms: states("ale.keep_alive_ms").then_some(device.ale.keep_alive_ms),
             max_payload: states("max_payload").then_some(device.max_payload),
-            update_period_stated: states(update_key),
+            update_period_stated: states(update_key(device.defence)),
             update_failures_stated: states("update_failure_limit"),
             period_ms,
             device_cycle_ms: device.ec.cycle_ms.into(),
+            measured: Measured::default(),
         }
     }
 
     /// This many messages lost in a row must release the connection.
     pub fn fatal_loss(&self) -> u16 {
-        self.window.unwrap_or(WIDEST_WINDOW)
+        self.measured.window.max(self.window).unwrap_or(WIDEST_WINDOW)
     }
 
     /// This many message errors in a row release it, if the device counts them.
     pub fn fatal_errors(&self) -> u16 {
-        self.error_limit.unwrap_or(WIDEST_ERROR_LIMIT)
+        // Some devices release on the error after their limit.
+        let stated = self.error_limit.map(|limit| limit.saturating_add(1));
+        self.measured.error_limit.flatten().or(stated).unwrap_or(WIDEST_ERROR_LIMIT)
+    }
+
+    /// Whether [`Limits::fatal_errors`] is known to release the connection.
+    pub fn counts_errors(&self) -> bool {
+        self.measured.error_limit.unwrap_or(self.error_limit).is_some()
     }
 
     /// A message this late is stale, however the device's clock and cycle fall.
     pub fn stale_ms(&self) -> u64 {
+        self.measured.stale_ms.unwrap_or(self.stated_stale_ms())
+    }
+
+    /// The same by the configuration alone.
+    pub fn stated_stale_ms(&self) -> u64 {
         match self.device.defence {
             Defence::Tts => self.max_age_ms.unwrap_or(WIDEST_AGE_MS) * 21 / 20 + 100,
             Defence::Ec => {
@@ -98,7 +134,7 @@ impl Limits {
 
     /// A delay or a pause this long does the connection no harm.
     pub fn harmless_ms(&self) -> u64 {
-        match self.device.defence {
+        let stated_ms = match self.device.defence {
             Defence::Tts => {
                 let fresh_ms = self.max_age_ms.map_or(NARROWEST_AGE_MS, |max_age_ms| {
                     max_age_ms.saturating_sub(self.device.tts.extra_delay_ms.into())
@@ -106,7 +142,8 @@ impl Limits {
                 fresh_ms.min(self.overdue_ms.unwrap_or(u64::MAX)) / 2
             }
             Defence::Ec => (self.alarm.unwrap_or(NARROWEST_ALARM) - 1) * self.period_ms / 2,
-        }
+        };
+        self.measured.fresh_ms.map_or(stated_ms, |fresh_ms| stated_ms.min(fresh_ms / 2))
     }
 
     /// By then the device's answer to anything has arrived.
@@ -119,20 +156,25 @@ impl Limits {
         self.answer_timeout_ms.unwrap_or(WIDEST_ANSWER_TIMEOUT_MS) + self.reaction_ms()
     }
 
-    /// By then the device has begun an offset update or a delay check.
+    /// The time between the device's offset updates or delay checks.
+    pub fn update_period_ms(&self) -> u64 {
+        match self.device.defence {
+            Defence::Tts => self.device.tts.update_period_ms.into(),
+            Defence::Ec => self.device.ec.delay_check_ms.into(),
+        }
+    }
+
+    /// By then the device has begun one of those.
     pub fn update_due_ms(&self) -> u64 {
-        let period_ms = match self.device.defence {
-            Defence::Tts => self.device.tts.update_period_ms,
-            Defence::Ec => self.device.ec.delay_check_ms,
-        };
-        u64::from(period_ms) * 21 / 20 + self.reaction_ms()
+        self.update_period_ms() * 21 / 20 + self.reaction_ms()
     }
 
     /// By then so many of those have failed that it has released the connection.
     pub fn updates_failed_ms(&self) -> u64 {
         let try_ms =
             self.answer_timeout_ms.unwrap_or(WIDEST_ANSWER_TIMEOUT_MS) + self.device_cycle_ms;
-        self.update_due_ms() + u64::from(self.device.update_failure_limit) * try_ms
+        // Some devices release on the failure after their limit.
+        self.update_due_ms() + (u64::from(self.device.update_failure_limit) + 1) * try_ms
     }
 
     /// By then a healthy device has made a new connection.
@@ -142,6 +184,6 @@ impl Limits {
 
     /// How late the tester may be without spoiling a case.
     pub fn tolerance_ms(&self) -> u64 {
-        self.harmless_ms().clamp(100, 500)
+        self.harmless_ms().clamp(LEAST_TOLERANCE_MS, 500)
     }
 }

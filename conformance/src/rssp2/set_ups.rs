@@ -2,13 +2,19 @@
 
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
+use rssp_config::language::Text;
 use rssp_transport::config::Rssp2Link;
 use rssp2::{Address, Class, Config, Defence, Key, Role};
 
+use super::cases::{self, RANDOM_CASE};
+use super::library::Library;
 use super::limits::Limits;
-use super::{Library, Tester};
+use super::messages::set_ups as say;
+use super::tester::{Plan, Tester, identity};
+use crate::bench::Bench;
+use crate::case::{Case, Stop};
 use crate::live::open_link;
-use crate::runner::Runner;
+use crate::runner::{self, Runner};
 use crate::session::Session;
 use crate::sim::{Device, Drifting};
 use crate::{LinkInfo, Options, Protocol, Route, Run};
@@ -56,7 +62,7 @@ pub(crate) fn self_run(runner: &mut Runner<'_>, options: &Options) {
     runner.run_simulated(links.collect(), |index| {
         let config = &set_ups[index].1;
         let library = Library::new(config, key.clone(), !options.seed);
-        let device = Drifting::new(library.map_err(|error| error.to_string())?, DRIFT_PPM);
+        let device = Drifting::new(library.map_err(Text::of)?, DRIFT_PPM);
         let session = Session::simulated(device, options, true);
         Tester::new(session, config.mirrored(), key.clone(), known(config))
     });
@@ -85,17 +91,46 @@ pub fn run_on_device(
     key: &Key,
     options: &Options,
 ) -> Run {
+    run_on_device_stating(device, config, &|_| true, key, options)
+}
+
+/// As [`run_on_device`], but the tester is told only the limits whose keys `states` accepts.
+pub fn run_on_device_stating(
+    device: impl Device + 'static,
+    config: &Config,
+    states: &dyn Fn(&str) -> bool,
+    key: &Key,
+    options: &Options,
+) -> Run {
     let mut no_progress = |_: crate::Progress<'_>| {};
     let mut runner = Runner::new(options, true, &mut no_progress);
-    let (tester, limits) = (config.mirrored(), known(config));
+    let tester = config.mirrored();
+    let limits = Limits::new(*config, states);
     runner.run_link(info("device", &tester, &limits), |_| {
-        Tester::new(Session::simulated(device, options, false), tester, key.clone(), limits)
+        let session = Session::simulated(device, options, false);
+        Tester::new(session, tester, key.clone(), limits).map(|tester| for_run(tester, options))
     });
     runner.finish()
 }
 
+/// Plays `link`, and runs the cases on whatever is behind `bench`, such as a test rig of your own.
+pub fn run_on_bench(bench: impl Bench + 'static, link: &Rssp2Link, options: &Options) -> Run {
+    let mut no_progress = |_: crate::Progress<'_>| {};
+    let mut runner = Runner::new(options, true, &mut no_progress);
+    let limits = limits_of(link);
+    runner.run_link(info(&link.name, &link.core, &limits), |_| {
+        let session = Session::new(Box::new(bench), options, !options.seed, false);
+        Tester::new(session, link.core, link.key.clone(), limits).map(|it| for_run(it, options))
+    });
+    runner.finish()
+}
+
+fn limits_of(link: &Rssp2Link) -> Limits {
+    Limits::new(link.core.mirrored(), |key| link.states(key))
+}
+
 pub(crate) fn live(runner: &mut Runner<'_>, link: &Rssp2Link, options: &Options) {
-    let limits = Limits::new(link.core.mirrored(), |key| link.states(key));
+    let limits = limits_of(link);
     let tester_listens = link.core.role == Role::Responder;
     let routes = link.links.iter().map(|each| Route::Tcp { server: each.address, tester_listens });
     let info = LinkInfo { routes: routes.collect(), ..info(&link.name, &link.core, &limits) };
@@ -107,6 +142,7 @@ pub(crate) fn live(runner: &mut Runner<'_>, link: &Rssp2Link, options: &Options)
                 .collect()
         })?;
         Tester::new(session, link.core, link.key.clone(), limits)
+            .map(|tester| for_run(tester, options))
     });
 }
 
@@ -115,24 +151,57 @@ fn known(device: &Config) -> Limits {
     Limits::new(*device, |_| true)
 }
 
-fn info(name: &str, tester: &Config, limits: &Limits) -> LinkInfo {
-    fn stated(limit: Option<impl ToString>) -> String {
-        limit.map_or("not stated".into(), |value| value.to_string())
+/// Readies a tester that will run the selected cases one after another.
+fn for_run(mut tester: Tester, options: &Options) -> Tester {
+    let is_selected =
+        |case: &Case<Tester>| case.info.id == RANDOM_CASE && options.selects(&case.info);
+    tester.monitor.leaves_reuse_to_its_case = cases::all().iter().any(is_selected);
+    tester
+}
+
+impl runner::Tester for Tester {
+    fn cases() -> Vec<Case<Self>> {
+        cases::all()
     }
-    let end = |role: Role, address: Address| format!("{role:?} {address}").to_lowercase();
+
+    fn session(&mut self) -> &mut Session {
+        &mut self.session
+    }
+
+    fn start(&mut self, patience_ms: u64) -> Result<(), Stop> {
+        self.connect_within(&Plan::default(), patience_ms)
+    }
+
+    fn recover(&mut self) -> Result<(), Stop> {
+        let result = self.settle();
+        // Before a case the runner would discard what the monitor has found, so that waits.
+        if std::mem::take(&mut self.is_in_case) {
+            self.charge_violations();
+        }
+        result
+    }
+}
+
+fn info(name: &str, tester: &Config, limits: &Limits) -> LinkInfo {
+    fn stated(limit: Option<impl std::fmt::Display>) -> Text {
+        limit.map_or_else(say::not_stated, Text::of)
+    }
+    let end = |role: Role, address: Address| match role {
+        Role::Initiator => say::initiator(identity(address)),
+        Role::Responder => say::responder(identity(address)),
+    };
     let (defence, freshness) = match tester.defence {
         Defence::Tts => ("TTS".into(), ("max_age_ms", stated(limits.max_age_ms))),
-        Defence::Ec => (
-            format!("EC, tester's cycle {} ms", tester.ec.cycle_ms),
-            ("alarm", stated(limits.alarm)),
-        ),
+        Defence::Ec => (say::ec(tester.ec.cycle_ms), ("alarm", stated(limits.alarm))),
     };
-    let parameters = [
-        ("tester", end(tester.role, tester.local)),
-        ("device", end(tester.role.peer(), tester.peer)),
-        ("application_type", format!("0x{:02X}", tester.application_type)),
-        ("class", format!("{:?}", tester.class)),
-        ("links", tester.links.to_string()),
+    let ends = [
+        (say::tester(), end(tester.role, tester.local)),
+        (say::device(), end(tester.role.peer(), tester.peer)),
+    ];
+    let keys = [
+        ("application_type", format!("{:#04X}", tester.application_type).into()),
+        ("class", format!("{:?}", tester.class).into()),
+        ("links", Text::of(tester.links)),
         ("defence", defence),
         ("suite", tester.masl.suite.name().into()),
         ("sequence_window", stated(limits.window)),
@@ -141,9 +210,6 @@ fn info(name: &str, tester: &Config, limits: &Limits) -> LinkInfo {
         ("answer_timeout_ms", stated(limits.answer_timeout_ms)),
         ("max_payload", stated(limits.max_payload)),
     ];
-    LinkInfo::new(
-        name,
-        Protocol::Rssp2,
-        parameters.map(|(name, value)| (name.into(), value.into())).into(),
-    )
+    let parameters = ends.into_iter().chain(keys.map(|(key, value)| (key.into(), value)));
+    LinkInfo::new(name, Protocol::Rssp2, parameters.collect())
 }

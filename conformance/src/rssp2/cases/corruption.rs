@@ -3,18 +3,18 @@
 use rand::Rng;
 use rand::seq::SliceRandom;
 use rssp_codec::rssp2::Mac;
-use rssp_codec::rssp2::ale::PacketType;
+use rssp_codec::rssp2::ale::{HEADER_LEN, PacketType};
+use rssp_config::language::Text;
 
-use super::function::{LONG_MESSAGE, data_of, longest_payload, seal_with_short_length};
-use super::group;
+use super::group::{Check, group};
 use crate::bench::Signal;
-use crate::case::{Case, Group, Outcome};
+use crate::case::{Case, Defence, Group, Outcome, Stop, Threat};
 use crate::fault::{Fault, Pattern};
-use crate::rssp2::handshake::{GREETING, PROOF, Plan};
-use crate::rssp2::injection::{Injection, Tally};
-use crate::rssp2::probes::applies;
-use crate::rssp2::{Field, Repair, Tester, corrupt};
-use crate::{Defence, Threat};
+use crate::rssp2::causes::Cause;
+use crate::rssp2::fields::{Field, Repair, corrupt};
+use crate::rssp2::messages::corruption as say;
+use crate::rssp2::probes::{Injection, LONG_MESSAGE, Tally, applies};
+use crate::rssp2::tester::{GREETING, PROOF, Plan, Tester};
 
 const GROUP: Group = group(
     Threat::Corruption,
@@ -57,50 +57,48 @@ const BODY: Targets = (
     ],
 );
 
+fn pattern_cases(name: &str, targets: Targets, repair: Repair, place: &Text) -> Vec<Case<Tester>> {
+    let case = |&pattern: &Pattern| {
+        let expectation = say::pattern_hits(pattern, place);
+        GROUP.check(&format!("{pattern}.{name}"), expectation, Cause::Mac, move |tester| {
+            apply(tester, pattern, targets, repair)
+        })
+    };
+    Pattern::ALL.iter().map(case).collect()
+}
+
+/// The cases whose packets keep their bounds in the stream.
 pub fn cases() -> Vec<Case<Tester>> {
-    let mut cases = Vec::new();
-    for &pattern in Pattern::ALL {
-        let kinds = [
-            ("raw", RAW, Repair::None, "a whole packet and its fields"),
-            ("header", HEADER, Repair::Checksum, "ALE's fields, and the checksum is made right"),
-            (
-                "body",
-                BODY,
-                Repair::LengthAndChecksum,
-                "the fields under the MAC and the MAC itself, and ALE's header is made right",
-            ),
-        ];
-        cases.extend(kinds.map(|(name, targets, repair, place)| {
-            GROUP.case(
-                &format!("{pattern}.{name}"),
-                format!("The pattern `{pattern}` hits {place}. No altered message is delivered."),
-                move |tester| apply(tester, pattern, targets, repair),
-            )
-        }));
-    }
-    cases.extend([
-        GROUP.case(
-            "mac-only",
-            "One bit is flipped in each byte of the MAC in turn. None of the messages is delivered.",
-            mac_only,
-        ),
-        GROUP.clause("037 7.2.2.2.1.8").case(
+    let authenticated = GROUP.defences(&[Defence::Authentication, Defence::Cryptography]);
+    let mut cases = vec![
+        GROUP.check("mac-only", say::mac_only(), Cause::Mac, mac_only),
+        GROUP.clause("037 7.2.2.2.1.8").check(
             "mac-length",
-            "A long message whose MAC was computed with the high byte of the length at zero is not \
-             delivered.",
+            say::mac_length(),
+            Cause::MacLength,
             mac_length,
         ),
-        GROUP.defences(&[]).clause("II 6.4.5.5, II 6.7.1.1.3").case(
-            "checksum-only",
-            "A packet whose only fault is its ALE checksum is dropped.",
-            checksum_only,
-        ),
-        GROUP.defences(&[Defence::Authentication, Defence::Cryptography]).clause("037 7.2.2.2.2, 037 7.2.5").case(
+        authenticated.clause("037 7.2.2.2.2, 037 7.2.5").check(
             "set-up",
-            "A bit is flipped in our random number, or in the MAC of AU2, AU3 or AR. The set-up ends.",
+            say::set_up(),
+            Cause::SetUpMac,
             set_up,
         ),
-    ]);
+    ];
+    cases.extend(pattern_cases("body", BODY, Repair::LengthAndChecksum, &say::in_body()));
+    cases
+}
+
+/// The cases after which the device may not know where the next packet begins.
+pub fn out_of_step_cases() -> Vec<Case<Tester>> {
+    let plain = GROUP.defences(&[]);
+    let checksum = plain.clause("II 6.4.5.5, II 6.7.1.1.3");
+    let closed = plain.clause("II 6.5.2.1.1, II 6.5.4.8.2");
+    let mut cases =
+        vec![checksum.check("checksum-only", say::checksum_only(), Cause::Checksum, checksum_only)];
+    cases.extend(pattern_cases("raw", RAW, Repair::None, &say::in_whole()));
+    cases.extend(pattern_cases("header", HEADER, Repair::Checksum, &say::in_header()));
+    cases.push(closed.check("half-packet", say::half_packet(), Cause::NoRecovery, half_packet));
     cases
 }
 
@@ -148,8 +146,8 @@ fn flip_in_mac(bit: usize) -> Injection {
 fn mac_only(tester: &mut Tester) -> Outcome {
     let (mut tally, mut suspect) = (Tally::default(), 0);
     for byte in 0..size_of::<Mac>() {
-        let (bit, silent) =
-            (8 * byte + tester.session.rng.random_range(0..8u8) as usize, tally.silent);
+        let bit = 8 * byte + usize::from(tester.session.rng.random_range(0..8u8));
+        let silent = tally.silent;
         tester.round(&mut tally, &|_, _| flip_in_mac(bit))?;
         if tally.silent > silent {
             suspect = bit;
@@ -159,38 +157,58 @@ fn mac_only(tester: &mut Tester) -> Outcome {
 }
 
 fn mac_length(tester: &mut Tester) -> Outcome {
-    let len = longest_payload(tester);
-    applies(len + tester.config.defence.header_len() >= LONG_MESSAGE, "no payload is that long")?;
-    tester.must_refuse(&|tester, _| {
+    let least = LONG_MESSAGE - tester.config.defence.header_len();
+    let longest = tester.longest_payload();
+    applies(longest >= least, say::no_payload_that_long)?;
+    let len = if tester.session.has_given_payloads() { longest } else { least };
+    let evidence = tester.must_refuse(&|tester, _| {
         tester.sai.sn = tester.sai.sn.wrapping_sub(1);
-        let long = data_of(tester, len);
-        let what = "a long message with the high byte of the MAC input's length at zero";
-        Injection::Foreign(seal_with_short_length(tester, &long.message), what)
-    })
+        let long = tester.data_of(len);
+        Injection::Foreign(tester.seal_with_short_length(&long.message), say::with_short_length())
+    })?;
+    if !tester.session.sees_deliveries() || tester.session.has_reports() {
+        return Ok(evidence);
+    }
+    // A missing echo proves nothing if the device echoes no payload of this length.
+    let good = tester.data_of(len);
+    let ticket = tester.send_data(good);
+    tester.muted(|tester| tester.run_for(tester.watch_ms()))?;
+    tester.confirm()?;
+    match tester.session.ledger.was_delivered(ticket) {
+        true => Ok(evidence),
+        false => Err(tester.session.unreported(say::long_deliveries())),
+    }
 }
 
 fn checksum_only(tester: &mut Tester) -> Outcome {
-    let (what, links_lost) = ("a DT with a wrong ALE checksum", tester.call.links_lost);
+    tester.run_in()?;
+    let what = say::wrong_checksum();
+    let carriers = tester.carriers_in_use();
     let data = tester.data();
-    tester.session.ledger.forbid(&data.payload, what);
+    tester.forbid_payload_of(&data.pdu, &what);
     let packet = tester.packet(PacketType::DT, data.pdu);
     for link in tester.carriers() {
         let good = packet.on(link);
         let bad = corrupt(&good, Field::Checksum, &Fault::Flip(vec![3]), Repair::None);
-        tester.session.inject(Signal::Bytes(link, bad.unwrap_or_default()), &good, what);
+        tester.session.inject(Signal::Bytes(link, bad.unwrap_or_default()), &good, &what);
     }
     tester.sai.muted = true;
-    let reacts = |tester: &Tester| tester.call.links_lost > links_lost || !tester.call.live;
-    let closed = tester.wait_until(tester.limits.harmless_ms().max(tester.watch_ms()), reacts)?;
+    let closed = |tester: &Tester| carriers.are_closed(tester);
+    let was_prompt = tester.wait_until(tester.limits.harmless_ms(), closed)?;
+    // A later close may be for our silence, but an echo may need the time.
+    let has_closed = was_prompt
+        || tester.wait_until(tester.left_ms(tester.sai.last_sent, tester.watch_ms()), closed)?;
     tester.drop_call();
-    if closed {
-        return Ok(format!("after {what} the device closed the link").into());
+    if was_prompt {
+        return Ok(say::closed_link());
     }
-    tester.session.remark("the device keeps a link after a wrong checksum; the standard closes it");
+    if !has_closed && tester.limits.harmless_ms() >= tester.usual_ms() {
+        tester.session.remark(say::keeps_link());
+    }
     if !tester.session.sees_deliveries() {
-        return Err(tester.session.unseen("whether the packet was dropped"));
+        return Err(tester.session.unseen(say::whether_dropped()));
     }
-    Ok(format!("the device did not deliver {what}").into())
+    Ok(say::not_delivered(what))
 }
 
 fn set_up(tester: &mut Tester) -> Outcome {
@@ -200,9 +218,29 @@ fn set_up(tester: &mut Tester) -> Outcome {
     // AU1 has no MAC.
     for &(step, field) in &targets[..if tester.calls() { 2 } else { 3 }] {
         let fault = Fault::Flip(vec![tester.session.rng.random_range(0..64u8).into()]);
-        let what = format!("{} with a fault ({field}: {fault})", names[step]);
+        let what = say::with_fault(names[step], field, &fault);
         let plan = Plan { damage: Some((field, fault)), ..Plan::default() };
         evidence.push(tester.must_refuse_set_up(step, &what, plan)?);
     }
-    Ok(rssp_config::language::Text::join(evidence))
+    Ok(Text::join(evidence))
+}
+
+fn half_packet(tester: &mut Tester) -> Outcome {
+    let what = say::start_of_packet();
+    let data = tester.data();
+    tester.forbid_payload_of(&data.pdu, &what);
+    let packet = tester.packet(PacketType::DT, data.pdu);
+    for link in tester.carriers() {
+        let whole = packet.on(link);
+        tester.session.inject(Signal::Bytes(link, whole[..HEADER_LEN + 4].to_vec()), &whole, &what);
+    }
+    tester.mid_packet = true;
+    let waited = tester.run_for(tester.brief_ms());
+    tester.mid_packet = false;
+    waited?;
+    tester.drop_call();
+    match tester.connect(&Plan::default()) {
+        Err(Stop::Slow(why)) => Err(Stop::Slow(say::after_half_packet(why))),
+        result => result.map(|()| say::came_up_again()),
+    }
 }

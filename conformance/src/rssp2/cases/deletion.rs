@@ -1,23 +1,21 @@
 //! Messages that are lost.
 
 use rssp_codec::rssp2::ale::PacketType;
+use rssp_config::language::Text;
 
-use super::group;
+use super::group::{Check, group};
 use crate::bench::Instant;
-use crate::case::{Case, Group, Outcome, Stop};
-use crate::rssp2::Tester;
-use crate::rssp2::ale::Outgoing;
-use crate::rssp2::handshake::Plan;
-use crate::rssp2::probes::applies;
-use crate::rssp2::tester::Reply;
-use crate::threshold::threshold;
-use crate::{Defence, Threat};
+use crate::case::{Case, Defence, Group, Outcome, Stop, Threat};
+use crate::rssp2::causes::Cause;
+use crate::rssp2::messages::deletion as say;
+use crate::rssp2::probes::{applies, millis};
+use crate::rssp2::tester::{Outgoing, Plan, Tester};
 
 const GROUP: Group =
     group(Threat::Deletion, &[Defence::SequenceNumber], "3027 9.4.1-2, II 5.4.7.9.5");
 
 /// A longer step of the sequence number is a step back.
-const LONGEST_STEP: u32 = 0x7FFF;
+const LONGEST_STEP: u16 = 0x7FFF;
 /// The packets of a flood that go out together, and the pause after them.
 const FLOOD_BATCH: usize = 10;
 const FLOOD_PAUSE_MS: u64 = 10;
@@ -25,55 +23,46 @@ const FLOOD_PAUSE_MS: u64 = 10;
 pub fn cases() -> Vec<Case<Tester>> {
     let timed = GROUP.defences(&[Defence::TimeOut]);
     vec![
-        GROUP.case(
-            "beyond-window",
-            "N messages in a row are lost, and ALE shows no gap. The next is not delivered, and the \
-             device releases.",
-            beyond_window,
-        ),
-        GROUP.clause("II 5.4.7.9.5, II 6.6.2.2.4-6").case(
+        GROUP.check("beyond-window", say::beyond_window(), Cause::Window, |it| {
+            it.reproduced(beyond_window)
+        }),
+        GROUP.clause("II 5.4.7.9.5, II 6.6.2.2.4-6").check(
             "lost-packets",
-            "N packets in a row are lost on every link. Nothing after them is delivered.",
+            say::lost_packets(),
+            Cause::Window,
             lost_packets,
         ),
-        GROUP.clause("II 5.4.7.9.3, II 5.4.7.9.6, II 5.5.5.1").case(
-            "window",
-            "The device bears as many lost messages in a row as stated, and no more.",
-            window,
-        ),
-        timed.clause("3027 9.3.5, II 5.4.9.4.7, II 5.4.10.4-6").case(
+        timed.clause("3027 9.3.5, II 5.4.9.4.7, II 5.4.10.4-6").check(
             "silence",
-            "The links stay open, but no message comes. The device releases in time, and tells its \
-             application.",
-            silence,
+            say::silence(),
+            Cause::Age,
+            |it| it.reproduced(silence),
         ),
-        timed.clause("3027 9.3.5, II 5.4.9.4.7, II 5.4.10.6").case(
+        timed.clause("3027 9.3.5, II 5.4.9.4.7, II 5.4.10.6").check(
             "silence-in-flood",
-            "EC: no message comes, but a flood of packets that ALE drops. The device releases in time.",
-            silence_in_flood,
+            say::silence_in_flood(),
+            Cause::Age,
+            |it| it.reproduced(silence_in_flood),
         ),
-        timed.clause("3027 9.3.5, II 6.5.4.8.2, II 5.5.2.2").case(
+        timed.clause("3027 9.3.5, II 6.5.4.8.2, II 5.5.2.2").check(
             "broken-line",
-            "Every link closes without a DI. The device tells its application, and a new connection \
-             comes up.",
+            say::broken_line(),
+            Cause::NoRecovery,
             broken_line,
         ),
     ]
 }
 
-fn stageable_fatal_loss(tester: &Tester) -> Result<u16, Stop> {
-    let lost = tester.limits.fatal_loss();
-    applies(u32::from(lost) < LONGEST_STEP, "with so large an N no step is too long")?;
-    Ok(lost)
-}
-
 /// Leaves out as many sequence numbers as the device must not bear, and sends one more message.
-fn skip_too_many(tester: &mut Tester, tsns_too: bool) -> Result<String, Stop> {
-    let lost = stageable_fatal_loss(tester)?;
+fn skip_too_many(tester: &mut Tester, tsns_too: bool) -> Result<Text, Stop> {
+    let lost = tester.limits.fatal_loss();
+    applies(lost < LONGEST_STEP, say::no_step_too_long)?;
     tester.sai.sn = tester.sai.sn.wrapping_add(lost);
-    tester.call.tsn = tester.call.tsn.wrapping_add(if tsns_too { lost } else { 0 });
+    if tsns_too && !tester.is_class_a() {
+        tester.call.tsn = tester.call.tsn.wrapping_add(lost);
+    }
     tester.sai.muted = true;
-    let what = format!("a message after {lost} lost");
+    let what = say::after_lost(lost);
     let next = tester.data();
     tester.inject_pdu(next.pdu, &what);
     Ok(what)
@@ -92,73 +81,35 @@ fn beyond_window(tester: &mut Tester) -> Outcome {
 fn lost_packets(tester: &mut Tester) -> Outcome {
     let what = skip_too_many(tester, true)?;
     let released = tester.releases_within(tester.limits.harmless_ms().max(tester.watch_ms()))?;
-    let evidence = format!("after {what} the device {}", tester.ending());
+    let evidence = say::after(what, tester.ending());
     tester.drop_call();
     // In mode b a device may wait for the missing packet for ever.
     match (released, tester.session.sees_deliveries()) {
-        (true, _) => Ok(evidence.into()),
-        (false, true) => Ok(format!("{evidence}, but delivered nothing").into()),
-        (false, false) => Err(tester.session.unseen("whether it waits for the missing packet")),
+        (true, _) => Ok(evidence),
+        (false, true) => Ok(say::but_delivered_nothing(evidence)),
+        (false, false) => Err(tester.session.unseen(say::whether_it_waits())),
     }
 }
 
-fn window(tester: &mut Tester) -> Outcome {
-    let allowed = u32::from(stageable_fatal_loss(tester)?);
-    let found = threshold((2 * allowed + 1).min(LONGEST_STEP), |step| {
-        tester.settle()?;
-        tester.sai.sn = tester.sai.sn.wrapping_add(step as u16 - 1);
-        tester.session.note(format!("{} messages are lost", step - 1));
-        Ok(tester.confirm()? == Reply::Released || tester.releases_within(tester.brief_ms())?)
-    })?;
-    let found = found.map(|step| step - 1);
-    let measured = found.map_or(format!("over {}", 2 * allowed), |window| window.to_string());
-    let stated = tester.limits.window.map(|window| window.to_string());
-    tester.session.measure("window (N)", stated.map(Into::into), measured.clone());
-    // With an error limit of 1 any gap releases, whatever N is.
-    let tolerant = tester.limits.error_limit.is_some_and(|limit| limit > 1);
-    let least = tester.limits.window.filter(|_| tolerant).map_or(1, u32::from);
-    let words =
-        format!("the longest step of the sequence number that the connection bears is {measured}");
-    match found {
-        Some(window) if window < least => {
-            Err(Stop::Slow(format!("{words}; {least} is stated").into()))
-        }
-        Some(window) if window <= allowed => Ok(words.into()),
-        _ => Err(Stop::Slow(format!("{words}; at most {allowed} is allowed").into())),
-    }
-}
-
-/// The device has to release because its offset updates or delay checks go unanswered.
-pub fn must_miss_answers(tester: &mut Tester, what: &str) -> Outcome {
-    let limits = tester.limits;
-    match tester.must_release(tester.session.now(), limits.updates_failed_ms(), what) {
-        Err(Stop::Slow(why)) if !(limits.update_period_stated && limits.update_failures_stated) => {
-            let period = if tester.is_tts() { "tts.update_period_ms" } else { "ec.delay_check_ms" };
-            Err(Stop::Inconclusive(
-                format!("{why}; state {period} and update_failure_limit to decide it").into(),
-            ))
-        }
-        outcome => outcome,
-    }
-}
-
-/// Sends our last message on a connection that is past its start, and gives the time.
+/// Sends our last message on a connection that has run in, and gives the time.
 fn fall_silent(tester: &mut Tester) -> Result<(Instant, Outgoing), Stop> {
     tester.run_in()?;
     let last = tester.good_packet();
     tester.send(&last);
-    tester.session.note("the tester sends no more messages");
+    tester.session.note(say::no_more_messages());
     tester.sai.muted = true;
     Ok((tester.session.now(), last))
 }
 
 fn silence(tester: &mut Tester) -> Outcome {
     let (began, _) = fall_silent(tester)?;
-    let evidence = match tester.is_tts() {
-        true => must_miss_answers(tester, "our last message")?,
-        false => tester.must_raise_alarm(began)?,
+    let evidence = if tester.is_tts() {
+        tester.blame(Cause::Supervision);
+        tester.must_miss_answers(&say::our_last_message())?
+    } else {
+        tester.must_raise_alarm(began)?
     };
-    tester.session.measure("silence to release", None, format!("{} ms", tester.ended_after(began)));
+    tester.session.measure(say::silence_to_release(), None, millis(tester.ended_after(began)));
     tester.must_report_down(began)?;
     Ok(evidence)
 }
@@ -168,13 +119,12 @@ fn silence_in_flood(tester: &mut Tester) -> Outcome {
     let (began, last) = fall_silent(tester)?;
     let idle =
         if tester.is_class_a() { tester.unnumbered(PacketType::KAA, Vec::new()) } else { last };
-    tester.session.note("a flood of copies or keep-alives is left out of the record");
-    while tester.call.live && tester.session.now().millis_since(began) < tester.limits.stale_ms() {
+    tester.session.note(say::flood_left_out());
+    while tester.call.live && tester.left_ms(began, tester.limits.stale_ms()) > 0 {
         tester.session.recording = false;
-        tester
-            .carriers()
-            .into_iter()
-            .for_each(|link| tester.write(link, idle.on(link).repeat(FLOOD_BATCH)));
+        for link in tester.carriers() {
+            tester.write(link, idle.on(link).repeat(FLOOD_BATCH));
+        }
         tester.session.recording = true;
         tester.run_for(FLOOD_PAUSE_MS)?;
     }
@@ -187,7 +137,6 @@ fn broken_line(tester: &mut Tester) -> Outcome {
     tester.must_report_down(began)?;
     tester.connect(&Plan::default())?;
     let took_ms = tester.session.now().millis_since(began);
-    tester.session.measure("time to reconnect", None, format!("{took_ms} ms"));
-    Ok(format!("the device gave up the old connection, and a new one stood after {took_ms} ms")
-        .into())
+    tester.session.measure(say::time_to_reconnect(), None, millis(took_ms));
+    Ok(say::reconnected(took_ms))
 }

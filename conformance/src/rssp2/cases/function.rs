@@ -1,77 +1,46 @@
-//! A connection that must simply work, however TCP cuts its stream.
+//! A connection that must simply work.
 
-use rssp_codec::rssp2::ale::HEADER_LEN;
-use rssp_codec::rssp2::masl::DT_OVERHEAD;
-use rssp_codec::rssp2::sai::Ack;
+use rssp_config::language::Text;
 use rssp2::Class;
 
-use super::function;
+use super::group::{Check, function};
 use crate::case::{Case, Outcome, Stop};
-use crate::rssp2::Tester;
-use crate::rssp2::ale::Outgoing;
-use crate::rssp2::handshake::{GREETING, Plan};
-use crate::rssp2::keys::SHORT_LENGTH;
-use crate::rssp2::probes::applies;
-use crate::rssp2::sai::{Data, TICK};
-use crate::rssp2::tester::Reply;
+use crate::ledger::Ticket;
+use crate::rssp2::causes::Cause;
+use crate::rssp2::messages::function as say;
+use crate::rssp2::probes::{LONG_MESSAGE, applies, millis};
+use crate::rssp2::tester::{Data, GREETING, Plan, Reading, Reply, TICK, Tester};
 
-/// The least SAI message whose MAC input has a length above 255.
-pub const LONG_MESSAGE: usize = 252;
-/// The longest SAI message that every reading of the standard allows.
-const PORTABLE_MESSAGE: usize = 1000;
 const BURST: usize = 40;
 const STEADY_MS: u64 = 3_000;
 
 pub fn cases() -> Vec<Case<Tester>> {
-    let stream = function("II 6.4.5.1-3");
     vec![
-        function("II 5.4.5.1, II 5.4.7.1-3, II 6.5.2.4, 037 7.2.2.2").case(
-            "steady",
-            "A new connection comes up and carries data. The device's own packets are well formed, \
-             authentic and numbered without a gap, and its clock or counter keeps time.",
-            steady,
-        ),
-        function("II 6.5.4.1.3, II 6.5.4.2, 037 7.2.5").case(
+        function("II 5.4.5.1, II 5.4.7.1-3, II 6.4.4.4, II 6.5.2.4, 037 7.2.2.2, 037 7.2.4.1")
+            .check("steady", say::steady(), Cause::Flow, steady),
+        function("II 6.5.4.1.3, II 6.5.4.2, 037 7.2.5").check(
             "release",
-            "After a DI the device closes its links, tells its application, and delivers no more.",
+            say::release(),
+            Cause::Release,
             release,
         ),
-        function("II 6.3.2.8, II 6.4.2.15").case(
+        function("II 6.3.2.8, II 6.4.2.15").check(
             "wrong-class",
-            "A call for the other class of service is refused.",
+            say::wrong_class(),
+            Cause::Class,
             wrong_class,
         ),
-        stream.case(
-            "split-stream",
-            "A packet comes in two pieces, cut inside its length field and at other places. Each is taken.",
-            split_stream,
-        ),
-        stream.case("byte-by-byte", "A packet that comes one byte at a time is taken.", byte_by_byte),
-        stream.case(
-            "joined-packets",
-            "Several packets come in one piece, which ends inside the last. All are taken.",
-            joined_packets,
-        ),
-        function("II 6.5.3.1, II 5.4.7.9.4").case(
-            "burst",
-            "Forty messages come at once. All are taken, and so is the next.",
-            |tester: &mut Tester| {
-                tester.must_flow(&format!("a burst of {BURST} messages"), |tester| {
-                    (0..BURST).for_each(|_| _ = tester.send_fresh());
-                    Ok(())
-                })
-            },
-        ),
-        function("037 7.2.2.2.1.9").case(
+        function("II 6.5.3.1, II 5.4.7.9.4").check("burst", say::burst(), Cause::Framing, burst),
+        function("037 7.2.2.2.1.9").check(
             "short-messages",
-            "Payloads of 1 to 9 bytes, which take every padding of the MAC, are taken.",
-            |tester: &mut Tester| {
- applies(!tester.session.has_given_payloads(), "the payloads are given")?;
- lengths(tester, (1..=9).collect()) },
+            say::short_messages(),
+            Cause::Flow,
+            short_messages,
         ),
-        function("037 7.2.2.2.1.8, II 5.3.1.5").case(
+        function("037 7.2.2.2.1.8, II 5.3.1.5").check(
             "long-messages",
-            "Payloads up to the longest are taken, also where the MAC input's length passes 255.",
+            say::long_messages(),
+            Cause::Flow,
             long_messages,
         ),
     ]
@@ -79,174 +48,141 @@ pub fn cases() -> Vec<Case<Tester>> {
 
 fn steady(tester: &mut Tester) -> Outcome {
     tester.connect(&Plan::default())?;
-    let (first, messages) = (tester.sai.latest, tester.sai.messages);
-    let evidence = tester.must_flow("steady traffic", |tester| tester.run_for(STEADY_MS))?;
-    if let Some(flaw) = &tester.call.flaw {
-        return Err(Stop::Slow(format!("the device {flaw}").into()));
-    }
-    if tester.call.wrong_link_flag {
-        tester.session.remark("the device's N/R flag does not follow the link");
-    }
-    let last = tester.sai.latest;
-    let (steps, took_ms) = (last.value.wrapping_sub(first.value), last.at.millis_since(first.at));
-    let cycle_ms = tester.limits.device_cycle_ms;
-    let counted_ms = u64::from(steps) * if tester.is_tts() { TICK } else { cycle_ms };
-    if counted_ms.abs_diff(took_ms) > took_ms / 4 + 2 * cycle_ms {
-        let why = format!("the device's messages show {counted_ms} ms where {took_ms} ms passed");
-        return Err(Stop::Slow(why.into()));
-    }
-    if !tester.is_tts() && steps > 0 {
-        let stated = tester.config.ec.peer_cycle_ms.map(|cycle_ms| format!("{cycle_ms} ms"));
-        tester.session.measure(
-            "cycle",
-            stated.map(Into::into),
-            format!("{cycle_ms} ms, as announced"),
-        );
-        if tester.sai.messages - messages < u64::from(steps) {
-            tester.session.remark("the device does not send a message in every cycle");
-        }
-    }
-    Ok(evidence)
-}
-
-fn release(tester: &mut Tester) -> Outcome {
-    let began = tester.session.now();
-    tester.say_goodbye();
-    let late = tester.data();
-    tester.inject_pdu(late.pdu, "a message after our DI");
-    let evidence = tester.must_release(began, tester.limits.reaction_ms(), "our DI")?;
-    tester.must_report_down(began)?;
-    Ok(evidence)
-}
-
-fn wrong_class(tester: &mut Tester) -> Outcome {
-    applies(tester.calls(), "the device is the caller")?;
-    let other = if tester.is_class_a() { Class::D } else { Class::A };
-    let plan = Plan { class: Some(other.code()), ..Plan::default() };
-    tester.must_refuse_set_up(GREETING, "a CR for the other class", plan)
-}
-
-/// Sends `packets` as one stream, with a pause at each of `cuts`.
-fn send_in_pieces(
-    tester: &mut Tester,
-    packets: &[Outgoing],
-    cuts: &[usize],
-    pause_ms: u64,
-) -> Result<(), Stop> {
-    let stream = |link| packets.iter().flat_map(|packet| packet.on(link)).collect::<Vec<_>>();
-    let streams: Vec<_> = tester.carriers().into_iter().map(|link| (link, stream(link))).collect();
-    let (len, mut from) = (stream(0).len(), 0);
-    for to in cuts.iter().copied().filter(|cut| *cut < len).chain([len]) {
-        if from > 0 {
-            tester.mid_packet = true;
-            let released = tester.releases_within(pause_ms);
-            tester.mid_packet = false;
-            if released? {
-                break;
+    let first = tester.sai.latest;
+    let messages_before = tester.sai.messages;
+    tester.must_flow(&say::steady_traffic(), |tester| {
+        tester.run_for(STEADY_MS)?;
+        check_headers(tester)?;
+        let steps = check_clock(tester, first)?;
+        if !tester.is_tts() {
+            note_cycle(tester);
+            if tester.sai.messages - messages_before < u64::from(steps) || steps == 0 {
+                tester.session.remark(say::skips_cycles());
             }
         }
-        streams.iter().for_each(|(link, bytes)| tester.write(*link, bytes[from..to].to_vec()));
-        from = to;
-    }
-    Ok(())
-}
-
-fn must_take_pieces(
-    tester: &mut Tester,
-    before: &[Outgoing],
-    cuts: &[usize],
-    pause_ms: u64,
-    what: &str,
-) -> Result<(), Stop> {
-    let reply = tester.confirm_with(tester.limits.reaction_ms(), |tester, last| {
-        send_in_pieces(tester, &[before, &[last]].concat(), cuts, pause_ms)
-    })?;
-    tester.expect_taken(reply, what)
-}
-
-/// The size of the packet that [`Tester::confirm`] sends, unless the payloads are given.
-fn confirming_len(tester: &Tester) -> usize {
-    let payload_len = if tester.session.sees_deliveries() { tester.payload_len } else { 0 };
-    HEADER_LEN + DT_OVERHEAD + tester.config.defence.header_len() + payload_len
-}
-
-fn split_stream(tester: &mut Tester) -> Outcome {
-    let len = confirming_len(tester);
-    let cuts = match tester.session.thorough {
-        true => (1..len).collect(),
-        false => vec![1, 2, HEADER_LEN - 1, HEADER_LEN, HEADER_LEN + 1, len - 8, len - 1],
-    };
-    for &cut in &cuts {
-        let what = format!("a packet cut after byte {cut}");
-        tester.must_flow(&what, |tester| {
-            must_take_pieces(tester, &[], &[cut], tester.brief_ms(), &what)
-        })?;
-    }
-    Ok(format!("packets cut at {} places were each taken", cuts.len()).into())
-}
-
-fn byte_by_byte(tester: &mut Tester) -> Outcome {
-    let cuts: Vec<_> = (1..confirming_len(tester)).collect();
-    let pause_ms = (tester.limits.harmless_ms() / cuts.len() as u64).clamp(1, 5);
-    let what = "a packet sent byte by byte";
-    tester.must_flow(what, |tester| must_take_pieces(tester, &[], &cuts, pause_ms, what))
-}
-
-fn joined_packets(tester: &mut Tester) -> Outcome {
-    // The wire shows only a loss that goes beyond the window.
-    let count = if tester.session.sees_deliveries() { 4 } else { 4 + tester.limits.fatal_loss() };
-    let what = &format!("{} packets in one piece", count + 1);
-    tester.must_flow(what, |tester| {
-        let packets: Vec<_> = (0..count).map(|_| tester.good_packet()).collect();
-        let cut = packets.iter().map(|packet| packet.on(0).len()).sum::<usize>() + HEADER_LEN + 3;
-        must_take_pieces(tester, &packets, &[cut], tester.brief_ms(), what)
+        Ok(())
     })
 }
 
-/// A valid message with a payload of `len` bytes. If the payloads are given, one must be so long.
-pub fn data_of(tester: &mut Tester, len: usize) -> Data {
-    let mut payloads = std::iter::repeat_with(|| tester.session.fresh_payload(len));
-    let payload = payloads.find(|payload| payload.len() == len).unwrap_or_default();
-    tester.carrying(payload, tester.stamps(tester.sai.latest), Ack::None)
+fn check_headers(tester: &mut Tester) -> Result<(), Stop> {
+    for oddity in tester.call.oddities.clone() {
+        tester.session.remark(oddity);
+    }
+    if tester.call.wrong_fields.is_empty() {
+        return Ok(());
+    }
+    tester.blame(Cause::Header);
+    Err(Stop::Fail(say::the_device(Text::join(&tester.call.wrong_fields))))
+}
+
+/// Gives the steps that the device's clock or counter has made since `first`.
+fn check_clock(tester: &mut Tester, first: Reading) -> Result<u32, Stop> {
+    let last = tester.sai.latest;
+    let steps = last.value.wrapping_sub(first.value);
+    let took_ms = last.at.millis_since(first.at);
+    let cycle_ms = tester.limits.device_cycle_ms;
+    let counted_ms = u64::from(steps) * if tester.is_tts() { TICK } else { cycle_ms };
+    if counted_ms.abs_diff(took_ms) > took_ms / 4 + 2 * cycle_ms {
+        tester.blame(Cause::Clock);
+        return Err(Stop::Slow(say::clock_is_off(counted_ms, took_ms)));
+    }
+    Ok(steps)
+}
+
+fn note_cycle(tester: &mut Tester) {
+    let cycle_ms = tester.limits.device_cycle_ms;
+    let stated_ms = tester.config.ec.peer_cycle_ms;
+    tester.session.measure(say::cycle(), stated_ms.map(millis), say::as_announced(cycle_ms));
+    match stated_ms {
+        Some(stated_ms) if u64::from(stated_ms) != cycle_ms => {
+            tester.remark_off(&say::cycle(), millis(cycle_ms), millis(stated_ms));
+        }
+        None if u64::from(tester.config.ec.cycle_ms) != cycle_ms => {
+            tester.session.advise(say::advise_peer_cycle(cycle_ms));
+        }
+        _ => {}
+    }
+}
+
+fn release(tester: &mut Tester) -> Outcome {
+    // Even a device that answers few requests would answer the first of a connection.
+    tester.connect(&Plan::default())?;
+    tester.run_in()?;
+    let began = tester.session.now();
+    let reaction_ms = tester.limits.reaction_ms();
+    tester.say_goodbye();
+    let what = say::message_after_di();
+    let question = tester.question(tester.stamps(tester.sai.unmistakable));
+    tester.inject_pdu(question, &what);
+    // The messages go on, so that a device that ignores the DI cannot release for our silence.
+    while tester.call.live && tester.left_ms(began, 2 * reaction_ms) > 0 {
+        let late = tester.data();
+        tester.inject_pdu(late.pdu, &what);
+        tester.run_for(tester.limits.period_ms)?;
+    }
+    tester.check_deliveries()?;
+    let ended_in_time = !tester.call.live && tester.ended_after(began) <= reaction_ms;
+    let goes_on = tester.sai.latest.at.millis_since(began) > reaction_ms;
+    // With TTS a request of the device's own may look like the answer.
+    let has_answered = tester.sai.question.is_none() && !ended_in_time;
+    if goes_on || has_answered {
+        return Err(Stop::Slow(say::goes_on_after_di()));
+    }
+    tester.must_report_down(began)?;
+    if !tester.call.live {
+        return Ok(say::ended(tester.ended_after(began), tester.ending()));
+    }
+    tester.session.remark(say::keeps_links());
+    tester.drop_call();
+    if !tester.session.has_reports() && !tester.answers_again(true)? {
+        return Err(tester.session.unreported(say::whether_released()));
+    }
+    Ok(say::fell_silent())
+}
+
+fn wrong_class(tester: &mut Tester) -> Outcome {
+    tester.only_as_caller()?;
+    let other = if tester.is_class_a() { Class::D } else { Class::A };
+    let plan = Plan { class: Some(other.code()), ..Plan::default() };
+    tester.must_refuse_set_up(GREETING, &say::request_for_other_class(), plan)
+}
+
+fn burst(tester: &mut Tester) -> Outcome {
+    tester.must_flow(&say::a_burst(BURST), |tester| {
+        (0..BURST).for_each(|_| _ = tester.send_fresh());
+        Ok(())
+    })
 }
 
 /// Sends payloads of `len` bytes under the MAC that `seal` gives: so many that a loss would show.
-fn send_sized(tester: &mut Tester, len: usize, seal: fn(&Tester, &[u8]) -> Vec<u8>) {
-    let count = if tester.session.sees_deliveries() { 1 } else { tester.limits.fatal_loss() };
+/// Gives the ticket of the last.
+fn send_sized(tester: &mut Tester, len: usize, seal: fn(&Tester, &[u8]) -> Vec<u8>) -> Ticket {
+    let count = if tester.session.has_reports() { 1 } else { tester.limits.fatal_loss() };
+    let mut last = Ticket::default();
     for _ in 0..count {
-        let data = data_of(tester, len);
-        tester.send_data(Data { pdu: seal(tester, &data.message), ..data });
+        let data = tester.data_of(len);
+        last = tester.send_data(Data { pdu: seal(tester, &data.message), ..data });
     }
-}
-
-pub fn seal_with_short_length(tester: &Tester, message: &[u8]) -> Vec<u8> {
-    tester.keys.seal_with_short_length(tester.config.role, message)
-}
-
-pub fn longest_payload(tester: &Tester) -> usize {
-    let portable = PORTABLE_MESSAGE - tester.config.defence.header_len();
-    tester.session.longest_given_payload().or(tester.limits.max_payload).unwrap_or(portable)
+    last
 }
 
 fn lengths(tester: &mut Tester, mut lengths: Vec<usize>) -> Outcome {
-    lengths.retain(|len| *len <= longest_payload(tester));
+    lengths.retain(|len| *len <= tester.longest_payload());
     for &len in &lengths {
-        let what = format!("a payload of {len} bytes");
-        let outcome = tester.must_flow(&what, |tester| {
+        tester.settle()?;
+        let outcome = tester.must_flow(&say::a_payload_of(len), |tester| {
             send_sized(tester, len, Tester::seal);
             Ok(())
         });
-        let own_flaw = tester.call.flaw.take().filter(|flaw| flaw.contains(SHORT_LENGTH));
-        match (outcome, own_flaw) {
-            (_, Some(flaw)) => return Err(Stop::Fail(format!("the device {flaw}").into())),
-            (Err(Stop::Slow(why)), _) if takes_short_length(tester, len)? => {
-                let why = format!("{why}, but it takes the MAC that comes of {SHORT_LENGTH}");
-                return Err(Stop::Fail(why.into()));
+        match outcome {
+            Err(Stop::Slow(why) | Stop::Unobservable(why)) if takes_short_length(tester, len)? => {
+                tester.blame(Cause::MacLength);
+                return Err(Stop::Fail(say::but_takes_short_length(why)));
             }
-            (outcome, _) => outcome?,
+            outcome => outcome?,
         };
     }
-    Ok(format!("payloads of {lengths:?} bytes were each taken").into())
+    Ok(say::lengths_taken(Text::list(lengths)))
 }
 
 fn takes_short_length(tester: &mut Tester, len: usize) -> Result<bool, Stop> {
@@ -254,19 +190,23 @@ fn takes_short_length(tester: &mut Tester, len: usize) -> Result<bool, Stop> {
         return Ok(false);
     }
     tester.connect(&Plan::default())?;
-    let ticket = tester.session.ledger.next_ticket();
-    send_sized(tester, len, seal_with_short_length);
-    if tester.confirm()? != Reply::Taken {
-        return Ok(false);
+    let ticket = send_sized(tester, len, Tester::seal_with_short_length);
+    tester.muted(|tester| tester.run_for(tester.watch_ms()))?;
+    match tester.session.sees_deliveries() {
+        true => tester.confirm().map(|_| tester.session.ledger.was_delivered(ticket)),
+        false => Ok(tester.confirm()? == Reply::Taken),
     }
-    let echoed = tester.call.flaw.as_ref().is_some_and(|flaw| flaw.contains(SHORT_LENGTH));
-    Ok(!tester.session.sees_deliveries() || echoed || tester.session.ledger.was_delivered(ticket))
+}
+
+fn short_messages(tester: &mut Tester) -> Outcome {
+    applies(!tester.session.has_given_payloads(), say::payloads_given)?;
+    lengths(tester, (1..=9).collect())
 }
 
 fn long_messages(tester: &mut Tester) -> Outcome {
     let first_long = LONG_MESSAGE - tester.config.defence.header_len();
     let mut sizes = vec![first_long - 1, first_long, first_long + 256];
-    sizes.retain(|len| *len < longest_payload(tester) && !tester.session.has_given_payloads());
-    sizes.push(longest_payload(tester));
+    sizes.retain(|len| *len < tester.longest_payload() && !tester.session.has_given_payloads());
+    sizes.push(tester.longest_payload());
     lengths(tester, sizes)
 }

@@ -4,84 +4,68 @@ use rand::Rng;
 use rssp_codec::rssp2::masl::{Body, SaPdu};
 use rssp2::Key;
 
-use super::group;
-use super::insertion::stranger;
-use crate::case::{Case, Group, Outcome};
-use crate::rssp2::Tester;
-use crate::rssp2::handshake::{GREETING, PROOF, Plan};
-use crate::rssp2::injection::{Injection, Tally};
-use crate::rssp2::probes::applies;
-use crate::rssp2::sai::Data;
-use crate::{Defence, Threat};
+use super::group::{Check, group};
+use crate::case::{Case, Defence, Group, Outcome, Stop, Threat};
+use crate::fault::Fault;
+use crate::rssp2::causes::Cause;
+use crate::rssp2::fields::Field;
+use crate::rssp2::messages::masquerade as say;
+use crate::rssp2::probes::{Injection, Tally};
+use crate::rssp2::tester::{Data, GREETING, PROOF, Plan, Tester, stranger};
 
 const GROUP: Group = group(
     Threat::Masquerade,
     &[Defence::Authentication, Defence::Cryptography],
     "3027 9.4.1-2, II 5.2.1.6, 037 7.2.2.2.2",
 );
+/// The case that reports a reuse of random numbers, wherever in the run that was.
+pub const RANDOM_CASE: &str = "rssp2.masquerade.replayed-connection";
+/// So many set-ups show a generator of a thousand values, 999 times in a thousand.
+const SET_UPS_WANTED: usize = 120;
+const SET_UPS_BUDGET_MS: u64 = 30_000;
 
 pub fn cases() -> Vec<Case<Tester>> {
     let named = GROUP.defences(&[Defence::Identifiers, Defence::Authentication]);
     let directed = GROUP.defences(&[Defence::Identifiers, Defence::Cryptography]);
     vec![
-        GROUP.case(
-            "wrong-key",
-            "The peer's identity comes with another key. The set-up ends.",
-            wrong_key,
-        ),
-        named.clause("3027 9.4.5, II 5.5.2.2.3, II 6.5.2.4.6-8").case(
+        GROUP.check("wrong-key", say::wrong_key(), Cause::SetUpMac, wrong_key),
+        named.clause("3027 9.4.5, II 5.5.2.2.3, II 6.5.2.4.6-8").check(
             "wrong-identity",
-            "The right key comes with another identity. The set-up ends.",
-            |tester: &mut Tester| {
-                let plan = Plan { local: Some(stranger(tester.config.local)), ..Plan::default() };
-                tester.must_refuse_set_up(GREETING, "a greeting from another identity", plan)
-            },
+            say::wrong_identity(),
+            Cause::Identity,
+            wrong_identity,
         ),
-        named.clause("3027 9.4.5, II 6.5.2.4.1-5").case(
+        named.clause("3027 9.4.5, II 6.5.2.4.1-5").check(
             "wrong-called",
-            "A call that is meant for another device is refused.",
-            |tester: &mut Tester| {
-                applies(tester.calls(), "the device is the caller")?;
-                let plan = Plan { called: Some(stranger(tester.config.peer)), ..Plan::default() };
-                tester.must_refuse_set_up(GREETING, "a CR for another device", plan)
-            },
+            say::wrong_called(),
+            Cause::Identity,
+            wrong_called,
         ),
-        GROUP.case(
+        GROUP.check(
             "replayed-connection",
-            "Our set-up messages of an earlier connection come again, byte for byte. The set-up ends.",
-            |tester: &mut Tester| {
-                let plan = Plan { replay: Some(tester.keys.session), ..Plan::default() };
-                tester.must_refuse_set_up(first_signed(tester), "a replayed set-up", plan)
-            },
+            say::replayed_connection(),
+            Cause::Random,
+            replayed_connection,
         ),
-        GROUP.clause("3027 9.4.1-2, 037 7.2.2.2.4.6-7").case(
+        GROUP.clause("3027 9.4.1-2, 037 7.2.2.2.4.6-7").check(
             "replayed-data",
-            "A message under the session key of an earlier connection, with the right numbers, is not \
-             delivered.",
+            say::replayed_data(),
+            Cause::Mac,
             replayed_data,
         ),
-        directed.clause("3027 9.4.1-2, 037 7.2.2.2.1.7, 037 7.2.4.1.7.1").case(
+        directed.clause("3027 9.4.1-2, 037 7.2.2.2.1.7, 037 7.2.4.1.7.1").check(
             "reflection",
-            "The device gets back its own last message, and one that it could have sent with the \
-             numbers that it expects. Neither is delivered.",
+            say::reflection(),
+            Cause::Direction,
             reflection,
         ),
-        directed.clause("037 7.2.3.3.2, 037 7.3.3.5.6").case(
+        directed.clause("037 7.2.3.3.2, 037 7.3.3.5.6").check(
             "direction-flag",
-            "A message with a right MAC but the device's own direction flag is not delivered.",
-            |tester: &mut Tester| {
-                tester.must_refuse(&|tester, good| {
-                    let device = tester.config.role.peer();
-                    let pdu = tester.keys.sign(SaPdu::new(device, Body::Data(&good.message)), device);
-                    Injection::Foreign(pdu, "a message with the wrong direction flag")
-                })
-            },
+            say::direction_flag(),
+            Cause::Direction,
+            |it| it.must_refuse(&backwards),
         ),
-        GROUP.clause("037 7.2.2.3.3.2").limit(
-            "forged-release",
-            "A DI has no MAC, so whoever can write to a link can end the connection. No wrong data \
-             follows from that.",
-        ),
+        GROUP.clause("037 7.2.2.3.3.2").limit("forged-release", say::forged_release()),
     ]
 }
 
@@ -92,7 +76,56 @@ fn first_signed(tester: &Tester) -> usize {
 
 fn wrong_key(tester: &mut Tester) -> Outcome {
     let plan = Plan { key: Some(Key::new(tester.session.rng.random())), ..Plan::default() };
-    tester.must_refuse_set_up(first_signed(tester), "a MAC under a wrong key", plan)
+    tester.must_refuse_set_up(first_signed(tester), &say::mac_under_wrong_key(), plan)
+}
+
+fn wrong_identity(tester: &mut Tester) -> Outcome {
+    let plan = Plan { local: Some(stranger(tester.config.local)), ..Plan::default() };
+    tester.must_refuse_set_up(GREETING, &say::greeting_from_another(), plan)
+}
+
+fn wrong_called(tester: &mut Tester) -> Outcome {
+    tester.only_as_caller()?;
+    let plan = Plan { called: Some(stranger(tester.config.peer)), ..Plan::default() };
+    tester.must_refuse_set_up(GREETING, &say::request_for_another(), plan)
+}
+
+fn replayed_connection(tester: &mut Tester) -> Outcome {
+    tester.monitor.leaves_reuse_to_its_case = true;
+    let plan = Plan { replay: Some(tester.keys.session), ..Plan::default() };
+    let outcome = tester
+        .must_refuse_set_up(first_signed(tester), &say::replayed_set_up(), plan)
+        .and_then(|evidence| draw_randoms(tester).map(|()| evidence));
+    tester.monitor.leaves_reuse_to_its_case = false;
+    if let Some(reuse) = tester.monitor.reuse() {
+        return Err(Stop::Fail(say::so_replay_can_succeed(reuse)));
+    }
+    if matches!(outcome, Err(Stop::Fail(_))) {
+        tester.blame(Cause::SetUpMac);
+    }
+    Ok(say::and_all_different(outcome?, tester.monitor.set_ups))
+}
+
+/// Makes the device draw more random numbers, after failed set-ups above all.
+fn draw_randoms(tester: &mut Tester) -> Result<(), Stop> {
+    let began = tester.session.now();
+    let failing = Plan {
+        fault: Some((PROOF, say::wrong_proof())),
+        damage: Some((Field::Mac, Fault::Complement)),
+        stop_before: Some(PROOF + 1),
+        ..Plan::default()
+    };
+    let broken_off = Plan { stop_before: Some(PROOF), ..Plan::default() };
+    for plan in [&failing, &failing, &broken_off] {
+        tester.goes_along_with(plan)?;
+    }
+    while tester.monitor.set_ups < SET_UPS_WANTED
+        && tester.monitor.reuse().is_none()
+        && tester.left_ms(began, SET_UPS_BUDGET_MS) > 0
+    {
+        tester.goes_along_with(&broken_off)?;
+    }
+    Ok(())
 }
 
 fn replayed_data(tester: &mut Tester) -> Outcome {
@@ -100,19 +133,25 @@ fn replayed_data(tester: &mut Tester) -> Outcome {
     tester.connect(&Plan::default())?;
     tester.must_refuse(&|tester, good| {
         let pdu = earlier.seal(tester.config.role, &good.message);
-        Injection::Foreign(pdu, "a message of an earlier connection")
+        Injection::Foreign(pdu, say::of_earlier_connection())
     })
+}
+
+fn backwards(tester: &mut Tester, good: &Data) -> Injection {
+    let device = tester.config.role.peer();
+    let pdu = tester.keys.sign(SaPdu::new(device, Body::Data(&good.message)), device);
+    Injection::Foreign(pdu, say::wrong_direction())
 }
 
 fn reflection(tester: &mut Tester) -> Outcome {
     let as_its_own = |tester: &mut Tester, good: &Data| {
         let pdu = tester.keys.seal(tester.config.role.peer(), &good.message);
-        Injection::Foreign(pdu, "a reflected message with the numbers that the device expects")
+        Injection::Foreign(pdu, say::reflected_with_numbers())
     };
     let mut tally = Tally::default();
     tester.round(&mut tally, &as_its_own)?;
     tester.round(&mut tally, &|tester, _| {
-        Injection::Foreign(tester.sai.their_last_pdu.clone(), "the device's own message, reflected")
+        Injection::Foreign(tester.sai.their_last_pdu.clone(), say::own_message_reflected())
     })?;
     tester.conclude_or_probe(&tally, &as_its_own)
 }

@@ -1,4 +1,4 @@
-//! The RSSP-II cases, one module per threat and three more for normal behaviour.
+//! The RSSP-II cases: a module per threat, and more for normal behaviour and for the limits.
 //!
 //! `II x` in a clause is RSSP-II, and `037 x` is Subset-037.
 
@@ -6,40 +6,44 @@ mod corruption;
 mod delay;
 mod deletion;
 mod function;
+mod group;
 mod insertion;
 mod masquerade;
+mod paths;
 mod redundancy;
 mod repetition;
 mod resequencing;
+mod stream;
+mod thresholds;
+mod timeouts;
 mod updates;
 mod wraps;
 
-use super::Tester;
-use crate::case::{Case, Group};
-use crate::{Defence, Protocol, Threat};
+pub use masquerade::RANDOM_CASE;
 
-const fn group(threat: Threat, defences: &'static [Defence], clause: &'static str) -> Group {
-    Group { protocol: Protocol::Rssp2, threat, defences, clause }
-}
+use crate::case::Case;
+use crate::rssp2::tester::Tester;
 
-/// A case of normal behaviour.
-const fn function(clause: &'static str) -> Group {
-    group(Threat::Function, &[], clause)
-}
-
+/// The limits are measured early, since later cases go by them. Cases that can leave part of a
+/// packet with the device come last, since that has stopped devices for good.
 pub fn all() -> Vec<Case<Tester>> {
     let modules = [
         function::cases,
+        thresholds::cases,
         redundancy::cases,
+        paths::cases,
         wraps::cases,
         updates::cases,
         repetition::cases,
         deletion::cases,
-        insertion::cases,
         resequencing::cases,
-        corruption::cases,
         delay::cases,
+        timeouts::cases,
         masquerade::cases,
+        insertion::cases,
+        corruption::cases,
+        stream::cases,
+        corruption::out_of_step_cases,
     ];
     modules.into_iter().flat_map(|cases| cases()).collect()
 }

@@ -1,124 +1,100 @@
 //! Messages that arrive again.
 
+use rssp_config::language::Text;
 use rssp2::Class;
 
-use super::group;
-use crate::case::{Case, Group, Outcome, Stop};
-use crate::rssp2::Tester;
-use crate::rssp2::handshake::Plan;
-use crate::rssp2::tester::Reply;
-use crate::threshold::threshold;
-use crate::{Defence, Threat};
+use super::group::{Check, group};
+use crate::case::{Case, Defence, Group, Outcome, Stop, Threat};
+use crate::rssp2::causes::Cause;
+use crate::rssp2::messages::repetition as say;
+use crate::rssp2::tester::{Plan, Reply, Tester};
 
 const GROUP: Group =
     group(Threat::Repetition, &[Defence::SequenceNumber], "3027 9.4.1-2, II 5.4.7.9.7-8");
+/// The sequence numbers that are left for a set-up before the wrap.
+const RUN_UP: u16 = 16;
 
 pub fn cases() -> Vec<Case<Tester>> {
     vec![
-        GROUP.case(
-            "duplicate",
-            "The last message comes again under a new TSN. It is not delivered twice.",
-            duplicate,
-        ),
-        GROUP.case("replay", "An earlier message comes again. It is not delivered.", |tester| {
-            replay(tester, 3, "a replayed message")
+        GROUP.check("duplicate", say::duplicate(), Cause::Order, duplicate),
+        GROUP.check("replay", say::replay(), Cause::Order, |tester| {
+            replay(tester, 3, &say::replayed())
         }),
-        GROUP.case(
-            "replay-across-wrap",
-            "A message from just before the wrap of the sequence number comes again after it. It \
-             is not delivered.",
-            |tester: &mut Tester| {
-                tester.connect(&Plan { sn: u16::MAX - 8, ..Plan::default() })?;
-                replay(tester, 10, "a message replayed from before the wrap")
-            },
-        ),
-        GROUP.clause("II 6.6.2.2.3").case(
+        GROUP.check("replay-across-wrap", say::replay_across_wrap(), Cause::Order, across_wrap),
+        GROUP.clause("II 6.6.2.2.3").check(
             "late-copies",
-            "Class D: packets come again with their own TSN, as from a slow link. They are dropped, \
-             and are no error.",
+            say::late_copies(),
+            Cause::TsnFilter,
             late_copies,
-        ),
-        GROUP.clause("II 5.4.10.4, II 5.5.5.2").case(
-            "error-limit",
-            "No more message errors in a row than stated release the connection.",
-            error_limit,
         ),
     ]
 }
 
 /// Sends `count` good messages, waits until they have had their effect, and gives the first DT.
-fn send_good(tester: &mut Tester, count: usize) -> Result<Vec<u8>, Stop> {
+fn send_good(tester: &mut Tester, count: u16) -> Result<Vec<u8>, Stop> {
     let first = tester.data();
     let mut last = tester.send_data(first.clone());
     (1..count).for_each(|_| last = tester.send_fresh());
-    tester.muted(|tester| match tester.session.sees_deliveries() {
-        true => {
-            let reached = |tester: &Tester| tester.session.ledger.reached(last);
-            let reply = tester.reply(tester.limits.reaction_ms(), reached)?;
-            tester.expect_taken(reply, "good messages")
-        }
-        false => tester.must_stay(tester.brief_ms()),
-    })?;
-    Ok(first.pdu)
+    if !tester.session.sees_deliveries() {
+        tester.must_stay(tester.usual_ms())?;
+        return Ok(first.pdu);
+    }
+    let reached = |tester: &Tester| tester.session.ledger.reached(last);
+    match tester.without_payloads(|tester| tester.reply(tester.limits.reaction_ms(), reached))? {
+        Reply::Taken => Ok(first.pdu),
+        _ => Err(tester.unmet(say::good_not_delivered(tester.ending()))),
+    }
+}
+
+/// Whether the device's application sends a payload back again when no new one comes.
+fn echo_repeats_itself(tester: &mut Tester) -> Result<bool, Stop> {
+    let before = tester.session.ledger.repeats;
+    send_good(tester, 1)?;
+    tester.without_payloads(|tester| tester.run_for(2 * tester.watch_ms()))?;
+    Ok(tester.session.ledger.repeats > before || !tester.echoes_every_payload()?)
 }
 
 fn duplicate(tester: &mut Tester) -> Outcome {
-    let before = tester.session.ledger.repeats;
-    let pdu = send_good(tester, 1)?;
-    tester.muted(|tester| tester.must_stay(tester.limits.harmless_ms() / 2))?;
-    let repeats_itself = tester.session.ledger.repeats > before;
-    if repeats_itself && !tester.session.has_reports() {
-        return Err(tester.session.unreported("a second delivery in an echo that repeats itself"));
+    let by_echo = tester.session.sees_deliveries() && !tester.session.has_reports();
+    if by_echo && echo_repeats_itself(tester)? {
+        return Err(tester.session.unreported(say::second_delivery_in_echo()));
     }
-    let evidence = tester.must_drop("a duplicate", |_| pdu.clone())?;
-    if tester.session.sees_deliveries() && tester.session.ledger.repeats > before {
-        return Err(Stop::Slow("the device echoed the duplicate's payload a second time".into()));
+    tester.settle()?;
+    let before = tester.session.ledger.repeats;
+    let good = tester.data();
+    tester.send_data(good.clone());
+    // No other message may come between the two, or the second would be an old one.
+    tester.muted(|tester| tester.must_stay(tester.brief_ms()))?;
+    let evidence = tester.must_drop(&say::a_duplicate(), |_| good.pdu.clone())?;
+    if by_echo && tester.session.ledger.repeats > before {
+        return Err(Stop::Slow(say::echoed_twice()));
     }
     Ok(evidence)
 }
 
-fn replay(tester: &mut Tester, count: usize, what: &str) -> Outcome {
+fn replay(tester: &mut Tester, count: u16, what: &Text) -> Outcome {
     let pdu = send_good(tester, count)?;
     tester.must_drop(what, |_| pdu.clone())
 }
 
+fn across_wrap(tester: &mut Tester) -> Outcome {
+    tester.connect(&Plan { sn: RUN_UP.wrapping_neg(), ..Plan::default() })?;
+    match tester.sai.sn.wrapping_neg() {
+        left @ 1..=RUN_UP => replay(tester, left + 2, &say::replayed_from_before_wrap()),
+        _ => Err(tester.unmet(say::wrapped_in_set_up())),
+    }
+}
+
 fn late_copies(tester: &mut Tester) -> Outcome {
     tester.only_in(Class::D)?;
-    tester.must_flow("late copies of three packets", |tester| {
+    tester.must_flow(&say::three_late_copies(), |tester| {
         let packets = [(); 3].map(|()| tester.good_packet());
         packets.iter().for_each(|packet| tester.send(packet));
         tester.run_for(tester.brief_ms())?;
+        let what = say::a_late_copy();
         for packet in packets.iter().cycle().take(3 * usize::from(tester.errors_needed())) {
-            tester.inject(packet, "a late copy");
+            tester.inject(packet, &what);
         }
         Ok(())
     })
-}
-
-fn error_limit(tester: &mut Tester) -> Outcome {
-    let most = u32::from(tester.limits.fatal_errors());
-    // The search begins at 2, so it counts one more than the errors.
-    let found = threshold(2 * most + 1, |count| {
-        tester.settle()?;
-        let good = tester.data();
-        tester.send_data(good.clone());
-        (1..count).for_each(|_| tester.inject_pdu(good.pdu.clone(), "a duplicate"));
-        Ok(tester.confirm()? == Reply::Released)
-    })?;
-    let found = found.map(|count| count - 1);
-    let measured = found.map_or(format!("over {}", 2 * most), |count| count.to_string());
-    let stated = tester.limits.error_limit.map(|limit| limit.to_string());
-    tester.session.measure(
-        "error limit (T_succ_er)",
-        stated.clone().map(Into::into),
-        measured.clone(),
-    );
-    let found_words = format!("it takes {measured} message errors in a row to release");
-    match (found, stated) {
-        (Some(count), stated) if count <= most || stated.is_none() => Ok(found_words.into()),
-        (_, Some(stated)) => Err(Stop::Slow(format!("{found_words}; {stated} is stated").into())),
-        _ => {
-            Err(Stop::Inconclusive(format!("{found_words}; state error_limit to decide it").into()))
-        }
-    }
 }

@@ -3,20 +3,22 @@
 
 use rand::seq::SliceRandom;
 use rssp_codec::rssp2::sai::{Ack, Stamps};
+use rssp_config::language::Text;
 use rssp2::Defence;
 
-use super::function;
+use super::group::{Check, function};
 use crate::case::{Case, Outcome, Stop};
-use crate::rssp2::Tester;
-use crate::rssp2::handshake::Plan;
-use crate::rssp2::sai::{READING_DELAY_MS, Reading, TICK};
-use crate::rssp2::tester::Reply;
+use crate::rssp2::causes::Cause;
+use crate::rssp2::messages::updates as say;
+use crate::rssp2::tester::{Answering, Plan, READING_DELAY_MS, Reading, Reply, TICK, Tester};
 
 /// In a whole run in real time, no further interleaving is begun after this: each takes one of
 /// the device's update periods.
 const LIVE_BUDGET_MS: u64 = 25_000;
 /// Answers to answers, after which the exchange counts as endless.
 const LOOP_LEN: usize = 8;
+/// One known stack answers a request only once in 10 s.
+const ANSWER_PAUSE_MS: u64 = 11_000;
 
 /// What the tester sends while the device's request is open.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,6 +32,17 @@ enum Move {
 }
 
 use Move::{Answer, Crossing, Data, Following};
+
+impl Move {
+    fn name(self) -> Text {
+        match self {
+            Crossing => say::crossing(),
+            Following => say::following(),
+            Answer => say::answer(),
+            Data => say::data(),
+        }
+    }
+}
 
 /// A crossing request cannot come after the answer.
 const CROSSING: [[Move; 3]; 3] =
@@ -45,54 +58,44 @@ const FOLLOWING: [[Move; 3]; 6] = [
 
 pub fn cases() -> Vec<Case<Tester>> {
     let updates = function("II 5.4.8.7");
+    let cause = Cause::Updates;
     vec![
-        updates.case(
-            "offset-update",
-            "TTS: an offset update request is answered, with its time stamp echoed.",
-            |tester| answers(tester, Defence::Tts, "an offset update request"),
-        ),
-        function("II 5.4.9.6.2-3").case(
-            "delay-check",
-            "EC: a request for an acknowledgement is answered.",
-            |tester| answers(tester, Defence::Ec, "a delay check"),
-        ),
-        updates.case(
-            "crossing-updates",
-            "TTS: while the device's offset update request is open, our own request, our answer and \
-             data come in any order. A request that crossed is answered, and the connection stays.",
-            |tester| interleavings(tester, false),
-        ),
-        updates.case(
-            "crossing-updates-cycle-clock",
-            "TTS: the same from a peer that reads its clock once per cycle, so that request, answer \
-             and data all have one time stamp.",
-            |tester| interleavings(tester, true),
-        ),
-        updates.case(
-            "answered-answers",
-            "TTS: a peer takes each answer for a request, and answers it. The connection stays.",
-            answered_answers,
-        ),
+        updates.check("offset-update", say::offset_update(), cause, |tester| {
+            answers(tester, Defence::Tts, &say::an_update_request())
+        }),
+        function("II 5.4.9.6.2-3").check("delay-check", say::delay_check(), cause, |tester| {
+            answers(tester, Defence::Ec, &say::a_delay_check())
+        }),
+        updates.check("crossing-updates", say::crossing_updates(), cause, |it| {
+            interleavings(it, false)
+        }),
+        updates.check("crossing-updates-cycle-clock", say::cycle_clock(), cause, |it| {
+            interleavings(it, true)
+        }),
+        updates.check("answered-answers", say::answered_answers(), cause, answered_answers),
     ]
 }
 
-fn answers(tester: &mut Tester, defence: Defence, what: &str) -> Outcome {
+fn answers(tester: &mut Tester, defence: Defence, what: &Text) -> Outcome {
     tester.only_with(defence)?;
     tester.connect(&Plan::default())?;
-    let asked = tester.session.now();
-    match tester.ask()? {
-        Reply::Taken => {}
-        _ => {
-            return Err(Stop::Slow(
-                format!("the device did not answer {what}, and {}", tester.ending()).into(),
-            ));
-        }
+    let mut asked = tester.session.now();
+    let mut reply = tester.ask()?;
+    if reply == Reply::Silent {
+        // It may have answered on an earlier connection, and count its pause from then.
+        tester.run_for(ANSWER_PAUSE_MS)?;
+        asked = tester.session.now();
+        reply = tester.ask()?;
+    }
+    if reply != Reply::Taken {
+        return Err(Stop::Slow(say::not_answered(what, tester.ending())));
     }
     let took_ms = tester.session.now().millis_since(asked);
-    if tester.ask()? != Reply::Taken {
-        tester.session.remark("the device does not answer a second request soon after the first");
+    if tester.ask()? == Reply::Silent {
+        tester.answers_rarely = true;
+        tester.session.remark(say::no_second_answer());
     }
-    Ok(format!("the device answered {what} after {took_ms} ms").into())
+    Ok(say::answered(what, took_ms))
 }
 
 fn interleavings(tester: &mut Tester, cycle_clock: bool) -> Outcome {
@@ -100,52 +103,51 @@ fn interleavings(tester: &mut Tester, cycle_clock: bool) -> Outcome {
     let (mut crossing, mut following) = (CROSSING, FOLLOWING);
     crossing.shuffle(&mut tester.session.rng);
     following.shuffle(&mut tester.session.rng);
-    let (began, mut tried) = (tester.session.now(), Vec::new());
+    tester.connect(&Plan::default())?;
+    let began = tester.session.now();
+    let mut tried = Vec::new();
     for order in crossing.iter().chain(&following) {
-        let what = format!("{order:?}").to_lowercase();
-        tester.must_flow(&format!("the order {what}"), |it| episode(it, order, cycle_clock))?;
-        tried.push(what);
+        let names = say::order(Text::list(order.map(Move::name)));
+        tester.settle()?;
+        tester.must_flow(&say::the_order(&names), |it| episode(it, order, cycle_clock))?;
+        tried.push(names);
         let hurried = !tester.session.thorough && !tester.session.by_name;
         if hurried && tester.session.now().millis_since(began) > LIVE_BUDGET_MS {
             break;
         }
     }
-    let (count, all) = (tried.len(), CROSSING.len() + FOLLOWING.len());
-    Ok(format!("the connection outlived {count} of {all} orders: {}", tried.join(" ")).into())
+    Ok(say::outlived(tried.len(), CROSSING.len() + FOLLOWING.len(), Text::sentences(&tried)))
 }
 
 /// Waits for the device's own request, and leaves it unanswered. Also gives the message before it.
 fn await_request(tester: &mut Tester) -> Result<(Reading, Reading), Stop> {
     let due_ms = tester.limits.update_due_ms();
-    tester.sai.deaf = true;
+    tester.sai.answering = Answering::Never;
     tester.wait_until(due_ms, |tester| tester.sai.request.is_some() || !tester.call.live)?;
-    tester.sai.deaf = false;
-    let why = format!("the device asked for no offset update in {due_ms} ms");
+    tester.sai.answering = Answering::InTime;
     match (tester.sai.request, tester.limits.update_period_stated) {
+        _ if !tester.call.live => Err(tester.unmet(say::before_request(tester.ending()))),
         (Some(request), stated) => {
-            let period_ms = request.at.millis_since(tester.sai.started.max(tester.sai.answer.at));
-            let stated =
-                stated.then(|| format!("{} ms", tester.limits.device.tts.update_period_ms));
-            tester.session.measure(
-                "offset update period",
-                stated.map(Into::into),
-                format!("{period_ms} ms"),
-            );
+            if tester.sai.requests == 1 {
+                let stated_ms = stated.then_some(tester.limits.update_period_ms());
+                let period_ms = request.at.millis_since(tester.sai.started);
+                tester.measure_time(say::update_period(), stated_ms, period_ms);
+            }
             Ok((request, tester.sai.before_request))
         }
-        _ if !tester.call.live => Err(Stop::Slow(format!("the device {}", tester.ending()).into())),
-        (None, true) => Err(Stop::Slow(why.into())),
-        (None, false) => Err(Stop::Inconclusive(
-            format!(
-                "{why}; with its period in tts.update_period_ms the tester would wait long enough"
-            )
-            .into(),
-        )),
+        (None, true) => Err(Stop::Slow(say::no_request(due_ms))),
+        (None, false) => {
+            tester.session.advise(say::advise_period());
+            Err(Stop::Inconclusive(say::state_period(say::no_request(due_ms))))
+        }
     }
 }
 
 fn episode(tester: &mut Tester, order: &[Move; 3], cycle_clock: bool) -> Result<(), Stop> {
-    let (request, earlier) = await_request(tester)?;
+    let (request, before) = await_request(tester)?;
+    // A request that echoes the time stamp of the device's own may rightly be taken for the answer.
+    let reuses_stamp = before.value == request.value;
+    let earlier = if reuses_stamp { tester.sai.unmistakable } else { before };
     tester.muted(|tester| {
         tester.wait(READING_DELAY_MS)?;
         let reading = tester.clock();
@@ -159,25 +161,17 @@ fn episode(tester: &mut Tester, order: &[Move; 3], cycle_clock: bool) -> Result<
         }
         Ok(())
     })?;
-    // A request that echoes the device's own may rightly be taken for the answer.
-    let reused_stamp = earlier.value == request.value;
-    let owed = order.contains(&Crossing) && !reused_stamp;
+    let owed = order.contains(&Crossing) && earlier.value != request.value;
     let patience_ms = if owed { tester.limits.reaction_ms() } else { tester.brief_ms() };
     let reply = tester.reply(patience_ms, |tester| tester.sai.question.is_none())?;
     if reply == Reply::Silent && owed {
-        if !tester.answers_freely()? {
-            let why = "the device answers few requests at all, so its silence proves nothing";
-            return Err(Stop::Inconclusive(why.into()));
-        }
-        let why =
-            "the device did not answer a request that crossed its own: it took it for the answer";
-        return Err(Stop::Slow(why.into()));
+        return Err(match tester.answers_again(false)? {
+            true => Stop::Slow(say::took_request_for_answer()),
+            false => Stop::Inconclusive(say::silence_proves_nothing()),
+        });
     }
-    if reused_stamp {
-        tester.session.remark(
-            "the device's request has the time stamp of its data before, so a request that crosses \
-             it looks like its answer",
-        );
+    if reuses_stamp {
+        tester.session.remark(say::request_reuses_stamp());
     }
     // Had the device missed our answer, its timer would expire now.
     tester.run_for(u64::from(tester.limits.device.answer_timeout_ms) + tester.brief_ms())
@@ -202,7 +196,7 @@ fn play(tester: &mut Tester, step: Move, stamps: Stamps, earlier: Reading) {
 fn answered_answers(tester: &mut Tester) -> Outcome {
     tester.only_with(Defence::Tts)?;
     tester.connect(&Plan::default())?;
-    tester.must_flow("answers to its answers", |tester| {
+    tester.must_flow(&say::answers_to_answers(), |tester| {
         for _ in 0..LOOP_LEN {
             tester.muted(|tester| tester.wait(READING_DELAY_MS))?;
             let question = tester.question(tester.stamps(tester.sai.latest));
@@ -212,7 +206,7 @@ fn answered_answers(tester: &mut Tester) -> Outcome {
                 return Ok(());
             }
         }
-        tester.session.remark("the device answers answers without end, so two like it never stop");
+        tester.session.remark(say::answers_endlessly());
         Ok(())
     })
 }

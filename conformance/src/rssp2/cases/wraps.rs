@@ -2,15 +2,14 @@
 
 use rssp_codec::rssp2::ale::PacketType;
 use rssp_codec::rssp2::sai::Ack;
+use rssp_config::language::Text;
 use rssp2::{Class, Defence};
 
-use super::function;
+use super::group::{Check, function};
 use crate::case::{Case, Outcome, Stop};
-use crate::rssp2::Tester;
-use crate::rssp2::ale::Outgoing;
-use crate::rssp2::handshake::Plan;
-use crate::rssp2::sai::TICK;
-use crate::rssp2::tester::Reply;
+use crate::rssp2::causes::Cause;
+use crate::rssp2::messages::wraps as say;
+use crate::rssp2::tester::{Outgoing, Plan, Reply, TICK, Tester};
 
 /// The numbers left before a wrap when a case begins to watch.
 const RUN_UP: u16 = 12;
@@ -22,49 +21,60 @@ const LARGEST_BATCH: u16 = 2_048;
 
 pub fn cases() -> Vec<Case<Tester>> {
     vec![
-        function("II 5.4.7.4-7").case(
+        function("II 5.4.7.4-7").check(
             "sequence-wrap",
-            "The sequence number starts just below 65535 and passes 0. No message is lost.",
-            |tester: &mut Tester| {
-                tester.connect(&Plan { sn: RUN_UP.wrapping_neg(), ..Plan::default() })?;
-                tester.must_flow("the wrap of the sequence number", cross)
-            },
+            say::sequence_wrap(),
+            Cause::SequenceWrap,
+            sequence_wrap,
         ),
-        function("II 6.5.3.3.5, II 6.6.2.2").case(
+        function("II 6.5.3.3.5, II 6.6.2.2").check(
             "tsn-wrap",
-            "Class D: the TSN passes from 65535 to 0. No message is lost.",
+            say::tsn_wrap(),
+            Cause::TsnFilter,
             tsn_wrap,
         ),
-        function("II 5.4.8.1.7").case(
+        function("II 5.4.8.1.7").check(
             "time-stamp-wrap",
-            "TTS: our clock passes from 2^32 - 1 to 0. No message is lost.",
-            |tester| reading_wrap(tester, Defence::Tts, "the wrap of the time stamp"),
+            say::time_stamp_wrap(),
+            Cause::TimeWrap,
+            |tester| reading_wrap(tester, Defence::Tts, &say::wrap_of_stamp()),
         ),
-        function("II 5.4.9.2").case(
+        function("II 5.4.9.2").check(
             "counter-wrap",
-            "EC: our cycle counter passes from 2^32 - 1 to 0. No message is lost, and no alarm follows.",
-            |tester| reading_wrap(tester, Defence::Ec, "the wrap of the cycle counter"),
+            say::counter_wrap(),
+            Cause::TimeWrap,
+            |tester| reading_wrap(tester, Defence::Ec, &say::wrap_of_counter()),
         ),
     ]
 }
 
-/// Sends messages across a wrap, and more after it than any device may lose.
-fn cross(tester: &mut Tester) -> Result<(), Stop> {
-    for _ in 0..(2 * RUN_UP + tester.limits.fatal_loss().min(64)).div_ceil(4) {
+/// Sends `count` messages, a few at a time, and then more than any device may lose.
+fn send_many(tester: &mut Tester, count: u16) -> Result<(), Stop> {
+    for _ in 0..(count + tester.limits.fatal_loss().min(64)).div_ceil(4) {
         (0..4).for_each(|_| _ = tester.send_fresh());
         tester.run_for(tester.brief_ms())?;
     }
     Ok(())
 }
 
-fn reading_wrap(tester: &mut Tester, defence: Defence, what: &str) -> Outcome {
+fn sequence_wrap(tester: &mut Tester) -> Outcome {
+    // The set-up and the check of its health take some numbers too.
+    let first = (2 * RUN_UP).wrapping_neg();
+    tester.connect(&Plan { sn: first, ..Plan::default() })?;
+    if tester.sai.sn < first {
+        return Err(tester.unmet(say::wrapped_in_set_up()));
+    }
+    tester.must_flow(&say::wrap_of_sequence(), |tester| send_many(tester, 2 * RUN_UP))
+}
+
+fn reading_wrap(tester: &mut Tester, defence: Defence, what: &Text) -> Outcome {
     tester.only_with(defence)?;
     let unit_ms = if tester.is_tts() { TICK } else { tester.limits.period_ms };
-    let lead_ms = 8 * tester.brief_ms() + 3 * tester.limits.period_ms;
+    let lead_ms = 8 * tester.usual_ms() + 3 * tester.limits.period_ms;
     let first = (lead_ms.div_ceil(unit_ms) as u32).wrapping_neg();
     tester.connect(&Plan { reading: Some(first), ..Plan::default() })?;
     if tester.clock() < first {
-        return Err(Stop::Inconclusive("the set-up was so slow that the wrap fell in it".into()));
+        return Err(tester.unmet(say::wrapped_in_set_up()));
     }
     // A counter that seems to lag takes until the alarm to show.
     let after_ms = if tester.is_tts() { 0 } else { tester.limits.stale_ms() };
@@ -77,20 +87,45 @@ fn reading_wrap(tester: &mut Tester, defence: Defence, what: &str) -> Outcome {
 fn tsn_wrap(tester: &mut Tester) -> Outcome {
     tester.only_in(Class::D)?;
     if !leaps(tester)? {
-        tester.connect(&Plan::default())?;
-        tester.session.note("the packets up to the wrap are left out of the record");
+        connect_every_link(tester)?;
+        tester.session.note(say::flood_left_out());
         tester.session.recording = false;
         let flooded = flood(tester);
         tester.session.recording = true;
         flooded?;
     }
-    tester.must_flow("the wrap of the TSN", cross)
+    let left = tester.call.tsn.wrapping_neg();
+    if !(1..=2 * RUN_UP).contains(&left) {
+        return Err(tester.unmet(say::wrapped_in_set_up()));
+    }
+    tester.must_flow(&say::wrap_of_tsn(), |tester| {
+        // The other links lag, and bring their copies from before the wrap after it.
+        tester.call.recent.clear();
+        tester.call.only = tester.carriers().first().copied();
+        (0..left + 2).for_each(|_| _ = tester.send_fresh());
+        tester.run_for(tester.usual_ms())?;
+        let leader = tester.call.only.take();
+        for link in tester.carriers().into_iter().filter(|link| Some(*link) != leader) {
+            for (_, packet) in tester.call.recent.clone() {
+                tester.write(link, packet.on(link));
+            }
+        }
+        tester.run_for(tester.usual_ms())?;
+        send_many(tester, 0)
+    })
+}
+
+fn connect_every_link(tester: &mut Tester) -> Result<(), Stop> {
+    if tester.links.len() > 1 { tester.connect_fully() } else { tester.connect(&Plan::default()) }
 }
 
 /// Whether the device follows the TSN in leaps to just before the wrap, as in mode a.
 fn leaps(tester: &mut Tester) -> Result<bool, Stop> {
-    tester.connect(&Plan::default())?;
-    for tsn in [30_000, 60_000, RUN_UP.wrapping_neg()] {
+    connect_every_link(tester)?;
+    for tsn in [30_000, 60_000, (2 * RUN_UP).wrapping_neg()] {
+        // A copy from before a leap may be half the range behind the next, and so look new.
+        tester.run_for(tester.usual_ms())?;
+        tester.call.recent.clear();
         tester.call.tsn = tsn;
         if tester.confirm()? != Reply::Taken {
             tester.drop_call();
@@ -102,24 +137,24 @@ fn leaps(tester: &mut Tester) -> Result<bool, Stop> {
 
 /// Uses up every TSN before the wrap, no faster than the device takes the packets.
 fn flood(tester: &mut Tester) -> Result<(), Stop> {
-    let (began, mut batch) = (tester.session.now(), FIRST_BATCH);
-    let left = |tester: &Tester| tester.call.tsn.wrapping_neg().saturating_sub(RUN_UP);
-    while left(tester) > 0 {
+    let began = tester.session.now();
+    let mut batch = FIRST_BATCH;
+    let left = |tester: &Tester| tester.call.tsn.wrapping_neg().saturating_sub(2 * RUN_UP);
+    while left(tester) > 0 && tester.call.tsn > 0 {
         let batch_began = tester.session.now();
         let packets: Vec<_> = (0..batch.min(left(tester))).map(|_| filler(tester)).collect();
+        tester.call.recent.clear();
         for link in tester.carriers() {
             let copies: Vec<_> = packets.iter().map(|packet| packet.on(link)).collect();
             tester.write(link, copies.concat());
         }
         let reply = tester.confirm()?;
         let now = tester.session.now();
-        let (spent_ms, done) = (now.millis_since(began), u64::from(tester.call.tsn));
+        let spent_ms = now.millis_since(began);
+        let done = u64::from(tester.call.tsn);
         let hopeless = spent_ms > FLOOD_MS / 10 + FLOOD_MS * done / 0x1_0000;
         if reply != Reply::Taken || hopeless {
-            return Err(Stop::Inconclusive(format!(
-                "the device follows no leap of the TSN, and took only {done} of the 65536 packets \
-                 to the wrap, in {spent_ms} ms"
-            ).into()));
+            return Err(Stop::Inconclusive(say::flood_too_slow(done, spent_ms)));
         }
         let allowed_ms = tester.limits.harmless_ms() / 4 + tester.answer_cycle_ms();
         let quick = now.millis_since(batch_began) <= allowed_ms;

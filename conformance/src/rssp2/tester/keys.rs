@@ -3,10 +3,6 @@
 use rssp_codec::rssp2::masl::{Body, SaPdu};
 use rssp_codec::rssp2::{Encode, Key, MacError, MacSuite, Role, Session, SoftwareMac, Suite};
 
-/// The name of a fault that equipment is known to have.
-pub const SHORT_LENGTH: &str =
-    "the known fault of leaving the high byte of the MAC input's length at zero";
-
 /// Until the random numbers are known it gives MACs of zero, and verifies nothing.
 #[derive(Clone, Debug)]
 pub struct Keys {
@@ -35,7 +31,7 @@ impl Keys {
         self.sign(SaPdu::new(sender, Body::Data(message)), sender.peer())
     }
 
-    /// The same from a sender with the fault [`SHORT_LENGTH`].
+    /// The same from a sender that leaves the high byte of the MAC input's length at zero.
     pub fn seal_with_short_length(&self, sender: Role, message: &[u8]) -> Vec<u8> {
         let pdu = SaPdu::new(sender, Body::Data(message));
         let mac = pdu.mac_with_short_length(&self.suite, &self.session, sender.peer());

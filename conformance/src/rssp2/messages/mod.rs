@@ -1,0 +1,34 @@
+//! The catalogues of the RSSP-II tester, each named after the module that uses it.
+
+pub mod arrivals;
+pub mod causes;
+pub mod corruption;
+pub mod delay;
+pub mod deletion;
+pub mod flow;
+pub mod function;
+pub mod handshake;
+pub mod health;
+pub mod injection;
+pub mod insertion;
+pub mod masquerade;
+pub mod measuring;
+pub mod monitor;
+pub mod paths;
+pub mod preconditions;
+pub mod reading;
+pub mod redundancy;
+pub mod release;
+pub mod repetition;
+pub mod resequencing;
+pub mod set_up;
+pub mod set_ups;
+pub mod start;
+pub mod state;
+pub mod steps;
+pub mod stream;
+pub mod thresholds;
+pub mod timeouts;
+pub mod updates;
+pub mod waiting;
+pub mod wraps;
