@@ -58,7 +58,7 @@ pub fn send_and_receive(gauge: &Gauge) -> u32 {
 }
 
 /// Fills `datagram` with the frames that `frame` makes for 0, 1, 2 and so on.
-fn packed<'d>(datagram: &'d mut [u8], frame: impl Fn(u32) -> Frame<'static>) -> &'d [u8] {
+fn packed(datagram: &mut [u8], frame: impl Fn(u32) -> Frame<'static>) -> &[u8] {
     let mut len = 0;
     for index in 0.. {
         let Ok(written) = frame(index).encode(&mut datagram[len..]) else { break };
