@@ -58,8 +58,21 @@ fn late_ssr(tester: &mut Tester) -> Outcome {
     tester.timeout()?;
     tester.asking()?;
     let late_ms = tester.undisturbed(|tester| {
-        let ssr = tester.provoke()?;
-        let (began, position) = (tester.session.now(), tester.sender.position);
+        let mut ssr = tester.provoke()?;
+        // A device may have put off a second SSE, which then takes the place of the first.
+        let first = tester.heard.requests.waiting().map(|request| request.challenge);
+        let mut position = tester.sender.position;
+        for _ in 0..tester.limits.cycles(tester.limits.calm_ms()) {
+            tester.intercept()?;
+            if let Some(newer) =
+                tester.heard.requests.waiting().filter(|it| Some(it.challenge) != first)
+            {
+                ssr = tester.sender.ssr(newer.challenge);
+                position = tester.sender.position;
+                break;
+            }
+        }
+        let began = tester.session.now();
         tester.session.note(say::ssr_held_back());
         // The life of an SSE may begin anew with each copy of a burst.
         let late_ms = tester.limits.burst_ms() + tester.limits.ssr_expired_ms();

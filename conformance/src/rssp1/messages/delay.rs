@@ -31,8 +31,8 @@ rssp_config::catalogue! {
     a_late_ssr() { en: "a late SSR", zh: "过期的 SSR" }
     rsd_behind_late_ssr() { en: "an RSD behind a late SSR", zh: "过期的 SSR 之后的 RSD" }
     late_ssr_refused(millis) {
-        en: "an SSR that came {millis} ms late did not align the device",
-        zh: "迟到 {millis} ms 的 SSR 未使被测设备时序对齐",
+        en: "an SSR that came at least {millis} ms late did not align the device",
+        zh: "迟到至少 {millis} ms 的 SSR 未使被测设备时序对齐",
     }
     growing_lag() {
         en: "Each RSD is delayed a little more than the one before. The device stops following, \
