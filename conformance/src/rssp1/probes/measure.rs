@@ -10,7 +10,7 @@ use crate::rssp1::tester::Tester;
 use crate::threshold::threshold;
 
 /// How often a limit is searched for when the result does not repeat.
-const SEARCHES: usize = 3;
+const SEARCHES: u64 = 5;
 /// The search for a time-out ends at this multiple of the allowed one.
 const TIMEOUT_REACH: u64 = 4;
 /// The standard sets no time for repeating an SSE, so the tester waits at least this long.
@@ -122,15 +122,16 @@ impl Tester {
         takes: impl Fn(&mut Self, u32) -> Result<bool, Stop>,
     ) -> Result<Found, Stop> {
         let mut guess = stated;
-        for _ in 0..SEARCHES {
+        for search in 0..SEARCHES {
             if let Some(limit) = guess.filter(|limit| *limit >= 2)
                 && !takes(self, limit)?
                 && (limit == 2 || takes(self, limit - 1)?)
             {
                 return Ok(Found::At(limit));
             }
-            // Our frames may have arrived just as the device's cycle began.
-            self.delay(self.limits.tester_ms.min(self.limits.device_ms) / 3);
+            // Our frames may have arrived just as the device's cycle began. The shift varies, so
+            // that it cannot keep step with a drifting clock.
+            self.delay(self.limits.tester_ms.min(self.limits.device_ms) / (3 + search));
             guess = threshold(most, |value| Ok(!takes(self, value)?))?;
             if guess.is_none() {
                 return Ok(Found::Over(most));
