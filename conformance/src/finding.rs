@@ -68,7 +68,8 @@ impl Outage {
 }
 
 impl Run {
-    /// The failures, grouped by link and cause, in the order in which they first showed.
+    /// The failures, grouped by link and cause, in the order in which they first showed; and then
+    /// each outage that failed no case.
     pub fn findings(&self) -> Vec<Finding> {
         let mut findings: Vec<Finding> = Vec::new();
         for case in self.cases.iter().filter(|case| case.verdict == Verdict::Fail) {
@@ -83,6 +84,20 @@ impl Run {
                     link: case.link.clone(),
                     cases: vec![case.info.id.clone()],
                 }),
+            }
+        }
+        for link in &self.links {
+            for outage in &link.outages {
+                let is_known =
+                    |it: &Finding| it.link == link.name && it.cases.contains(&outage.after_case);
+                if !findings.iter().any(is_known) {
+                    findings.push(Finding {
+                        code: Outage::CODE.into(),
+                        title: messages::stopped(),
+                        link: link.name.clone(),
+                        cases: vec![outage.after_case.clone()],
+                    });
+                }
             }
         }
         findings

@@ -157,9 +157,11 @@ impl<'a> RunReport<'a> {
     }
 }
 
-/// The gravest verdict of a run.
+/// The gravest verdict of a run. One in which the device stopped recovering has not passed.
 pub fn overall(run: &Run) -> Verdict {
-    Tally::of(&run.cases).gravest()
+    let had_outage = run.links.iter().any(|link| !link.outages.is_empty());
+    let least = if had_outage { Verdict::Inconclusive } else { Verdict::NotApplicable };
+    Tally::of(&run.cases).gravest().max(least)
 }
 
 impl Measurement {

@@ -112,16 +112,21 @@ fn attempt<T: Tester>(tester: &mut T, id: &str, script: &dyn Fn(&mut T) -> Outco
     session.cause = None;
     session.trouble = None;
     session.violation = None;
+    let began = session.now();
     let outcome = script(tester);
-    if let Err(Stop::Fail(_) | Stop::NotApplicable(_) | Stop::Interrupted) = outcome {
-        return outcome;
+    match outcome {
+        Err(Stop::Fail(_) | Stop::Interrupted) => return outcome,
+        // A case that found out by trying that it does not apply may have crashed the device.
+        Err(Stop::NotApplicable(_)) if tester.session().now() == began => return outcome,
+        _ => {}
     }
     let recovery = tester.recover();
-    tester.session().check_deliveries()?;
+    if !matches!(outcome, Err(Stop::NotApplicable(_))) {
+        tester.session().check_deliveries()?;
+    }
     match (outcome, recovery) {
-        (Ok(_) | Err(Stop::Inconclusive(_) | Stop::Unobservable(_)), Err(Stop::Slow(why))) => {
-            Err(Stop::Slow(messages::did_not_recover(why)))
-        }
+        (Err(Stop::Slow(why)), _) => Err(Stop::Slow(why)),
+        (_, Err(Stop::Slow(why))) => Err(Stop::Slow(messages::did_not_recover(why))),
         (Ok(_), Err(stop)) => Err(stop),
         (outcome, _) => outcome,
     }

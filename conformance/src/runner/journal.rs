@@ -1,6 +1,6 @@
 //! The results of a run so far, on disk, so that an interrupted run can go on.
 //!
-//! The file has one JSON object per line: a head, and then a line for each case that was decided.
+//! The file has one JSON object per line: a head, and then a line for each case that was tried.
 
 use std::fs::{self, File};
 use std::io::{self, BufRead, BufReader, Write};
@@ -122,21 +122,17 @@ impl Journal {
         self.head.started
     }
 
-    /// Keeps a result, unless another try might decide it. Only the first failure is an error.
+    /// Keeps a result. Only the first failure is an error.
     pub(super) fn append(&self, result: &CaseResult, link: &LinkInfo) -> io::Result<()> {
-        if result.verdict == Verdict::Inconclusive && !result.unobservable {
-            return Ok(());
-        }
         let mut file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
         let written =
             file.as_mut().map_or(Ok(()), |file| write_line(file, &Line::of(result, link)));
         written.inspect_err(|_| *file = None)
     }
 
-    /// The earlier result of `case` on `link`, which also learns what was known of it then.
-    pub(super) fn recall(&self, case: &CaseInfo, link: &mut LinkInfo) -> Option<CaseResult> {
-        let line = self.earlier.iter().find(|line| line.id == case.id && line.link == link.name)?;
-        let verdict = *Verdict::ALL.iter().find(|verdict| verdict.name() == line.verdict)?;
+    /// Tells `link` what was known of it when the run stopped.
+    pub(super) fn remind(&self, link: &mut LinkInfo) {
+        let Some(line) = self.earlier.iter().rfind(|line| line.link == link.name) else { return };
         let text = |english: &String| line.phrases.text(english);
         for (name, stated, measured) in &line.measurements {
             link.add_measurement(Measurement::new(
@@ -146,12 +142,19 @@ impl Journal {
             ));
         }
         line.advice.iter().for_each(|advice| link.add_advice(text(advice)));
-        for outage in &line.outages {
-            if !link.outages.contains(outage) {
-                link.outages.push(outage.clone());
-                link.phrases.extend(line.phrases.clone());
-            }
+        link.outages.clone_from(&line.outages);
+        link.phrases.extend(line.phrases.clone());
+    }
+
+    /// The earlier result of `case` on `link`, unless another try might decide it.
+    pub(super) fn recall(&self, case: &CaseInfo, link: &LinkInfo) -> Option<CaseResult> {
+        let line =
+            self.earlier.iter().rfind(|line| line.id == case.id && line.link == link.name)?;
+        let verdict = *Verdict::ALL.iter().find(|verdict| verdict.name() == line.verdict)?;
+        if verdict == Verdict::Inconclusive && !line.unobservable {
+            return None;
         }
+        let text = |english: &String| line.phrases.text(english);
         let entry =
             |(at, step): &(u64, Step)| Entry { at: Instant::from_millis(*at), step: step.clone() };
         Some(CaseResult {

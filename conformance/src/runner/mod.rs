@@ -133,8 +133,10 @@ impl<'a> Runner<'a> {
             return;
         }
         let journal = self.options.journal.as_deref();
-        let earlier: Vec<_> =
-            cases.iter().map(|case| journal?.recall(&case.info, &mut link)).collect();
+        if let Some(journal) = journal {
+            journal.remind(&mut link);
+        }
+        let earlier: Vec<_> = cases.iter().map(|case| journal?.recall(&case.info, &link)).collect();
         let mut start_trace = None;
         let mut tester = match earlier.iter().all(Option::is_some) {
             true => Err(Text::default()),
