@@ -40,9 +40,9 @@ impl Transit {
         }
     }
 
-    /// Allows for a step of the peer's counter that may have taken no time.
-    pub fn allow_for(&mut self, step_ms: u32) {
-        self.hidden_ms = self.hidden_ms.saturating_add(step_ms);
+    /// Allows for time that arrivals do not show, such as a step of the peer's counter for an SSR.
+    pub fn allow_for(&mut self, millis: u32) {
+        self.hidden_ms = self.hidden_ms.saturating_add(millis);
     }
 
     /// Whether the frame is certain to have taken no more than `millis`.
@@ -52,17 +52,20 @@ impl Transit {
 
     /// Whether the frame may be older than [`Config::max_age_ms`](crate::Config::max_age_ms).
     pub fn is_too_long(&self, params: &Params) -> bool {
-        params.max_lag_ms().is_some_and(|max_lag_ms| self.exceeds(params, max_lag_ms))
+        params.max_lag_ms().is_some_and(|lag_ms| self.exceeds(params, lag_ms, lag_ms))
     }
 
     /// Whether to measure again while data still flows, so that drift never takes the link down.
     pub fn needs_measuring(&self, params: &Params) -> bool {
-        let three_quarters = |max_lag_ms: u32| max_lag_ms.saturating_sub(max_lag_ms / 4);
-        params.max_lag_ms().is_some_and(|lag_ms| self.exceeds(params, three_quarters(lag_ms)))
+        // Half is kept in hand, because each frame that is lost meanwhile uses up a cycle of it.
+        params.max_lag_ms().is_some_and(|lag_ms| {
+            self.exceeds(params, lag_ms.saturating_sub(lag_ms / 4), lag_ms / 2)
+        })
     }
 
-    fn exceeds(&self, params: &Params, lag_ms: u32) -> bool {
-        self.lag_ms > lag_ms || !self.is_within(params.alignment_ms().saturating_add(lag_ms.into()))
+    fn exceeds(&self, params: &Params, lag_ms: u32, beyond_round_trip_ms: u32) -> bool {
+        let in_all_ms = params.alignment_ms().saturating_add(beyond_round_trip_ms.into());
+        self.lag_ms > lag_ms || !self.is_within(in_all_ms)
     }
 }
 

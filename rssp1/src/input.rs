@@ -91,10 +91,27 @@ impl<const CAPACITY: usize> Link<CAPACITY> {
         // The SSE left when its cycle was due, or later.
         let waited_ms = self.params.cycles_ms(self.receiver.request.age);
         let round_trip_ms = now.plus_millis(waited_ms).millis_since(self.due);
+        let renews_payload = self.answer_renews_payload();
         self.receiver.align(&self.params, now, round_trip_ms, sequence, timestamp)?;
+        if renews_payload {
+            self.held.set_age(0);
+        }
         self.emit(Event::Aligned, sink);
         self.judge_peer_cycle(true, sink);
         Ok(())
+    }
+
+    /// I 9: the answer to a measuring SSE takes the place of an RSD. If the time-out is too short
+    /// for that, it starts again, but only once for a payload and only within the greatest age.
+    fn answer_renews_payload(&self) -> bool {
+        let Self { params, receiver, .. } = self;
+        let patience_ms = params.timeout.saturating_sub(1).saturating_mul(params.cycle_ms);
+        let mut transit = receiver.transit;
+        transit.allow_for(self.held.age().saturating_mul(params.cycle_ms));
+        patience_ms / 2 < params.peer_cycle_ms
+            && receiver.aligned.is_set()
+            && receiver.confirmed.is_set()
+            && !transit.is_too_long(params)
     }
 
     fn handle_rsd<'a>(

@@ -92,7 +92,9 @@ impl Receiver {
     ) -> Result<Timestamp, Reason> {
         // 3027 9.4.2, feedback: any other SSR could be a recording.
         if !self.request.pending.is_set() || ssr.echo != self.request.sequence {
-            self.foreign_ssr = sequence;
+            if sequence.is_after(self.sequence) {
+                self.foreign_ssr = sequence;
+            }
             return Err(Reason::UnexpectedSsr);
         }
         // I 9: the round trip is the only proof of how old the peer's frames are.
@@ -208,17 +210,21 @@ impl Receiver {
         // I 9: a delay that grows by small steps passes the time-out.
         let step_ms = self.peer_cycle.step_ms(params);
         let mut transit = self.transit.of_next(now, steps.saturating_mul(step_ms));
-        // I 5.2: one known stack steps its counter once more for each SSR.
-        let follows_foreign_ssr = (1..steps).contains(&self.foreign_ssr.since(self.sequence));
-        if follows_foreign_ssr {
-            transit.allow_for(step_ms);
+        // I 5.2: one known stack steps its counter once more for each SSR. If we saw one in
+        // the gap, or still wait for one, any of the skipped numbers may have taken no time.
+        let skipped = steps.saturating_sub(1);
+        let awaits_ssr = self.request.pending.is_set() || self.request.due.is_set();
+        let may_follow_ssr = skipped != 0 && awaits_ssr
+            || (1..steps).contains(&self.foreign_ssr.since(self.sequence));
+        if may_follow_ssr {
+            transit.allow_for(skipped.saturating_mul(step_ms));
         }
         if transit.is_too_long(params) {
             return Err(Reason::Lag);
         }
 
         self.peer_cycle.count(steps, now.millis_since(self.transit.arrived_at));
-        if follows_foreign_ssr {
+        if may_follow_ssr {
             self.peer_cycle.restart();
         }
         if transit.needs_measuring(params) {
@@ -230,7 +236,7 @@ impl Receiver {
         self.transit = transit;
         self.confirmed = Flag::SET;
         self.failed_alignments = 0;
-        Ok(steps.saturating_sub(1))
+        Ok(skipped)
     }
 
     pub fn is_overdue(&self, params: &Params) -> bool {

@@ -10,7 +10,8 @@ impl Config {
         gaps.min(self.window.saturating_sub(1).into()).saturating_sub(1) as u32
     }
 
-    /// The longest time from the last verified frame until the link is down.
+    /// The longest time from the last verified frame until the link is down. If no loss is
+    /// tolerated, that frame can be the one SSR that took the place of an RSD.
     pub fn down_within_ms(&self) -> u64 {
         self.cycles_ms(self.timeout_cycles.saturating_add(1))
     }
@@ -26,8 +27,9 @@ impl Config {
     /// from when the peer sent it. `None` only if [`Config::max_lag_ms`] is turned off.
     ///
     /// It is the age at delivery, plus one cycle for a peer that steps its counter for an SSR,
-    /// plus the time for which a payload stays valid. It holds whatever the networks do, provided
+    /// plus the time for which a payload stays valid. It holds under any delay, provided
     /// that the peer's cycle is at most 0.1 % shorter than [`Config::peer_cycle_ms`] by our clock.
+    /// A peer that steps its counter adds a cycle for each SSR that we neither await nor receive.
     pub fn greatest_age_ms(&self) -> Option<u64> {
         let after_delivery_ms = self.down_within_ms().saturating_add(self.peer_cycle_ms.into());
         self.max_age_ms().map(|at_delivery_ms| at_delivery_ms.saturating_add(after_delivery_ms))

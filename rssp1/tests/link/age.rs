@@ -160,3 +160,69 @@ fn a_counter_that_steps_for_each_ssr_hides_no_delay() {
     assert!((2_000..=3_500).contains(&delay_ms), "{delay_ms} ms");
     assert!(!rig.events.iter().any(|event| matches!(event, WrongPeerCycle(_))));
 }
+
+/// Verifies: I 5.2, I 9
+#[test]
+fn lost_answers_of_a_peer_that_steps_for_them_hide_no_delay() {
+    // The delay grows by one cycle for each SSE of ours, and the SSR's number makes up for it.
+    let (mut rig, mut number, _) = measuring();
+    let mut delay_ms = 7 * CYCLE_MS;
+    let mut was_asked = true;
+    rig.give(&rsd(number + 1, DATA));
+    number += 1;
+    for _ in 0..600 {
+        let steps = if was_asked { 2 } else { 1 };
+        was_asked = (0..steps).map(|_| rig.cycle().len()).sum::<usize>() > steps as usize;
+        number += steps;
+        delay_ms += u64::from(steps - 1) * CYCLE_MS;
+        if rig.give(&rsd(number, DATA)) != Data(DATA) {
+            break;
+        }
+        assert!(Some(delay_ms) <= config().max_age_ms(), "{delay_ms} ms");
+    }
+    assert_eq!(rig.saw(Desynchronised(Reason::Lag)), 1);
+}
+
+/// Verifies: I 5.2, I 9
+#[test]
+fn each_of_several_foreign_answers_in_one_gap_counts() {
+    let mut rig = Rig::up(&config());
+    let foreign = encode(&sse(77));
+    let delivered = (1..100).take_while(|round| {
+        rig.idle(3);
+        rig.give(&ssr(BASE + 3 * round - 2, &foreign));
+        rig.give(&ssr(BASE + 3 * round - 1, &foreign));
+        // A slower network's copy of an earlier answer.
+        rig.give(&ssr(BASE + 3 * round - 4, &foreign));
+        rig.give(&rsd(BASE + 3 * round, DATA)) == Data(DATA)
+    });
+    let delay_ms = delivered.count() as u64 * 2 * CYCLE_MS;
+    assert!((2_000..=3_500).contains(&delay_ms), "{delay_ms} ms");
+}
+
+/// Verifies: I 5.3, I 9
+#[test]
+fn measuring_does_not_take_down_a_link_that_tolerates_no_loss() {
+    for (cycle_ms, peer_cycle_ms, timeout_cycles) in [(250, 1_000, 5), (200, 500, 4)] {
+        let mut tight = Config::with_cycles(LOCAL, PEER, cycle_ms, peer_cycle_ms);
+        tight.timeout_cycles = timeout_cycles;
+        let peer = Config::with_cycles(PEER, LOCAL, peer_cycle_ms, cycle_ms);
+        let mut world = World::of([tight, peer]);
+        world.run(10_000, sound);
+        let downs = world.downs();
+        world.run(2 * HOUR, sound);
+        let end = &world.ends[0];
+        assert!(end.link.counters().sse_sent >= 2);
+        assert_eq!((world.is_up(), world.downs()), (true, downs));
+        assert!(Some(end.oldest_ms) <= tight.greatest_age_ms());
+    }
+}
+
+/// Verifies: I 5, I 9
+#[test]
+fn a_measuring_answer_keeps_no_data_longer_if_the_time_out_covers_a_loss() {
+    let (mut rig, last, request) = measuring();
+    let deadline = rig.link.fresh_until();
+    assert_eq!(rig.give(&ssr(last + 1, &request)), Aligned);
+    assert_eq!(rig.link.fresh_until(), deadline);
+}

@@ -149,7 +149,8 @@ fn the_lag_bound_catches_a_delay_that_grows_slowly() {
 #[test]
 fn losses_and_passing_delays_do_not_add_up_to_lag() {
     let mut bounded = config();
-    bounded.max_lag_ms = Some(250);
+    // Two delays of a cycle would exceed this, and one draws no SSE, which nobody would answer here.
+    bounded.max_lag_ms = Some(400);
     let mut rig = Rig::up(&bounded);
     for number in (BASE..).step_by(4).take(20) {
         rig.idle(4);

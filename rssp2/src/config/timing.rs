@@ -117,11 +117,11 @@ impl Config {
         sum([self.ec_peer_share_ms(), self.ec.cycle_ms.into(), drift_ms])
     }
 
-    /// Whether a sound peer with this cycle keeps within the age limit and the time to down. A
-    /// message without delay can look three cycles old, and two messages can be two cycles apart.
+    /// Whether a sound peer with this cycle can keep within the age limit and the time to down.
+    /// Even if it sends as each cycle begins, a delay check can make that look two cycles ago.
     pub(super) fn ec_bounds_allow(&self, peer_cycle_ms: u16) -> bool {
-        times(3u8, peer_cycle_ms) <= self.ec_peer_share_ms()
-            && times(2u8, peer_cycle_ms) <= self.ec_down_ms()
+        times(2u8, peer_cycle_ms) <= sum([self.ec_peer_share_ms(), self.ec.cycle_ms.into()])
+            && u64::from(peer_cycle_ms) < self.ec_down_ms()
     }
 
     /// The validity of data, and the two peer cycles that a delay check cannot resolve.

@@ -36,6 +36,15 @@ impl DelayCheck {
         self.running.is_set()
     }
 
+    pub fn has_unanswered(&self) -> bool {
+        self.unanswered != 0
+    }
+
+    /// Takes the open requests for lost, so that they cost no later check a round trip.
+    pub fn forget_unanswered(&mut self) {
+        self.unanswered = 0;
+    }
+
     pub fn begin(&mut self) {
         self.running = Flag::SET;
         self.request_due = Flag::SET;

@@ -43,7 +43,7 @@ impl Ec {
     pub const NEW: Self = Self {
         expectation: UNSET,
         lag: Lag::new(0, 0),
-        expiry: Expiry::new(0),
+        expiry: Expiry::new(0, 0),
         check: DelayCheck::IDLE,
         asked: Instant::ZERO,
         counter: 0,
@@ -90,8 +90,7 @@ impl Ec {
             return Err(Cause::EcParameters.into());
         }
         self.lag = Lag::new(peer_cycle_ms, 0);
-        // If the two differ, only the shorter one cannot make a message look younger than it is.
-        self.expiry = Expiry::new(peer_cycle_ms.min(period_ms));
+        self.expiry = Expiry::new(peer_cycle_ms, period_ms);
         if config.role == Role::Responder {
             self.open(sequence, lower)?;
             // T_syn runs until the first data message, which sets the expectation (5.4.9.4.9).
@@ -112,7 +111,7 @@ impl Ec {
             let limit_ms = lower.config().ec_age_limit_ms();
             self.expiry.measure(counter, self.asked, limit_ms);
             lower.ale.timers.stop(Timer::Start);
-            schedule_check(lower);
+            self.schedule_check(lower);
             // A slow start makes every message look old, until a check does better.
             if lower.now().millis_since(self.asked) > limit_ms / 2 {
                 self.begin_check(lower);
@@ -143,24 +142,30 @@ impl Ec {
         let went_back = self.lag.advance_to(counter) < 0;
         self.observe(lower, counter);
         let limit_ms = lower.config().ec_age_limit_ms();
+        let latest = lower.now().plus_millis(limit_ms);
+        self.expiry.check_cycle(counter, latest);
         if self.check.note_received(ack) {
             self.expiry.update(counter, self.asked, lower.now(), limit_ms);
             sequence.update_succeeded(lower);
-            schedule_check(lower);
+            self.schedule_check(lower);
         }
         let margin = self.lag.margin(lower.config());
         // The last cycle's state bounds the lag of a late message, unless the counter went back.
         if went_back && margin.is_none() {
             return Ok(Verdict::Faulty(Cause::Stale));
         }
-        let expiry = self.expiry.of(counter).min(lower.now().plus_millis(limit_ms));
+        let expiry = self.expiry.of(counter).min(latest);
         // A message at the alarm's lag may have to wait for the end of our cycle.
         let cycle_end = lower.ale.timers.deadline(Timer::Cycle);
         let delivery = if margin.is_some() { lower.now() } else { cycle_end };
         if expiry < delivery {
             // A new measurement may show that the next messages are younger than they look.
             self.begin_check_if_idle(lower);
-            return Ok(Verdict::Faulty(Cause::Stale));
+            // An empty message may just have left late in a long cycle. That is no error, but it
+            // does not end a silence either.
+            let last_expiry = expiry.plus_millis(self.lag.peer_cycle_ms().into());
+            let is_harmless = payload.is_empty() && last_expiry >= delivery;
+            return Ok(if is_harmless { verdict } else { Verdict::Faulty(Cause::Stale) });
         }
         lower.ale.timers.start(Timer::Silence, lower.config().ec_down_ms());
         self.deliver(lower, payload, expiry, margin)?;
@@ -228,6 +233,8 @@ impl Ec {
             if self.check.is_running() {
                 let limit = lower.config().delay_check_failure_limit();
                 sequence.update_failed(lower, limit, Cause::DelayCheckTimeout)?;
+            } else {
+                self.check.forget_unanswered();
             }
             self.begin_check(lower);
         }
@@ -267,6 +274,18 @@ impl Ec {
         Ok(())
     }
 
+    /// The check is periodic (RSSP-II 5.5.4.4.1).
+    fn schedule_check(&self, lower: &mut Lower<'_>) {
+        let config = lower.config();
+        let mut wait_ms = u64::from(config.ec.delay_check_ms);
+        // Requests that are still open left just after one that was answered. They count as lost
+        // after this wait, since a path that stalled for so long would have raised an alarm.
+        if self.check.has_unanswered() {
+            wait_ms = wait_ms.max(config.ec_down_ms().saturating_mul(2));
+        }
+        lower.ale.timers.start(Timer::DelayCheck, wait_ms);
+    }
+
     fn begin_check_if_idle(&mut self, lower: &mut Lower<'_>) {
         if !self.check.is_running() {
             self.begin_check(lower);
@@ -287,9 +306,4 @@ impl Ec {
         self.expiry.digest(digest);
         self.check.digest(digest);
     }
-}
-
-/// The check is periodic (RSSP-II 5.5.4.4.1).
-fn schedule_check(lower: &mut Lower<'_>) {
-    lower.ale.timers.start(Timer::DelayCheck, lower.ale.config.ec.delay_check_ms);
 }

@@ -13,6 +13,7 @@ use crate::config::drift_over;
 #[derive(Clone)]
 pub(super) struct Expiry {
     peer_cycle_ms: u16,
+    announced_ms: u16,
     /// One of the peer's cycles, and the last instant at which its messages are fresh.
     counter: u32,
     fresh_until: Instant,
@@ -20,8 +21,8 @@ pub(super) struct Expiry {
 
 impl Expiry {
     /// Every message is too old until the first answer.
-    pub const fn new(peer_cycle_ms: u16) -> Self {
-        Self { peer_cycle_ms, counter: 0, fresh_until: Instant::ZERO }
+    pub const fn new(peer_cycle_ms: u16, announced_ms: u16) -> Self {
+        Self { peer_cycle_ms, announced_ms, counter: 0, fresh_until: Instant::ZERO }
     }
 
     /// The last instant at which a message with this counter is fresh.
@@ -35,6 +36,14 @@ impl Expiry {
             known_ms.saturating_add(span_ms)
         };
         Instant::from_millis(nominal_ms.saturating_sub(drift_over(span_ms)))
+    }
+
+    /// Gives up an agreed cycle for a shorter announced one, if `counter` has outrun it. Counting
+    /// on too long a cycle would make messages look younger than they are.
+    pub fn check_cycle(&mut self, counter: u32, latest: Instant) {
+        if self.of(counter) > latest {
+            self.peer_cycle_ms = self.peer_cycle_ms.min(self.announced_ms);
+        }
     }
 
     /// Starts again from an answer with `counter` to a question that was put at `asked`.
@@ -56,6 +65,7 @@ impl Expiry {
     }
 
     pub fn digest(&self, digest: &mut Digest) {
-        digest_numbers!(digest; self.peer_cycle_ms, self.counter, self.fresh_until.as_millis());
+        digest_numbers!(digest;
+            self.peer_cycle_ms, self.announced_ms, self.counter, self.fresh_until.as_millis());
     }
 }

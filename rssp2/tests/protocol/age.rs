@@ -90,6 +90,21 @@ fn a_delay_below_the_validity_is_ridden_out_during_an_update() {
     }
 }
 
+/// Verifies: II 5.4.9.4.3
+#[test]
+fn a_long_announced_cycle_that_fits_the_bounds_stays_up() {
+    for (cycle_ms, max_age_ms, peer_ms) in [(250, 2000, 1000), (500, 3000, 1500), (500, 3000, 2250)]
+    {
+        let mut config = one_link(Defence::Ec);
+        (config.ec.cycle_ms, config.max_age_ms) = (cycle_ms, max_age_ms);
+        let mut peer = config.mirrored();
+        (peer.ec.cycle_ms, peer.ec.peer_cycle_ms) = (peer_ms, Some(cycle_ms));
+        let mut network = Network::new(config, peer);
+        network.run(1_800_000);
+        network.assert_never_down();
+    }
+}
+
 proptest! {
     #![proptest_config(seeded(48))]
 

@@ -237,14 +237,17 @@ fn the_answer_to_an_expired_request_never_passes_for_a_later_one() {
 
 /// Verifies: II 5.4.9.6.5, II 5.4.10.5
 #[test]
-fn a_request_that_was_lost_is_made_up_for_in_every_later_check() {
+fn lost_requests_do_not_add_up() {
     let mut script = checked_often(2, 3);
     assert_eq!(checks_during(&mut script, 9, 0), [3000, 4500]);
-    for passed in 0..3 {
+    for passed in 0..5 {
+        // One request was lost, so this check takes two round trips, and never more.
         assert_eq!(acknowledge(&mut script), passed);
         assert_eq!(checks_during(&mut script, 1, 0).len(), 1);
         assert_eq!(acknowledge(&mut script), passed + 1);
-        assert_eq!(checks_during(&mut script, 6, 0).len(), 1);
+        // The next check waits until no answer can be on its way, and loses a request too.
+        let now = script.end.now;
+        assert_eq!(checks_during(&mut script, 15, 0), [now + 6000, now + 7500]);
     }
     assert_eq!(script.end.cause(), None);
 }
@@ -262,7 +265,7 @@ fn two_requests_in_one_cycle_get_two_answers() {
 #[test]
 fn no_announced_cycle_stretches_the_computed_times() {
     for (period_ms, usable) in
-        [(50, true), (1000, true), (1333, true), (1334, false), (20_000, false)]
+        [(50, true), (1000, true), (2250, true), (2251, false), (20_000, false)]
     {
         let mut config = config(Role::Initiator, Defence::Ec);
         config.ec.alarm = Some(6);
@@ -323,4 +326,41 @@ fn a_counter_that_goes_back_to_the_alarm_is_not_rescued_by_the_next() {
         assert_eq!(script.end.data.concat(), if delivered { &b"oldnew"[..] } else { b"new" });
         assert_eq!(script.end.dropped(Cause::Stale), u64::from(!delivered));
     }
+}
+
+/// An initiator that has agreed on a cycle of 500 ms with a peer that announces 100 ms.
+fn agreed_on_a_longer_cycle() -> Script {
+    let mut config = config(Role::Initiator, Defence::Ec);
+    config.ec.peer_cycle_ms = Some(500);
+    let mut script = Script::authenticated(config);
+    script.say(Body::EcStart { counter: 100, version: 1, period_ms: 100 });
+    script
+}
+
+/// Verifies: II 5.4.9.4.3
+#[test]
+fn an_agreed_cycle_dates_the_messages_whatever_was_announced() {
+    let mut script = agreed_on_a_longer_cycle();
+    for cycle in 1..100 {
+        script.wait(500);
+        script.say(ec_data(100 + cycle, Ack::None, b"x"));
+        assert_eq!((script.end.data.len(), script.end.cause()), (cycle as usize, None));
+    }
+}
+
+/// Verifies: II 5.4.9.4.3, 3027 9.4.1
+#[test]
+fn a_counter_that_outruns_the_agreed_cycle_hides_no_delay() {
+    let mut script = agreed_on_a_longer_cycle();
+    script.wait(500);
+    script.say(ec_data(105, Ack::None, &[]));
+    // Each message takes 400 ms longer than the one before.
+    for cycle in 1..30 {
+        if script.end.cause().is_none() {
+            script.wait(500);
+            script.say(ec_data(105 + cycle, Ack::None, b"x"));
+        }
+    }
+    assert_eq!(script.end.cause(), Some(Cause::Stale));
+    assert!(script.end.data.len() * 400 <= 4748);
 }

@@ -295,8 +295,8 @@ fn the_digest_is_the_same_everywhere_and_moves_with_the_state() {
         network.exchange(3, 100);
         network.ends.map(|end| end.connection.digest())
     };
-    let tts = [2812320026555354389, 13922170608256760107];
-    assert_eq!(DEFENCES.map(run), [tts, [15842854095848425838, 497145229391875981]]);
+    let tts = [15467908382287030803, 9138974312173300503];
+    assert_eq!(DEFENCES.map(run), [tts, [6174000291494969658, 4586158897763612757]]);
 
     let mut script = up(Defence::Tts);
     let mut digests = HashSet::from([script.end.connection.digest()]);

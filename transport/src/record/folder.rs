@@ -82,11 +82,14 @@ impl<D: Disk> Folder<D> {
             if !std::mem::replace(&mut self.was_full, true) {
                 tracing::warn!("{}", messages::disk_full(shown(&self.path)));
             }
-            // If deleting gives no room, going on would only destroy the whole recording.
-            if self.freed > len as u64 + SLACK {
+            // Room may come only after several files, as when the disk is filled into its reserve.
+            // If half of the recording gives none, going on would only destroy the rest.
+            let files = files::list(&self.path)?;
+            let kept: u64 = files.iter().map(|file| file.length).sum();
+            if self.freed > kept.max(len as u64 + SLACK) {
                 return Err(error);
             }
-            let deleted = files::list(&self.path)?.into_iter().find(|file| self.delete(&file.path));
+            let deleted = files.into_iter().find(|file| self.delete(&file.path));
             self.freed += deleted.ok_or(error)?.length;
         }
     }
@@ -269,6 +272,44 @@ mod tests {
         let kept = kept(folder.path(), 0..300);
         assert!(kept.len() >= 70, "{kept:?}");
         assert_eq!(kept, Vec::from_iter(300 - kept.len() as u32..300));
+    }
+
+    /// A disk that is full until no more than `room_at` files are left.
+    struct Overfull {
+        folder: PathBuf,
+        room_at: usize,
+    }
+
+    impl Disk for Overfull {
+        fn write(&self, file: &mut File, bytes: &[u8]) -> io::Result<()> {
+            if fs::read_dir(&self.folder)?.count() > self.room_at {
+                return Err(io::ErrorKind::StorageFull.into());
+            }
+            file.write_all(bytes)
+        }
+
+        fn delete(&self, path: &Path) -> io::Result<()> {
+            fs::remove_file(path)
+        }
+
+        fn free_bytes(&self, _: &Path) -> Option<u64> {
+            None
+        }
+    }
+
+    /// Verifies: 3027 12.3, 3027 12.5
+    #[test]
+    fn up_to_half_of_the_recording_is_deleted_for_room() {
+        for (room_at, opens, left) in [(7, true, 7), (0, false, 4)] {
+            let folder = tempfile::tempdir().unwrap();
+            for age in 1..=10 {
+                let name = files::name_at(SystemTime::now() - Duration::from_secs(age));
+                fs::write(folder.path().join(name), vec![0u8; 100_000]).unwrap();
+            }
+            let disk = Overfull { folder: folder.path().to_owned(), room_at };
+            assert_eq!(Folder::open(folder.path(), Retention::default(), disk).is_ok(), opens);
+            assert_eq!(fs::read_dir(folder.path()).unwrap().count(), left);
+        }
     }
 
     #[test]
