@@ -58,9 +58,13 @@ impl Tester {
     /// Lets every timer run out that the device started with the connection or with a link. That
     /// includes the cycle in which it sets its expected counter.
     pub fn run_in(&mut self) -> Result<(), Stop> {
+        self.must_stay(self.run_in_ms())
+    }
+
+    fn run_in_ms(&self) -> u64 {
         let heard = self.links.iter().filter(|link| link.heard).filter_map(|link| link.opened);
         let links_ms = heard.max().map_or(0, |youngest| self.left_ms(youngest, YOUNG_LINK_MS));
-        self.must_stay(links_ms.max(self.left_ms(self.sai.started, 2 * self.answer_cycle_ms())))
+        links_ms.max(self.left_ms(self.sai.started, 2 * self.answer_cycle_ms()))
     }
 
     /// Whether the device has been heard on `link` in this connection.
@@ -92,7 +96,7 @@ impl Tester {
                 break;
             }
             let opened: Vec<_> = self.links.iter().map(|link| link.opened).collect();
-            self.run_in()?;
+            self.run_for(self.run_in_ms())?;
             if self.links.iter().map(|link| link.opened).eq(opened) {
                 return Ok(());
             }
