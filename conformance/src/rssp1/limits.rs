@@ -11,7 +11,7 @@ const WIDEST_SSE_LIFE_MS: u64 = 3_000;
 /// A gap that no receiver may accept, whatever its window.
 pub const WIDEST_WINDOW: u32 = 1_024;
 /// Two ticks of the Windows timer, which wakes a program every 15.6 ms.
-const TIMER_MS: u64 = 32;
+pub const TIMER_MS: u64 = 32;
 /// For the network, and for the timers at both ends.
 pub const SLACK_MS: u64 = 50;
 

@@ -275,8 +275,11 @@ impl Tester {
             return;
         }
         let repeats = self.config.repeat_sse || self.unanswered > SINGLE_SSES;
+        // The wait varies, so that our SSEs do not always meet the same phase of the device.
+        let wait_ms =
+            2 * self.limits.reaction_ms() + u64::from(self.unanswered % 3) * self.limits.tester_ms;
         match self.own_sse.clone() {
-            Some((at, sse)) if self.since(at) <= 2 * self.limits.reaction_ms() => {
+            Some((at, sse)) if self.since(at) <= wait_ms => {
                 if repeats && self.since(at) <= self.limits.device_ms {
                     self.has_repeated_sse = true;
                     self.send(&sse);

@@ -20,6 +20,8 @@ const GROUP: Group = group(
 );
 /// The longest pause in the device's RSDs that a peer with the usual window rides out.
 const BEARABLE_PAUSE_CYCLES: u64 = 4;
+/// The RSDs that are played again behind an old SSR.
+const REPLAYED: u32 = 3;
 
 pub fn cases() -> Vec<Case<Tester>> {
     let timed = GROUP.defences(&[Defence::SequenceNumber, Defence::TimeOut]);
@@ -110,13 +112,39 @@ fn across_wrap(tester: &mut Tester) -> Outcome {
     tester.conclude(&tally)
 }
 
+/// Aligns the device and runs on until `cycles` have passed without an SSE. Gives the last SSR and
+/// the first RSDs behind it.
+fn record_alignment(tester: &mut Tester, cycles: u32) -> Result<(Vec<u8>, Vec<Data>), Stop> {
+    let mut ssr = tester.provoke()?;
+    tester.answer();
+    let mut recording = Vec::new();
+    for _ in 0..4 * cycles {
+        tester.next_cycle()?;
+        if let Some(request) = tester.heard.requests.waiting() {
+            ssr = tester.sender.ssr(request.challenge);
+            tester.answer();
+            recording.clear();
+        } else {
+            tester.offer(|tester, data| {
+                tester.send_data(data);
+                recording.push(data.clone());
+            });
+        }
+        if recording.len() >= cycles as usize {
+            break;
+        }
+    }
+    recording.truncate(REPLAYED as usize);
+    Ok((ssr, recording))
+}
+
 fn old_alignment(tester: &mut Tester) -> Outcome {
     need_deliveries(tester)?;
-    let old_ssr = tester.provoke()?;
-    tester.answer();
-    let recording = tester.record(3)?;
     let mut tally = Tally::default();
-    for is_asked in [false, true] {
+    // Soon after an alignment the SSE may still live. Later, no SSE that was put off is to come.
+    let (soon, later) = (REPLAYED, tester.limits.cycles(tester.limits.sse_due_ms()));
+    for (cycles, is_asked) in [(soon, false), (later, false), (soon, true)] {
+        let (old_ssr, recording) = record_alignment(tester, cycles)?;
         tester.disturb();
         tester.settle()?;
         if is_asked {

@@ -6,6 +6,7 @@ use rssp_config::language::Text;
 
 use crate::bench::Instant;
 use crate::case::{Cause, Stop};
+use crate::rssp1::limits::TIMER_MS;
 use crate::rssp1::messages::probes as say;
 use crate::rssp1::tester::Tester;
 
@@ -32,13 +33,18 @@ impl Tester {
         let (now, calm_ms) = (self.session.now(), self.limits.calm_ms());
         let has_just_asked =
             self.heard.requests.last.is_some_and(|sse| self.since(sse.at) < calm_ms);
-        Mark(if has_just_asked { now.plus_millis(calm_ms) } else { now })
+        Mark(if has_just_asked {
+            now.plus_millis(calm_ms.max(self.limits.burst_ms()))
+        } else {
+            now
+        })
     }
 
     /// Lets the device finish its cycle before our next frame, without moving the counter. Some
     /// devices look only at the newest frame of a cycle, or only at rising numbers.
     pub(in crate::rssp1) fn rest(&mut self) {
-        self.delay(u64::from(self.limits.stride() - 1) * self.limits.tester_ms);
+        let jitter_ms = TIMER_MS.min(self.limits.device_ms / 3);
+        self.delay(u64::from(self.limits.stride() - 1) * self.limits.tester_ms + jitter_ms);
     }
 
     /// Sends valid RSDs from the present position on, and says whether the device took them.
