@@ -69,6 +69,9 @@ impl Tester {
             let is_later = |at: rssp1::Instant| at.millis_since(began) > CROSSING_MS;
             if self.heard.last_verified.is_some_and(is_later) {
                 awaited -= (self.heard.verified - verified).min(awaited);
+            } else if self.heard.verified > verified {
+                // Leave this phase, or every round would take a cycle longer.
+                self.delay(2 * CROSSING_MS);
             }
         }
         self.disturb();
