@@ -175,6 +175,9 @@ fn switch_packet(tester: &mut Tester) -> Outcome {
         tester.must_take(&say::switch_with_message(), |tester| {
             tester.confirm_with(tester.limits.reaction_ms(), |tester, packet| {
                 let header = Header { packet_type: switch_to(link), ..packet.header };
+                // A device that read our KANA on the old link first would rightly switch back.
+                let switch_read = tester.session.now().plus_millis(tester.usual_ms());
+                tester.links[1 - link].due = tester.links[1 - link].due.max(switch_read);
                 tester.call.active = link;
                 tester.unsettle();
                 tester.send_whole(Outgoing { header, ..packet })
