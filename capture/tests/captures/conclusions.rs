@@ -1,7 +1,10 @@
 //! The outcome: when a link counts as alive and verified, and what is one finding.
 
 use rssp_capture::{Analysis, Input, Outcome, Parameters, Severity, analyze};
-use rssp_codec::rssp1::{CLASS_STANDBY, Pair, Unit};
+use rssp_codec::rssp1::{
+    Body, CLASS_MAIN, CLASS_STANDBY, Frame, MAX_FRAME, Pair, SSR_VERSION, Sequence, Sse, Ssr, Unit,
+    seqenq, seqini,
+};
 use rssp_config::language::Language;
 use rssp_config::points::PointList;
 use rssp_transport::record::Packet;
@@ -236,4 +239,35 @@ fn one_analysis_reads_in_both_languages() {
     let json = serde_json::to_value(&analysis).unwrap();
     assert_eq!(json["links"][0]["diagnosis"][0]["message"], *finding(&analysis, "silent").message);
     assert!(finding(&analysis, "silent").message.contains("since 10:13:24.750"));
+}
+
+/// Verifies: I 7
+#[test]
+fn a_standby_that_starts_and_aligns_for_itself_is_no_realignment() {
+    let (sender, receiver) = (Sender::default(), peer());
+    let encode = |end: Sender, number, body| {
+        let (source, destination) = end.addresses;
+        let frame =
+            Frame { class: CLASS_MAIN, source, destination, sequence: Sequence(number), body };
+        frame.encode(&mut [0; MAX_FRAME]).unwrap().to_vec()
+    };
+    for (second_asker, expected) in [(3, ""), (2, "realignment")] {
+        let mut capture = Capture::new();
+        for number in 1..60 {
+            let ms = 250 * u64::from(number);
+            let asker = [(2, 2), (30, second_asker)].into_iter().find(|(at, _)| *at == number);
+            if let Some((_, host)) = asker {
+                let seqenq = seqenq(receiver.sid, receiver.first.advanced(number));
+                let seqini =
+                    seqini(seqenq, sender.sid, Pair([1, 2]), sender.first.advanced(number));
+                let answer = Ssr { echo: Sequence(number), seqini, version: SSR_VERSION };
+                capture.udp(ms, 1, host, 1, &encode(receiver, number, Body::Sse(Sse { seqenq })));
+                capture.udp(ms, 1, 1, 2, &encode(sender, number, Body::Ssr(answer)));
+            } else {
+                capture.udp(ms, 1, 1, 2, &sender.rsd(number, PAYLOAD));
+            }
+            capture.udp(ms, 1, 2, 1, &receiver.rsd(number, PAYLOAD));
+        }
+        assert_eq!(result(capture).1, expected);
+    }
 }

@@ -1,6 +1,7 @@
 //! Reads a receiver's state off its SSEs: it asks only when it cannot follow the sender.
 
 use std::collections::VecDeque;
+use std::net::IpAddr;
 
 use rssp_codec::rssp1::Sequence;
 
@@ -98,6 +99,8 @@ pub(super) struct Alignment {
     unanswered: u32,
     /// The SSEs since the last SSR, and the first of them.
     ignored: Option<(u32, Place)>,
+    /// The hosts of the receiver that have asked.
+    askers: Vec<IpAddr>,
     realignments: u64,
 }
 
@@ -125,6 +128,7 @@ impl Alignment {
         notes: &mut Notes,
     ) {
         let (place, path) = (origin.place, (origin.route, origin.channel));
+        let is_newcomer = origin.route.is_some_and(|route| self.is_newcomer(route.from.ip()));
         // After a restart the same number may come again, but then on the same path.
         let is_copy = |known: &Request| {
             known.sequence == sequence && (self.rsds <= SETTLED_RSDS || known.path != path)
@@ -142,6 +146,8 @@ impl Alignment {
             (Some((_, None | Some(Answer::Damaged))), _) => {}
             (None, _) if self.rsds <= 2 => {}
             (_, Some(cause)) => self.realign(place, Some(cause), notes),
+            // The receiver's other unit aligns for itself when it starts.
+            (Some(_), None) if is_newcomer => {}
             (None, None) if self.rsds <= SETTLED_RSDS || its_rsds <= 2 => {}
             (Some((asked, Some(Answer::Late))), None) if self.rsds <= SETTLED_RSDS => {
                 late(asked, notes)
@@ -161,6 +167,12 @@ impl Alignment {
         self.requests.truncate(MAX_REQUESTS - 1);
         self.requests.push_front(Request { sequence, place, path, answer: None });
         self.rsds = 0;
+    }
+
+    fn is_newcomer(&mut self, host: IpAddr) -> bool {
+        let is_new = self.askers.len() < MAX_REQUESTS && !self.askers.contains(&host);
+        self.askers.extend(is_new.then_some(host));
+        is_new
     }
 
     /// Takes an SSR of the sender.

@@ -34,6 +34,10 @@ rssp_config::catalogue! {
         en: "a caller connects over TCP but sends no CR; it may be another kind of program, or wait to be called itself (`role`)",
         zh: "有设备建立了 TCP 连接但没有发送 CR；它可能是别的程序，或者也在等待被呼叫（`role`）",
     }
+    turned_away() {
+        en: "this end closes a caller's TCP connection before reading from it; check that `allow` lists the caller's host",
+        zh: "本端在读取之前就关闭了主叫的 TCP 连接；请确认 `allow` 中列出了主叫的主机",
+    }
     not_rssp2(why) {
         en: "what the peer sends over TCP is not RSSP-II: {why}; check the port in `address`",
         zh: "对端通过 TCP 发来的不是 RSSP-II 报文：{why}；请检查 `address` 中的端口",

@@ -228,7 +228,10 @@ impl Watch {
             }
             // A caller may hold a second link open while it tries the first.
             None if !calls && !stream.is_garbled && self.attempt.call.is_none() => {
-                self.failure = Some((now, no_request()));
+                let is_turned_away =
+                    by == self.config.role && now - stream.opened < Attempt::COPY_MS;
+                self.failure =
+                    Some((now, if is_turned_away { turned_away() } else { no_request() }));
             }
             _ => {}
         }
@@ -286,6 +289,10 @@ impl Watch {
             Diagnosis::new("nothing-arrives", &["address", "role"], text)
         }
     }
+}
+
+fn turned_away() -> Diagnosis {
+    Diagnosis::new("link-refused", &["allow"], messages::turned_away())
 }
 
 fn no_request() -> Diagnosis {
