@@ -5,17 +5,20 @@ use std::fmt::Debug;
 use rssp_assurance::SetUp;
 use rssp_assurance::campaign::{self, Plan};
 use rssp_assurance::explore::{self, Limits, Model};
+use rssp2::Class;
 
 const HOUR_MS: u64 = 3_600_000;
-const FAULTY_FRAMES_PER_HOUR: u64 = 1_000;
+const FAULTY_FRAMES_PER_HOUR: u64 = 10_000;
 /// The size of the campaign for each set-up, in which a planted fault must show.
 const HOURS_FOR_A_PLANT: u16 = 12;
 
-fn published_limits(model: Model) -> Vec<Limits> {
-    match model {
-        Model::Rssp1 => vec![Limits { faults: 1, timers: 16 }],
-        Model::Rssp2(..) => vec![Limits { faults: 1, timers: 2 }],
-    }
+fn published_limits(model: Model) -> Limits {
+    let timers = match model {
+        Model::Rssp1 => 20,
+        Model::Rssp2(Class::A, _) => 4,
+        Model::Rssp2(..) => 2,
+    };
+    Limits { faults: 1, timers }
 }
 
 /// The limits within which a planted fault must show.
@@ -23,13 +26,13 @@ fn quick_limits(model: Model) -> Limits {
     Limits { faults: 1, timers: if model == Model::Rssp1 { 8 } else { 1 } }
 }
 
-fn plan(hours: u16, seed: u64, stop_at_first: bool) -> Plan {
+fn plan(hours: u16, seed: u64) -> Plan {
     let hours = u64::from(hours);
     Plan {
         millis: hours * HOUR_MS,
         faulty_frames: hours * FAULTY_FRAMES_PER_HOUR,
         seed,
-        stop_at_first,
+        stop_at_first: false,
     }
 }
 
@@ -43,16 +46,15 @@ fn named<T: Copy + Debug>(all: &[T], part: &str) -> Result<Vec<T>, String> {
 pub fn explore_all(limits: Option<Limits>, wanted: &str) -> Result<bool, String> {
     let mut clean = true;
     for model in named(Model::ALL, wanted)? {
-        for limits in limits.map_or_else(|| published_limits(model), |limits| vec![limits]) {
-            let found = explore::run(model, limits);
-            println!(
-                "{model:?}, {limits:?}: {} states, {} of them with data, {} steps",
-                found.states, found.states_with_data, found.steps
-            );
-            if let Some(example) = found.counter_example {
-                println!("  BROKEN {:?}:\n    {}", example.rule, example.steps.join("\n    "));
-                clean = false;
-            }
+        let limits = limits.unwrap_or(published_limits(model));
+        let found = explore::run(model, limits);
+        println!(
+            "{model:?}, {limits:?}: {} states, {} of them with data, {} steps",
+            found.states, found.states_with_data, found.steps
+        );
+        if let Some(example) = found.counter_example {
+            println!("  BROKEN {:?}:\n    {}", example.rule, example.steps.join("\n    "));
+            clean = false;
         }
     }
     Ok(clean)
@@ -62,8 +64,15 @@ pub fn explore_all(limits: Option<Limits>, wanted: &str) -> Result<bool, String>
 pub fn campaign_all(hours: u16, seed: u64, wanted: &str) -> Result<bool, String> {
     let mut clean = true;
     for set_up in named(&[SetUp::RSSP1, SetUp::RSSP2].concat(), wanted)? {
-        let record = campaign::run(set_up, &plan(hours, seed, false), None, &mut |_| {});
-        println!("{set_up:?}: {} episodes", record.episodes);
+        let record = campaign::run(set_up, &plan(hours, seed), None, &mut |_| {});
+        println!("{set_up:?}:");
+        println!(
+            "  {} episodes, {} ridden out, {} faulty frames, {} deliveries",
+            record.episodes,
+            record.ridden_out,
+            record.faulty_frames(),
+            record.deliveries
+        );
         println!("  worst {:?}\n  bound {:?}", record.worst, record.bounds);
         for (rule, breach) in &record.breaches {
             println!(
@@ -83,7 +92,9 @@ pub fn first_finding(core: &str) -> Option<String> {
     let set_ups = if is_first { SetUp::RSSP1 } else { SetUp::RSSP2 };
     let by_campaign = |hours| {
         set_ups.iter().find_map(|&set_up| {
-            let record = campaign::run(set_up, &plan(hours, 1, true), None, &mut |_| {});
+            let plan = plan(hours, 1);
+            let plan = Plan { faulty_frames: plan.faulty_frames / 10, stop_at_first: true, ..plan };
+            let record = campaign::run(set_up, &plan, None, &mut |_| {});
             let (rule, _) = record.breaches.iter().min_by_key(|(_, breach)| breach.first_at_ms)?;
             Some(format!("campaign: {}", rule.name()))
         })

@@ -7,7 +7,7 @@ use super::trials::Trials;
 use super::world::World;
 use super::{Breach, Plan, Record, Spoiler};
 use crate::judge::Rule;
-use crate::scene::Way;
+use crate::scene::{Way, Wiring};
 use crate::station::{PATHS, Station, Upset};
 
 /// The transit times of the faster and of the slower path, when they are sound.
@@ -103,6 +103,11 @@ impl<S: Station> Course<'_, S> {
                     self.world.scene.upset(side, Upset::Restart);
                 }
                 self.run_for(episode.ms, Demand::Nothing);
+            }
+            Trouble::Unplug { path } => {
+                self.world.scene.rewire(path, Wiring::Cut);
+                self.world.scene.upset(1, Upset::Reset(path));
+                self.upset(0, Upset::Reset(path), episode.ms);
             }
             Trouble::Stall { side } => {
                 self.world.stalled_until[side] = self.now() + episode.ms;

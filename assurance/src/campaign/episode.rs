@@ -45,6 +45,10 @@ pub enum Trouble {
         faults: [Fault; PATHS],
         restart: Option<usize>,
     },
+    /// A path is cut, and both hosts learn of it at once.
+    Unplug {
+        path: usize,
+    },
     /// A host stops running for the length of the episode.
     Stall {
         side: usize,
@@ -100,6 +104,7 @@ pub fn deck<S: Station>(rng: &mut ChaCha8Rng, longest_ms: u64) -> Vec<Episode> {
         let steps = [-1, 1].map(|sign| sign * spread(1_000, LONGEST_STEP_MS, rng) as i64);
         troubles.extend(steps.map(|ms| Trouble::ClockStep { side, ms }));
     }
+    troubles.extend((0..PATHS).map(|path| Trouble::Unplug { path }));
     troubles.shuffle(rng);
     let episode = |trouble| Episode { trouble, ms: length_ms(trouble, rng).min(longest_ms) };
     troubles.into_iter().map(episode).collect()
