@@ -1,7 +1,10 @@
 //! Plants every fault in one copy of the source, and switches them on in turn.
 
+use std::collections::BTreeSet;
+use std::panic::resume_unwind;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::thread::{self, ScopedJoinHandle};
 use std::{fs, io};
 
 use crate::plants::{self, Plant};
@@ -32,23 +35,42 @@ pub fn run(names: &[&str]) -> Result<bool, String> {
     }
     let chosen = if names.is_empty() { &known[..] } else { names };
     let program = build(&root().join("target/planted"))?;
-    // A finding proves nothing if the copy has it without any plant.
-    for core in ["rssp1", "rssp2"] {
-        if chosen.iter().any(|name| plants::core(name) == core)
-            && let Some(finding) = first_finding(&program, core, "")?
-        {
-            println!("{core} breaks a rule without any planted fault ({finding})");
-            return Ok(false);
-        }
+    let cores: BTreeSet<_> = chosen.iter().map(|name| plants::core(name)).collect();
+    let (clean, caught) = thread::scope(|scope| {
+        let program = &program;
+        let control = |core| scope.spawn(move || is_clean(program, core));
+        let trial = |core| scope.spawn(move || count_caught(program, core, chosen));
+        let controls: Vec<_> = cores.iter().copied().map(control).collect();
+        let trials: Vec<_> = cores.iter().copied().map(trial).collect();
+        (results(controls), results(trials))
+    });
+    let caught: usize = caught?.iter().sum();
+    println!("{caught} of {} planted faults were caught", chosen.len());
+    Ok(!clean?.contains(&false) && caught == chosen.len())
+}
+
+fn results<T>(threads: Vec<ScopedJoinHandle<'_, Result<T, String>>>) -> Result<Vec<T>, String> {
+    threads.into_iter().map(|each| each.join().unwrap_or_else(|why| resume_unwind(why))).collect()
+}
+
+/// A finding proves nothing if the copy has one without any plant.
+fn is_clean(program: &Path, core: &str) -> Result<bool, String> {
+    let finding = first_finding(program, core, "")?;
+    match &finding {
+        Some(finding) => println!("{core} BREAKS A RULE without a planted fault ({finding})"),
+        None => println!("{core} is clean without a planted fault"),
     }
+    Ok(finding.is_none())
+}
+
+fn count_caught(program: &Path, core: &str, names: &[&str]) -> Result<usize, String> {
     let mut caught = 0;
-    for name in chosen {
-        let finding = first_finding(&program, plants::core(name), name)?;
+    for name in names.iter().filter(|name| plants::core(name) == core) {
+        let finding = first_finding(program, core, name)?;
         println!("{name:<26} {}", finding.as_deref().unwrap_or("NOT CAUGHT"));
         caught += usize::from(finding.is_some());
     }
-    println!("{caught} of {} planted faults were caught", chosen.len());
-    Ok(caught == chosen.len())
+    Ok(caught)
 }
 
 fn first_finding(program: &Path, core: &str, plant: &str) -> Result<Option<String>, String> {
