@@ -98,9 +98,10 @@ impl Ec {
         } else {
             // The initiator takes its expectation from EC start (RSSP-II 5.4.9.4.8).
             self.observe(lower, counter);
-            lower.ale.timers.start(Timer::Silence, config.ec_down_ms());
             self.may_send = Flag::SET;
         }
+        // A first data message that is stale ends T_syn, but not the silence.
+        lower.ale.timers.start(Timer::Silence, config.ec_down_ms());
         Ok(Done::SET)
     }
 

@@ -364,3 +364,17 @@ fn a_counter_that_outruns_the_agreed_cycle_hides_no_delay() {
     assert_eq!(script.end.cause(), Some(Cause::Stale));
     assert!(script.end.data.len() * 400 <= 4748);
 }
+
+/// Verifies: 3027 9.3.5, II 5.4.9.4.9
+#[test]
+fn stale_first_data_does_not_keep_a_responder_up_beyond_its_bound() {
+    let mut config = ec(Role::Responder);
+    config.error_limit = Some(3);
+    let mut script = Script::authenticated(config);
+    script.say(script.ec_start());
+    script.wait(config.timings().down_ms - 1);
+    script.say(ec_data(7, Ack::None, b"a"));
+    assert!(script.end.connection.is_up() && script.end.data.is_empty());
+    script.wait(1);
+    script.assert_sai_released(Cause::EcAlarm);
+}
