@@ -1,14 +1,17 @@
 //! `rssp init`.
 
 mod from;
+mod messages;
+mod station;
 
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::Context;
-use rssp_transport::config::{Starter, key};
-use rssp_transport::text::escape;
+use rssp_config::language::Text;
+use rssp_config::text::{escape, shell_word};
+use rssp_config::{Starter, key};
 use serde_json::json;
 
 use crate::Status;
@@ -16,9 +19,8 @@ use crate::keygen::cannot_create;
 
 const FILES: [&str; 2] = ["a.toml", "b.toml"];
 const KEY_FILE: &str = "rbc.key";
-const HEADING: &str = "# One of two devices that talk over loopback. `rssp check` tests changes.\n";
 
-/// Write a matching pair of configuration files, a.toml and b.toml, and their key
+/// Write a matching pair of configuration files, a.toml and b.toml, their key, and a small station
 #[derive(clap::Args)]
 pub struct Args {
     /// The folder to write to, which is made if need be [default: the current one]
@@ -47,19 +49,21 @@ pub fn run(args: Args, json: bool) -> anyhow::Result<Status> {
         return from::run(&args.from, &folder, only, json);
     }
     let wanted = |protocol| args.protocol.is_none_or(|only| only == protocol);
-    let starter = Starter::draw().context("cannot choose ports on loopback")?;
+    let starter = Starter::draw().context(messages::no_ports())?;
     let tables = [(Protocol::Rssp1, starter.rssp1()), (Protocol::Rssp2, starter.rssp2(KEY_FILE))];
 
+    let heading = format!("# {}\n", messages::heading());
     let mut files = NewFiles::in_folder(&folder)?;
     for (end, name) in FILES.into_iter().enumerate() {
-        let mut parts = vec![HEADING];
+        let mut parts = vec![heading.as_str()];
         parts.extend(tables.iter().filter(|table| wanted(table.0)).map(|table| &*table.1[end]));
         files.add_text(folder.join(name), &parts.join("\n"))?;
     }
     if wanted(Protocol::Rssp2) {
         files.add(folder.join(KEY_FILE), |path| key::create_file(path, &key::generate()?))?;
     }
-    report(&files.keep(), json)?;
+    let devices = station::write(&folder, !wanted(Protocol::Rssp1), &mut files)?;
+    report(&files.keep(), &devices, json)?;
     Ok(Status::Ok)
 }
 
@@ -96,30 +100,26 @@ impl Drop for NewFiles {
         for path in &self.0 {
             // The error that led here is the one worth reporting.
             let _ = fs::remove_file(path);
+            // This fails until the folder is empty.
+            path.parent().filter(|folder| folder.ends_with(station::FOLDER)).map(fs::remove_dir);
         }
     }
 }
 
-fn report(files: &[String], json: bool) -> io::Result<()> {
+fn report(files: &[String], station: &[PathBuf; 2], json: bool) -> io::Result<()> {
     let (a, b) = (shell_word(&files[0]), shell_word(&files[1]));
+    let [cbi, other] = station.each_ref().map(|file| shell_word(&file.to_string_lossy()));
     let steps = [
-        (format!("rssp check {a} {b}"), "see that they fit, and their timings"),
-        (format!("rssp peer {b} --echo"), "run one end"),
-        (format!("rssp peer {a}"), "in another terminal, the other; type hex such as 01020304"),
-        (format!("rssp conformance --against {a} --observe echo"), "or test the first end instead"),
+        (format!("rssp check {a} {b}"), messages::check_them()),
+        (format!("rssp peer {b} --echo"), messages::run_one()),
+        (format!("rssp peer {a}"), messages::run_other()),
+        (format!("rssp conformance --against {a} --observe echo"), messages::test_one()),
+        (format!("rssp peer {cbi} {other} --ui"), messages::see_station()),
     ];
     let mut out = io::stdout();
     if json {
         return writeln!(out, "{}", json!({ "files": files, "next": steps.map(|step| step.0) }));
     }
-    writeln!(out, "Wrote {}. Next:", escape(&files.join(", ")))?;
+    writeln!(out, "{}", messages::wrote(Text::list(files.iter().map(|file| escape(file)))))?;
     steps.iter().try_for_each(|(step, why)| writeln!(out, "\n  # {why}\n  {}", escape(step)))
-}
-
-/// `text` as one word of a POSIX shell.
-fn shell_word(text: &str) -> String {
-    if text.chars().all(|c| c.is_alphanumeric() || "/._-".contains(c)) {
-        return text.to_owned();
-    }
-    format!("'{}'", text.replace('\'', r"'\''"))
 }

@@ -7,7 +7,8 @@ use crate::digit_rule::{DATAVER, Kind, LEAST_DISTANCE, SID};
 
 /// Below the ports that systems hand out by themselves, and above most that services use.
 const PORTS: std::ops::Range<u16> = 20_000..30_000;
-const PORTS_NEEDED: u16 = 6;
+/// Four for RSSP-I, two for RSSP-II, and four for a proxy.
+const PORTS_NEEDED: u16 = 10;
 
 /// The two ends of a new link, as text for two configuration files.
 #[derive(Clone, Debug)]
@@ -68,6 +69,28 @@ impl Starter {
                  key_file = {key_file}\nlinks = [{{ address = {first} }}, {{ address = {second} }}]\n"
             )
         })
+    }
+
+    /// The first end of `table` as it must be to talk through a proxy, and that proxy's networks.
+    #[doc(hidden)]
+    pub fn proxied(&self, table: &str) -> [String; 2] {
+        let is_rssp1 = table.contains("[[rssp1]]");
+        let (mut device, mut proxy) = (table.to_owned(), String::new());
+        for path in 0..2 {
+            let [first, second, listener, moved, entry] =
+                [0, 2, 4, 6, 8].map(|index| self.address(index + path));
+            device = device.replace(&first, &moved).replace(&second, &entry);
+            device = device.replace(&listener, &entry);
+            proxy += &if is_rssp1 {
+                format!(
+                    "[[rssp1]]\na = {{ bind = {entry}, to = [{moved}] }}\n\
+                     b = {{ bind = {first}, to = [{second}] }}\n\n"
+                )
+            } else {
+                format!("[[rssp2]]\nlisten = {entry}\nconnect = {listener}\n\n")
+            };
+        }
+        [device, proxy]
     }
 
     fn address(&self, index: u16) -> String {

@@ -35,6 +35,7 @@ mod runner;
 pub mod safety_code;
 mod session;
 pub mod sim;
+pub mod station;
 mod suite;
 mod threshold;
 pub mod trace;

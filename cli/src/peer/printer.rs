@@ -50,7 +50,7 @@ impl Printer {
     }
 
     pub fn warn(&self, message: impl fmt::Display) {
-        self.print(format!("warning: {message}"));
+        self.print(crate::messages::warning(message).into());
     }
 
     fn backlog(&self) -> usize {

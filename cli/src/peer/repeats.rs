@@ -6,16 +6,10 @@ use std::time::{Duration, Instant};
 use rssp_config::language::Text;
 use rssp_transport::EventKind;
 
+use super::messages::and_before;
+
 /// A complaint that goes on is printed again this often, with its count.
 const PAUSE: Duration = Duration::from_secs(60);
-
-rssp_config::catalogue! {
-    and_before(count) {
-        one: "and {count} more time since it was last shown",
-        en: "and {count} more times since it was last shown",
-        zh: "自上次显示以来另有 {count} 次",
-    }
-}
 
 /// By link and reason: when it was last shown, and how often it has come since.
 #[derive(Default)]

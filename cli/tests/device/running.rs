@@ -22,7 +22,10 @@ pub fn pair(args: &str) -> Bench {
     let own = format!("127.{high}.{low}.{}", COUNT.fetch_add(1, Ordering::Relaxed));
     let host = if cfg!(target_os = "linux") { &own } else { "127.0.0.1" };
     let bench = Bench::new(args);
-    for file in ["a.toml", "b.toml"] {
+    let station =
+        ["cbi", "tcc", "rbc", "cbi-proxied", "proxy"].map(|it| format!("station/{it}.toml"));
+    let files = station.iter().map(String::as_str).filter(|file| bench.path(file).exists());
+    for file in files.chain(["a.toml", "b.toml"]) {
         let text = bench.read(file).replace("127.0.0.1", host);
         bench.write(file, text.replace("key_file", "max_age_ms = 30000\nkey_file"));
     }
@@ -40,7 +43,12 @@ pub struct Peer {
 impl Peer {
     /// Its stdout is not read until an event is asked for.
     pub fn start(bench: &Bench, args: &str) -> Self {
-        let mut command = bench.command(&format!("peer {args} --json"));
+        Self::spawn(bench, &format!("peer {args}"))
+    }
+
+    /// Any other command that prints events.
+    pub fn spawn(bench: &Bench, command: &str) -> Self {
+        let mut command = bench.command(&format!("{command} --json"));
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         let mut child = command.spawn().unwrap();
         let stderr = lines(child.stderr.take().unwrap());

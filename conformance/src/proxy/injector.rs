@@ -124,6 +124,12 @@ impl Active {
                 let detail = corrupt(damage, protocol, bytes, place, &mut self.rng)?;
                 return Some((messages::corrupt(detail).into(), bytes.clone()));
             }
+            (Action::Set(setting), Some(bytes)) => {
+                let frame = bytes.get(place.clone())?;
+                let altered = setting.apply(protocol, frame).filter(|altered| altered != frame)?;
+                bytes.splice(place, altered);
+                return Some((words, bytes.clone()));
+            }
             (Action::Drop, _) => fate.bytes = None,
             (Action::Repeat { copies, delay_ms }, _) => fate.repeats.push((*copies, *delay_ms)),
             (Action::Reorder { .. }, _) if fate.passing => return None,
@@ -134,7 +140,7 @@ impl Active {
     }
 }
 
-fn corrupt(
+pub fn corrupt(
     damage: &Damage,
     protocol: Protocol,
     bytes: &mut Vec<u8>,

@@ -48,6 +48,7 @@ rssp_config::catalogue! {
     corrupt(damage) { en: "corrupt ({damage})", zh: "损坏（{damage}）" }
     damage(field, what) { en: "{field}: {what}", zh: "{field}：{what}" }
     repaired(damage) { en: "{damage}; transmission code made right", zh: "{damage}；传输校验码已修正" }
+    set(signal, value) { en: "set {signal} to {value}", zh: "将 {signal} 改为 {value}" }
     drop() { en: "drop", zh: "删除" }
     repeat(copies, delay_ms) { en: "repeat {copies}x after {delay_ms} ms", zh: "{delay_ms} ms 后重复 {copies} 次" }
     reorder(places) { en: "reorder behind the next {places}", zh: "重排序到随后 {places} 帧之后" }

@@ -35,9 +35,12 @@ mod read;
 mod rule;
 mod running;
 mod scenario;
+mod setting;
 #[cfg(test)]
 mod tests;
 
 pub use event::{Direction, Event, EventKind, Injection, Summary, Traffic};
+pub(crate) use injector::corrupt;
+pub(crate) use rule::Damage;
 pub use running::{Proxy, StartError};
 pub use scenario::Scenario;

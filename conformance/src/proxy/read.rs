@@ -11,6 +11,7 @@ use rssp_transport::text::{Error, hex_bytes, quote};
 
 use super::rule::{Action, Damage, Rule};
 use super::scenario::{Passage, Sides};
+use super::setting::Setting;
 use super::{Direction, Scenario, messages};
 use crate::fault::Pattern;
 use crate::{Options, Protocol, rssp1, rssp2};
@@ -155,8 +156,9 @@ fn type_names(protocol: Protocol) -> Vec<&'static str> {
 }
 
 fn action(table: &mut Table<'_>, protocols: &[Protocol]) -> Result<Action, Error> {
-    let actions: [(&str, Option<Read<Action>>); 7] = [
+    let actions: [(&str, Option<Read<Action>>); 8] = [
         ("corrupt", None),
+        ("set", Some(|table| Ok(Action::Set(Box::new(Setting::read(table)?))))),
         ("drop", Some(|_| Ok(Action::Drop))),
         ("repeat", Some(repeat)),
         ("reorder", Some(reorder)),

@@ -7,6 +7,7 @@ use rssp_codec::rssp1::{Frame, frames};
 use rssp_codec::rssp2::ale::Packet;
 use rssp_config::language::Text;
 
+use super::setting::Setting;
 use super::{Direction, messages};
 use crate::fault::{Fault, Pattern};
 use crate::{Protocol, rssp1, rssp2};
@@ -29,6 +30,7 @@ pub struct Rule {
 #[derive(Clone, Debug)]
 pub enum Action {
     Corrupt(Damage),
+    Set(Box<Setting>),
     Drop,
     Repeat { copies: u64, delay_ms: u64 },
     Reorder { places: u64 },
@@ -49,6 +51,7 @@ impl Action {
     pub fn name(&self) -> &'static str {
         match self {
             Self::Corrupt(_) => "corrupt",
+            Self::Set(_) => "set",
             Self::Drop => "drop",
             Self::Repeat { .. } => "repeat",
             Self::Reorder { .. } => "reorder",
@@ -109,6 +112,7 @@ impl Rule {
             (self.types.is_empty() || typed())
                 && match &self.action {
                     Action::Corrupt(damage) => damage.target_len(protocol, frame).is_some(),
+                    Action::Set(setting) => setting.apply(protocol, frame).is_some(),
                     _ => true,
                 }
         };
@@ -143,6 +147,7 @@ impl fmt::Display for Action {
             Self::Reorder { places } => messages::reorder(places),
             Self::Delay { delay_ms } => messages::delay(delay_ms),
             Self::Insert(bytes) => messages::insert(crate::ledger::shown(bytes)),
+            Self::Set(setting) => setting.describe(),
             Self::Drop => messages::drop(),
             Self::Cut => messages::cut(),
         };
