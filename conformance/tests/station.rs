@@ -60,7 +60,7 @@ async fn event(events: &mut Events, mut is_wanted: impl FnMut(&Kind) -> bool) {
 async fn signals_cross_and_fall_to_their_safe_values_without_fresh_data() {
     for is_rssp1 in [true, false] {
         let mut pair = pair(is_rssp1, Options::default()).await;
-        let Pair { ours, theirs, .. } = &pair;
+        let (ours, theirs) = (&pair.ours, &pair.theirs);
         assert!(ours.set_all(&[("speed", "9"), ("track", "lost")]).is_err());
         assert_eq!(ours.sent().unwrap()[5], 80);
         ours.set("speed", "120").unwrap();
