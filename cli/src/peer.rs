@@ -3,6 +3,7 @@
 mod args;
 mod command;
 mod completion;
+mod editor;
 mod input;
 mod messages;
 mod operator;
@@ -67,7 +68,7 @@ pub fn run(args: Args, json: bool) -> anyhow::Result<Status> {
         (false, false) => Style::Text,
         (false, true) => Style::Terminal,
     };
-    let mut terminal = Terminal::open(style == Style::Terminal);
+    let terminal = Terminal::open(style == Style::Terminal);
     let mut stdout = Printing::start(terminal.above_the_line(io::stdout()))?;
     let stderr = Printing::start(terminal.above_the_line(io::stderr()))?;
     let (notes, quit) = (stderr.printer(), Arc::new(Notify::new()));
@@ -136,7 +137,7 @@ async fn operate(
     args: &Args,
     configs: &[Config],
     scripts: Vec<replay::Script>,
-    Streams { stdout, notes, style, mut terminal, quit }: Streams,
+    Streams { stdout, notes, style, terminal, quit }: Streams,
     stop: impl Future<Output = anyhow::Result<()>>,
 ) -> anyhow::Result<()> {
     configs.iter().flat_map(Config::warnings).for_each(|warning| notes.warn(warning));
@@ -166,7 +167,7 @@ async fn operate(
     let (senders, routes) = Senders::start(links, &notes);
     let operator =
         Operator { links: links.to_vec(), routes, stdout, notes: notes.clone(), style, quit };
-    input::start(operator, terminal.take_editor())?;
+    input::start(operator, terminal.screen())?;
 
     let control = async {
         let outcome = stop.await;

@@ -1,5 +1,6 @@
 //! Two stations on loopback.
 
+use std::sync::atomic::{AtomicU8, Ordering};
 use std::time::Duration;
 
 use rssp_config::{Config, Starter, key};
@@ -28,6 +29,11 @@ async fn pair(is_rssp1: bool, options: Options) -> Pair {
     let starter = Starter::draw().unwrap();
     let [table, _] = if is_rssp1 { starter.rssp1() } else { starter.rssp2("k") };
     let table = table.replace("cycle_ms = 250", "cycle_ms = 100\ntimeout_cycles = 15");
+    // A port that is free now may not stay so. Linux has loopback addresses to spare.
+    static COUNT: AtomicU8 = AtomicU8::new(1);
+    let [.., high, low] = std::process::id().to_be_bytes();
+    let own = format!("127.{high}.{low}.{}", COUNT.fetch_add(1, Ordering::Relaxed));
+    let table = if cfg!(target_os = "linux") { table.replace("127.0.0.1", &own) } else { table };
     let text = table + "send_points = \"p.csv\"\nreceive_points = \"p.csv\"\n";
     let config = Config::parse(folder.path().join("a.toml"), &text).unwrap();
     let (theirs, their_events) = Station::start(&config.mirrored(), options).unwrap();
@@ -54,6 +60,10 @@ async fn until(mut holds: impl FnMut() -> bool) {
 async fn event(events: &mut Events, mut is_wanted: impl FnMut(&Kind) -> bool) {
     let wait = async { while !is_wanted(&events.next().await.unwrap().kind) {} };
     timeout(PATIENCE, wait).await.expect("the event never came");
+}
+
+async fn side_by_side(trials: impl Iterator<Item: Future<Output = ()> + Send + 'static>) {
+    trials.collect::<tokio::task::JoinSet<_>>().join_all().await;
 }
 
 #[tokio::test]
@@ -95,10 +105,9 @@ async fn bytes_stand_in_for_the_list_and_a_short_payload_leaves_signals_safe() {
 /// Verifies: 3027 9.4.1
 #[tokio::test]
 async fn a_fault_hits_the_same_message_on_both_networks_and_then_stops() {
-    let mut pair = pair(true, Options::default()).await;
     let patterns = Fault::patterns().map(|(word, _)| word);
-    for word in ["deletion", "masquerade"].into_iter().chain(patterns) {
-        until(|| pair.theirs.status().data_age_ms.is_some_and(|age| age < 50)).await;
+    let trial = |word: &'static str| async move {
+        let mut pair = pair(true, Options::default()).await;
         pair.ours.inject(&word.parse().unwrap()).unwrap();
         event(&mut pair.our_events, |kind| matches!(kind, Kind::Injected(_))).await;
         let count = |payload: &[u8]| u16::from_be_bytes([payload[0], payload[1]]);
@@ -109,7 +118,8 @@ async fn a_fault_hits_the_same_message_on_both_networks_and_then_stops() {
             count(data) > hit
         })
         .await;
-    }
+    };
+    side_by_side(["deletion", "masquerade"].into_iter().chain(patterns).map(trial)).await;
 }
 
 #[tokio::test]
@@ -135,10 +145,7 @@ async fn the_receiver_notices_each_threat_that_it_must() {
         let outcome = timeout(PATIENCE / 3, until(has_noticed)).await;
         assert!(outcome.is_ok(), "{fault}: {:?}", counters(&pair));
     };
-    let trials: Vec<_> = trials.map(trial).map(tokio::spawn).collect();
-    for trial in trials {
-        trial.await.unwrap();
-    }
+    side_by_side(trials.map(trial)).await;
 }
 
 #[tokio::test]

@@ -3,11 +3,6 @@
 use std::collections::BTreeSet;
 
 use rssp_conformance::station::{Fault, Link};
-use rustyline::completion::Completer;
-use rustyline::highlight::Highlighter;
-use rustyline::hint::Hinter;
-use rustyline::validate::Validator;
-use rustyline::{Context, Helper};
 
 use super::command::VERBS;
 
@@ -16,6 +11,17 @@ pub struct Completion(Vec<Link>);
 impl Completion {
     pub fn of(links: &[Link]) -> Self {
         Self(links.to_vec())
+    }
+
+    /// What can be added to `typed` for certain.
+    pub fn continuation(&self, typed: &str) -> String {
+        let (before, word) = typed.rsplit_once(' ').unwrap_or(("", typed));
+        let offers = self.offers(before, word);
+        let mut rests = offers.iter().filter_map(|offer| offer.strip_prefix(word));
+        let first = rests.next().unwrap_or_default().to_owned();
+        rests.fold(first, |shared, rest| {
+            shared.chars().zip(rest.chars()).take_while(|(a, b)| a == b).map(|it| it.0).collect()
+        })
     }
 
     fn offers(&self, before: &str, word: &str) -> BTreeSet<String> {
@@ -37,29 +43,3 @@ impl Completion {
         offers
     }
 }
-
-impl Completer for Completion {
-    type Candidate = String;
-
-    fn complete(
-        &self,
-        line: &str,
-        cursor: usize,
-        _: &Context<'_>,
-    ) -> rustyline::Result<(usize, Vec<String>)> {
-        let start = line[..cursor].rfind(' ').map_or(0, |space| space + 1);
-        let (before, word) = line[..cursor].split_at(start);
-        Ok((
-            start,
-            self.offers(before, word).into_iter().filter(|it| it.starts_with(word)).collect(),
-        ))
-    }
-}
-
-impl Hinter for Completion {
-    type Hint = String;
-}
-
-impl Highlighter for Completion {}
-impl Validator for Completion {}
-impl Helper for Completion {}

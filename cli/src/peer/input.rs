@@ -4,20 +4,20 @@ use std::io::{self, BufReader};
 use std::thread;
 
 use rssp_transport::text::{Line, Lines};
-use rustyline::error::ReadlineError;
 
 use super::completion::Completion;
+use super::editor::{Editor, Typed};
 use super::messages;
 use super::operator::Operator;
 use super::stdin::Stdin;
-use super::terminal::Editor;
+use super::terminal::Screen;
 
 const MAX_LINE_BYTES: usize = 64 << 10;
 
-pub fn start(mut operator: Operator, editor: Option<Editor>) -> io::Result<()> {
+pub fn start(mut operator: Operator, screen: Option<Screen>) -> io::Result<()> {
     let work = move || {
-        let outcome = match editor {
-            Some(editor) => edit(editor, &mut operator),
+        let outcome = match screen {
+            Some(screen) => edit(&screen, &mut operator),
             None => read(&mut operator),
         };
         if let Err(error) = outcome {
@@ -37,30 +37,21 @@ fn read(operator: &mut Operator) -> io::Result<()> {
     Ok(())
 }
 
-fn edit(mut editor: Editor, operator: &mut Operator) -> io::Result<()> {
-    editor.set_helper(Some(Completion::of(&operator.links)));
-    let mut number = 0;
-    loop {
-        let typed = match editor.readline("rssp> ") {
-            Ok(typed) => typed,
-            Err(ReadlineError::Eof) => return Ok(()),
-            // The editor takes Ctrl-C as a key, so there is no signal.
-            Err(ReadlineError::Interrupted) => {
+fn edit(screen: &Screen, operator: &mut Operator) -> io::Result<()> {
+    let mut editor = Editor::new(Completion::of(&operator.links), MAX_LINE_BYTES);
+    for number in 1.. {
+        match editor.read_line(screen)? {
+            Typed::Line(line) => {
+                if let Err(cause) = operator.take(number, &line) {
+                    operator.notes.print(crate::messages::error(cause).into());
+                }
+            }
+            Typed::Interrupt => {
                 operator.quit.notify_one();
-                return Ok(());
+                break;
             }
-            Err(ReadlineError::Io(error)) if error.kind() == io::ErrorKind::InvalidData => {
-                operator.notes.warn(messages::not_utf8());
-                continue;
-            }
-            Err(error) => return Err(io::Error::other(error)),
-        };
-        // Pasted text may have several lines.
-        for line in typed.lines() {
-            number += 1;
-            if let Err(cause) = operator.take(number, line) {
-                operator.notes.print(crate::messages::error(cause).into());
-            }
+            Typed::End => break,
         }
     }
+    Ok(())
 }

@@ -62,7 +62,6 @@ rssp_config::catalogue! {
 
 rssp_config::catalogue! {
     no_stdin(error) { en: "stdin cannot be read: {error}", zh: "无法读取标准输入：{error}" }
-    not_utf8() { en: "the terminal sent text that is not UTF-8", zh: "终端发来的文本不是 UTF-8 编码" }
     line_skipped(line, cause) { en: "stdin:{line}: skipped: {cause}", zh: "stdin:{line}: 已跳过：{cause}" }
     left_unsent(link, lines) { en: "{link}: lines left unsent: {lines}", zh: "{link}：尚有 {lines} 行未发送" }
     paused(link) { en: "stdin is paused until {link} is up", zh: "暂停读取标准输入，直到 {link} 建立" }

@@ -1,68 +1,117 @@
-//! The line editor, which keeps what is being typed below everything that is printed.
+//! A terminal whose last line is the one being typed, below everything that is printed.
 
 use std::io::{self, IsTerminal, Write};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
+use std::thread;
+use std::time::Duration;
 
-use rustyline::history::DefaultHistory;
-use rustyline::{CompletionType, Config, ExternalPrinter};
+use console::Term;
 
-use super::completion::Completion;
-
-pub type Editor = rustyline::Editor<Completion, DefaultHistory>;
+const PATIENCE: Duration = Duration::from_secs(1);
 
 /// Dropping it gives the terminal back, although the editor still waits for a key.
-pub struct Terminal {
-    editor: Option<Editor>,
-    is_editing: Arc<AtomicBool>,
-    mode: Option<Mode>,
+pub struct Terminal(Option<Screen>);
+
+/// What the editor and the printers share.
+#[derive(Clone)]
+pub struct Screen(Arc<Mutex<State>>);
+
+struct State {
+    mode: Mode,
+    /// The typed line, and the columns from the cursor to its end.
+    typed: Option<(String, usize)>,
+    is_closed: bool,
 }
 
 struct AboveTheLine<W> {
-    editor: Option<Box<dyn ExternalPrinter + Send>>,
-    is_editing: Arc<AtomicBool>,
+    screen: Option<Screen>,
     stream: W,
 }
 
 impl Terminal {
-    /// It has an editor only if that is `wanted`, and a person sits at stdin.
+    /// It has a line to type on only if that is `wanted`, and a person sits at stdin.
     pub fn open(wanted: bool) -> Self {
-        let mode = (wanted && io::stdin().is_terminal()).then(Mode::save).flatten();
-        let config = Config::builder().auto_add_history(true).completion_type(CompletionType::List);
-        let editor = mode.as_ref().and_then(|_| Editor::with_config(config.build()).ok());
-        Self { editor, is_editing: Arc::default(), mode }
+        let is_dumb = std::env::var_os("TERM").is_some_and(|kind| kind == "dumb");
+        let mode = (wanted && !is_dumb && io::stdin().is_terminal()).then(Mode::save).flatten();
+        let state = mode.map(|mode| State { mode, typed: None, is_closed: false });
+        Self(state.map(|state| Screen(Arc::new(Mutex::new(state)))))
     }
 
     /// `stream`, which must be given whole lines.
-    pub fn above_the_line<W: Write + IsTerminal>(&mut self, stream: W) -> impl Write + use<W> {
-        let editor = self.editor.as_mut().filter(|_| stream.is_terminal());
-        let printer = editor.and_then(|editor| editor.create_external_printer().ok());
-        let editor = printer.map(|printer| Box::new(printer) as _);
-        AboveTheLine { editor, is_editing: Arc::clone(&self.is_editing), stream }
+    pub fn above_the_line<W: Write + IsTerminal>(&self, stream: W) -> impl Write + use<W> {
+        AboveTheLine { screen: self.screen().filter(|_| stream.is_terminal()), stream }
     }
 
-    pub fn take_editor(&mut self) -> Option<Editor> {
-        self.is_editing.store(self.editor.is_some(), Ordering::SeqCst);
-        self.editor.take()
+    pub fn screen(&self) -> Option<Screen> {
+        self.0.clone()
     }
 }
 
 impl Drop for Terminal {
     fn drop(&mut self) {
-        if self.is_editing.swap(false, Ordering::SeqCst) {
-            self.mode.iter().for_each(Mode::restore);
+        let Some(screen) = self.0.take() else { return };
+        let (done, wait) = mpsc::channel();
+        let close = move || {
+            screen.state().is_closed = true;
+            screen.leave(None);
+            done.send(())
+        };
+        // A terminal that takes no output must not keep the run from ending.
+        if thread::Builder::new().spawn(close).is_ok() {
+            let _ = wait.recv_timeout(PATIENCE);
         }
+    }
+}
+
+impl Screen {
+    /// Shows `line`, with the cursor so many columns before its end. False once the run has ended.
+    pub fn show(&self, line: String, columns_back: usize) -> bool {
+        let mut state = self.state();
+        if !state.is_closed {
+            state.mode.take_keys();
+            state.typed = Some((line, columns_back));
+            // A terminal that fails will also fail the next read.
+            let _ = state.erase().and_then(|()| state.draw());
+        }
+        !state.is_closed
+    }
+
+    /// Replaces the typed line by `kept`, and makes the terminal an ordinary one until the next.
+    pub fn leave(&self, kept: Option<&str>) {
+        let mut state = self.state();
+        let _ =
+            state.erase().and_then(|()| kept.map_or(Ok(()), |it| Term::stdout().write_line(it)));
+        if state.typed.take().is_some() {
+            state.mode.restore();
+        }
+    }
+
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl State {
+    fn erase(&self) -> io::Result<()> {
+        if self.typed.is_some() { Term::stdout().clear_line() } else { Ok(()) }
+    }
+
+    fn draw(&self) -> io::Result<()> {
+        let Some((line, columns_back)) = &self.typed else { return Ok(()) };
+        Term::stdout().write_str(line)?;
+        Term::stdout().move_cursor_left(*columns_back)
     }
 }
 
 impl<W: Write> Write for AboveTheLine<W> {
     fn write(&mut self, line: &[u8]) -> io::Result<usize> {
-        let editor = self.editor.as_mut().filter(|_| self.is_editing.load(Ordering::SeqCst));
-        // An editor that has ended takes nothing.
-        if editor.is_some_and(|editor| editor.print(String::from_utf8_lossy(line).into()).is_ok()) {
-            return Ok(line.len());
-        }
-        self.stream.write(line)
+        let Some(state) = self.screen.as_ref().map(Screen::state) else {
+            return self.stream.write(line);
+        };
+        state.erase()?;
+        self.stream.write_all(line)?;
+        self.stream.flush()?;
+        state.draw().map(|()| line.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -84,17 +133,23 @@ impl Mode {
         nix::sys::termios::tcgetattr(io::stdin()).ok().filter(|_| !is_background).map(Self)
     }
 
-    fn restore(&self) {
-        use nix::sys::termios::{SetArg, tcsetattr};
+    /// The terminal must not echo or edit what is typed between the reads of two keys.
+    fn take_keys(&self) {
+        use nix::sys::termios::LocalFlags;
 
-        const END_PASTE_MODE_AND_CLEAR_LINE: &[u8] = b"\x1b[?2004l\r\x1b[K";
-        // A terminal that has gone needs neither.
-        let _ = tcsetattr(io::stdin(), SetArg::TCSANOW, &self.0);
-        let _ = nix::unistd::write(io::stdout(), END_PASTE_MODE_AND_CLEAR_LINE);
+        let mut quiet = self.0.clone();
+        quiet.local_flags.remove(LocalFlags::ECHO | LocalFlags::ICANON);
+        Self(quiet).restore();
+    }
+
+    fn restore(&self) {
+        // A terminal that has gone needs no settings.
+        let _ =
+            nix::sys::termios::tcsetattr(io::stdin(), nix::sys::termios::SetArg::TCSANOW, &self.0);
     }
 }
 
-/// The shells of Windows set the console's mode again themselves.
+/// A Windows console gives single keys without a change of its mode.
 #[cfg(not(unix))]
 struct Mode;
 
@@ -104,7 +159,7 @@ impl Mode {
         Some(Self)
     }
 
-    fn restore(&self) {
-        let _ = writeln!(io::stdout());
-    }
+    fn take_keys(&self) {}
+
+    fn restore(&self) {}
 }
