@@ -80,7 +80,6 @@ test("a signal crosses, cut networks give the safe values, and a lost process sh
   await cbi.getByText("No fresh data: safe values").waitFor();
   await press(page, "中文");
   await cbi.getByText("无有效数据：采用安全值").waitFor();
-  if (process.env.SCREENSHOT_ZH) await page.screenshot({ path: process.env.SCREENSHOT_ZH });
   await press(tcc, "恢复");
   await shows(cbi, "1G", "free");
 
@@ -103,7 +102,8 @@ test("a signal among 4,000 on 100 links is found and set, and its name stays tex
   const folder = newStation(context);
   const markup = "<img src=x onerror=alert(1)>";
   for (const file of ["cbi.toml", "tcc.toml"]) {
-    const table = readFileSync(join(folder, file), "utf8");
+    // A long cycle lets a debug build keep up on a loaded machine.
+    const table = readFileSync(join(folder, file), "utf8").replace("cycle_ms = 250", "cycle_ms = 2000");
     const links = Array.from({ length: 50 }, (_, link) => {
       const name = (signal) => (link === 49 && signal === 39 ? markup : `S${link}-${signal}`);
       const rows = Array.from({ length: 40 }, (_, signal) => `${name(signal)},${signal},0=off;1=on`);

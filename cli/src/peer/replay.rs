@@ -27,7 +27,8 @@ pub struct Script {
 
 pub fn read(capture: &Path, configs: &[Config]) -> anyhow::Result<Vec<Script>> {
     let name = escape(&capture.to_string_lossy());
-    let own = source::parameters_of(configs.to_vec());
+    let mut own = Parameters::default();
+    configs.iter().for_each(|config| own.add_config(config.clone()));
     let (mut scripts, mut heard, mut warnings) = (Vec::new(), BTreeSet::new(), Vec::new());
     for (link, ends) in configs.iter().flat_map(|config| config.names().zip(ends_of(config))) {
         let mut pass =
