@@ -61,6 +61,15 @@ fn commands_follow_the_payloads_before_them_and_a_link_may_have_the_name_of_one(
 }
 
 #[test]
+fn commands_may_be_chinese_and_in_gbk() {
+    let bench = pair("--protocol rssp1");
+    let mut a = Peer::start(&bench, "a.toml");
+    // 备系 and 状态. The second is also valid UTF-8.
+    a.type_in(b"\xB1\xB8\xCF\xB5\r\n\xD7\xB4\xCC\xAC\r\n");
+    assert_eq!(a.event(json!({ "event": "status" }))["role"], "standby");
+}
+
+#[test]
 fn a_fault_beyond_loopback_needs_confirmation() {
     let bench = pair("--protocol rssp1");
     // A serial port counts as beyond loopback, although this one does not exist.

@@ -2,7 +2,7 @@
 
 use std::io::{self, BufRead, Read};
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
+use encoding_rs::{Encoding, GB18030, UTF_16BE, UTF_16LE};
 
 use super::encoding::{decode_as, decode_lossily, detect};
 use super::messages;
@@ -24,6 +24,8 @@ pub struct Lines<R> {
     limit: usize,
     encoding: Option<&'static Encoding>,
     is_lossy: bool,
+    /// An earlier line was text, but not UTF-8.
+    has_had_gbk: bool,
     number: usize,
     /// The last line ended in CR, so an LF may still belong to it.
     after_cr: bool,
@@ -49,6 +51,7 @@ impl<R: BufRead> Lines<R> {
             limit,
             encoding: None,
             is_lossy: false,
+            has_had_gbk: false,
             number: 0,
             after_cr: false,
             more_crs: 0,
@@ -72,12 +75,22 @@ impl<R: BufRead> Lines<R> {
         let text = if bytes.len() > self.limit {
             Err(messages::line_too_long(self.limit).into())
         } else {
-            decode_as(self.encoding, &bytes)
+            self.decode(&bytes)
                 .or_else(|| self.is_lossy.then(|| decode_lossily(self.encoding, &bytes)))
                 .map(|text| text.trim_matches(['\u{FEFF}', '\u{1A}']).to_owned())
                 .ok_or_else(|| messages::not_text().into())
         };
         Ok(Some(Line { number: self.number, text }))
+    }
+
+    /// Some GBK, such as that of 状态, is also valid UTF-8, but only of characters of two bytes.
+    fn decode(&mut self, bytes: &[u8]) -> Option<String> {
+        let utf8 = str::from_utf8(bytes);
+        let is_doubtful = utf8.is_ok_and(|text| text.chars().all(|c| c.len_utf8() <= 2));
+        let encoding = self.encoding.or((self.has_had_gbk && is_doubtful).then_some(GB18030));
+        let text = decode_as(encoding, bytes)?;
+        self.has_had_gbk |= utf8.is_err();
+        Some(text)
     }
 
     /// Never reads past a line's ending, as the next line may not have been typed yet.
