@@ -58,6 +58,14 @@ impl Span {
     pub fn seconds(self) -> f64 {
         self.ms() / 1000.0
     }
+
+    /// The stretch that holds both.
+    pub fn with(self, other: Self) -> Self {
+        Self {
+            since: std::cmp::min_by_key(self.since, other.since, |place| place.number),
+            until: std::cmp::max_by_key(self.until, other.until, |place| place.number),
+        }
+    }
 }
 
 /// When something occurred.
@@ -184,8 +192,7 @@ impl Log {
         let occurrences = &mut self.entry(kind, subject).occurrences;
         if let Some(rest) = occurrences.get_mut(MAX_OCCURRENCES) {
             rest.count += 1;
-            rest.when.span =
-                rest.when.span.zip(when.span).map(|(all, next)| Span { until: next.until, ..all });
+            rest.when.span = rest.when.span.zip(when.span).map(|(all, next)| all.with(next));
             return;
         }
         occurrences.push(Occurrence { when, said: say().into(), count: 1 });

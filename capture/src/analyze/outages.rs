@@ -27,6 +27,11 @@ impl Outages {
         self.0.push((how, since, until));
     }
 
+    /// Notes a silence from before all the others.
+    pub fn push_first(&mut self, since: Place, until: Place) {
+        self.0.insert(0, (How::Silent, since, Some(until)));
+    }
+
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }

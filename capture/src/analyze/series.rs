@@ -11,6 +11,8 @@ const MAX_BUCKETS: usize = 256;
 const SHORTEST_CYCLE_MS: f64 = 1.0;
 /// Before a cycle is known, a longer time between two messages is held back as a likely outage.
 const LONGEST_LIKELY_CYCLE_MS: f64 = 2500.0;
+/// The first few messages may be a burst, if they are closer than this.
+const SHORTEST_LIKELY_CYCLE_MS: f64 = 20.0;
 
 /// Successive measurements, merged.
 #[derive(Clone, Copy, Debug)]
@@ -130,10 +132,20 @@ impl Rhythm {
             .then(|| self.elapsed_ms / self.cycles as f64)
     }
 
+    /// The cycle of the first one or two intervals, if it is more credible than one of `rival_ms`.
+    pub fn early_cycle_ms(&self, rival_ms: f64) -> Option<f64> {
+        let is_credible = self.is_steady(2.0) || rival_ms > LONGEST_LIKELY_CYCLE_MS;
+        self.cycle_ms(1).filter(|cycle| is_credible && *cycle >= SHORTEST_LIKELY_CYCLE_MS)
+    }
+
+    fn is_steady(&self, intervals: f64) -> bool {
+        let (count, mean, squares) = self.single;
+        count >= intervals && (squares / count).sqrt() < mean / 4.0
+    }
+
     /// The cycle of a sender that has kept to one.
     pub fn steady_cycle_ms(&self) -> Option<f64> {
-        let (count, mean, squares) = self.single;
-        (count >= 8.0 && (squares / count).sqrt() < mean / 4.0).then_some(mean)
+        self.is_steady(8.0).then_some(self.single.1)
     }
 
     /// A direction with these measurements, and nothing else yet. `otherwise` is its cycle if they

@@ -9,5 +9,6 @@ mod rssp1_rig;
 mod rssp1_vectors;
 mod rssp2_faults;
 mod rssp2_vectors;
+mod silences;
 mod support;
 mod wire;

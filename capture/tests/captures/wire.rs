@@ -24,9 +24,10 @@ const SESSION: Session = Session {
 };
 /// The initiator's clock less the responder's, in ticks.
 const OFFSET: u32 = 850;
+const KEY: [u8; 24] = *b"a key for this test only";
 
 fn suite() -> SoftwareMac {
-    SoftwareMac::new(Suite::Des, Key::new(*b"a key for this test only"))
+    SoftwareMac::new(Suite::Des, Key::new(KEY))
 }
 
 /// Both ends of a connection, as a capture beside them sees it.
@@ -207,6 +208,26 @@ impl Wire {
             SESSION.responder,
             suite(),
         ));
+        analysis(&self.capture.finish(), &parameters)
+    }
+
+    /// The same with the initiator's configuration, which has the default timing.
+    pub fn configured_analysis(self) -> Analysis {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("link.toml");
+        let text = r#"[[rssp2]]
+            name = "rbc"
+            role = "initiator"
+            local = { type = 6, id = 0x112233 }
+            peer = { type = 1, id = 0x445566 }
+            application_type = 0x1A
+            key_file = "link.key"
+            masl.check_ety = false
+            links = [{ address = "127.0.1.2:5000" }]"#;
+        std::fs::write(&path, text).unwrap();
+        std::fs::write(folder.path().join("link.key"), hex::encode(KEY)).unwrap();
+        let mut parameters = Parameters::default();
+        parameters.add_config(rssp_config::Config::load(&path).unwrap());
         analysis(&self.capture.finish(), &parameters)
     }
 

@@ -164,6 +164,10 @@ rssp_config::catalogue! {
     continuing() { en: "continuing the sequence numbers and time stamp", zh: "序列号和时间戳保持连续" }
     with_its_own() { en: "with sequence numbers or a time stamp of its own", zh: "序列号或时间戳不连续" }
     both_main(from: u16) { en: "both units of {from:#06X} send as main", zh: "{from:#06X} 的 A、B 两机都以主系身份发送" }
+    two_senders(unit) {
+        en: "two devices send as {unit}, both as main: RSDs with the same number differ, so they are not copies",
+        zh: "有两台设备都以 {unit}的主系身份发送：序列号相同的 RSD 内容不同，因此不是同一帧的副本",
+    }
     only_standby_for(from: u16, cycles) {
         en: "{from:#06X} sent only standby RSDs for {cycles} cycles",
         zh: "{from:#06X} 有 {cycles} 个周期只发送备系 RSD",
@@ -173,8 +177,16 @@ rssp_config::catalogue! {
         zh: "输入中只有 {from:#06X} 的备系 RSD：其主系已停机，或主系的流量未被抓到",
     }
     no_rsd(from: u16) { en: "the input holds no sound RSD from {from:#06X}", zh: "输入中没有来自 {from:#06X} 的正确 RSD" }
+    listens_or_died(from: u16, seconds: f64, since) {
+        en: "{from:#06X} sent no sound RSD, and nothing at all in the {seconds:.0} s since {since}: it only listens, or it has died",
+        zh: "{from:#06X} 没有发送过正确的 RSD，且自 {since} 起 {seconds:.0} 秒没有发送任何帧：它可能只接收，也可能已停机",
+    }
     no_data() { en: "the link carries no sound main RSD in either direction", zh: "该链路两个方向上都没有正确的主系 RSD" }
     unit_silent(unit, since) { en: "{unit} silent since {since}", zh: "{unit}自 {since} 起静默" }
+    unit_paused(unit, since, until) {
+        en: "{unit} was silent on every network from {since} to {until}",
+        zh: "{unit}在 {since} 至 {until} 期间在所有网络上静默",
+    }
 
     // Silence
     timeout() { en: "time-out", zh: "超时" }

@@ -8,7 +8,8 @@ use super::FEW_FRAMES;
 use super::life::Life;
 use super::link::{Direction, Notes, State};
 use super::networks::{self, Numbering};
-use super::stream::Timeouts;
+use super::stream::{self, Timeouts};
+use super::taps::{self, Silences};
 use crate::Protocol;
 use crate::analyze::log::{Kind, Log, Span, When, fault, note, warning};
 use crate::analyze::messages::rssp1 as messages;
@@ -105,6 +106,11 @@ impl State<'_> {
             && self.frames.total() <= FEW_FRAMES
             && peer.is_none()
             && self.configured.is_none();
+        let on_one_tap = if skew_ms > 0.0 {
+            taps::silences(&self.directions, side, numbering)
+        } else {
+            Silences::default()
+        };
         let own = &mut self.directions[side];
         let mut notes = Notes { log: &mut self.log, side, talk: &self.talk, config: own.config };
         let Some(heard) = heard else {
@@ -126,16 +132,18 @@ impl State<'_> {
             input,
             cycle_ms: cycle_ms.unwrap_or(USUAL_CYCLE_MS),
             timeouts: Timeouts {
-                probable_ms: timeouts.probable_ms.max(least_ms) + skew_ms,
-                certain_ms: timeouts.certain_ms.max(least_ms) + skew_ms,
+                probable_ms: timeouts.probable_ms.max(least_ms),
+                certain_ms: timeouts.certain_ms.max(least_ms),
             },
+            skew_ms,
+            on_one_tap,
         };
         if !is_chance {
             life.judge(&mut notes);
         }
         // What the faster tap missed, the slower one has brought since.
         if is_skewed && own.stream.lost == 0 {
-            notes.log.retract("loss", side);
+            stream::retract_losses(&mut notes);
         }
         if let Some((first, why, count)) = own.unchecked {
             notes.find(note("unchecked").doubt(), When::throughout(Some(first)), |from, _| {
@@ -143,6 +151,7 @@ impl State<'_> {
             });
         }
         let numbers = &numbering.numbers[side];
+        own.paths.note_late_networks(numbers, START_MS + skew_ms);
         link.networks.extend(own.paths.finish(numbers, own.stream.lost, input.until, &mut notes));
     }
 

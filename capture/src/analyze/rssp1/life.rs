@@ -4,6 +4,7 @@ use rssp_codec::rssp1::Unit;
 
 use super::Notes;
 use super::stream::{Stream, Timeouts};
+use super::taps::Silences;
 use crate::Place;
 use crate::analyze::START_MS;
 use crate::analyze::log::{Span, When, fault, note, warning};
@@ -19,8 +20,10 @@ pub(super) struct Life<'a> {
     pub peer: Option<Span>,
     pub input: Span,
     pub cycle_ms: f64,
-    /// With room for clocks that differ.
     pub timeouts: Timeouts,
+    /// The most by which the clocks of the input differ.
+    pub skew_ms: f64,
+    pub on_one_tap: Silences,
 }
 
 impl Life<'_> {
@@ -36,12 +39,19 @@ impl Life<'_> {
 
     fn judge_without_main(&self, notes: &mut Notes) {
         let when = When::throughout(Some(self.own.since));
-        // An end may lawfully only listen.
+        let certain_ms = self.timeouts.certain_ms + self.skew_ms;
         if self.stream.units.iter().all(Option::is_none) {
+            // An end may lawfully only listen, but then it looks the same as one that has died.
+            let silence = Span { since: self.own.until, until: self.input.until };
+            if silence.ms() > certain_ms {
+                return notes.find(note("one-way").doubt(), when, |from, _| {
+                    messages::listens_or_died(from, silence.seconds(), At(silence.since))
+                });
+            }
             return notes.find(note("one-way"), when, |from, _| messages::no_rsd(from));
         }
         let lasted = Span { until: self.input.until, ..self.own };
-        let is_dead = lasted.ms() > self.timeouts.certain_ms;
+        let is_dead = lasted.ms() > certain_ms;
         let kind = if is_dead { fault("no-main") } else { warning("no-main").doubt() };
         notes.find(kind, when, |from, _| messages::only_standby(from));
     }
@@ -52,9 +62,12 @@ impl Life<'_> {
         let wait = before(self.input.since);
         // A device that was switched on late begins with a low number.
         let was_running = f64::from(number.0) * self.cycle_ms > wait.ms();
-        let allowed = self.timeouts.certain_ms.max(if was_running { 0.0 } else { START_MS });
+        let least_ms = if was_running { 0.0 } else { START_MS };
+        let allowed = (self.timeouts.certain_ms + self.skew_ms).max(least_ms);
+        let is_late = self.on_one_tap.before_ms > self.timeouts.certain_ms.max(least_ms);
         let when = |span: Span| When::ended(span.since, first);
-        let of_peer = self.peer.map(|peer| before(peer.since)).filter(|span| span.ms() > allowed);
+        let of_peer =
+            self.peer.map(|peer| before(peer.since)).filter(|span| is_late || span.ms() > allowed);
         if before(self.own.since).ms() > allowed {
             let span = before(self.own.since);
             notes.find(fault("no-main"), when(span), |from, _| {
@@ -76,19 +89,22 @@ impl Life<'_> {
 
     fn judge_end(&self, last_main: Place, notes: &mut Notes) {
         let (last, end) = (self.own.until, self.input.until);
-        let outlives = |later: Place, last| later.is_later_than(last, self.timeouts.probable_ms);
+        let Timeouts { probable_ms, certain_ms } = self.timeouts;
+        let outlives = |later: Place, last| later.is_later_than(last, probable_ms + self.skew_ms);
         let silence = Span { since: last, until: end };
-        if outlives(last, last_main) {
+        if outlives(last, last_main) || self.on_one_tap.without_main_ms > probable_ms {
             let seconds = Span { since: last_main, until: end }.seconds();
             notes.find(fault("no-main"), When::over(last_main, end), |from, _| {
                 messages::no_main_since(from, At(last_main), seconds)
             });
-        } else if self.peer.is_some_and(|peer| outlives(peer.until, last)) {
+        } else if self.peer.is_some_and(|peer| outlives(peer.until, last))
+            || self.on_one_tap.after_ms > probable_ms
+        {
             notes.find(fault("silent"), When::over(last, end), |from, to| {
                 messages::silent_while_peer_goes_on(from, At(last), to)
             });
         } else if outlives(end, last) {
-            let kind = if silence.ms() > self.timeouts.certain_ms { fault } else { warning };
+            let kind = if silence.ms() > certain_ms + self.skew_ms { fault } else { warning };
             notes.find(kind("silent"), When::over(last, end), |from, _| {
                 messages::silent_to_the_end(from, At(last), silence.seconds())
             });

@@ -1,6 +1,6 @@
 //! Takes the frames of one link, and hands each to what follows its sender and its receiver.
 
-use rssp_codec::rssp1::{Body, CLASS_STANDBY, Sequence};
+use rssp_codec::rssp1::{Body, CLASS_STANDBY, RSD_OVERHEAD, Sequence};
 use rssp_config::language::Text;
 use rssp1::Config;
 
@@ -143,6 +143,7 @@ impl<'p> State<'p> {
                     standby: fields.class == CLASS_STANDBY,
                     sequence: fields.sequence,
                     run: evidence.run,
+                    code: (frame.bytes().len() >= RSD_OVERHEAD).then_some(rsd.crcm),
                 };
                 let Some((is_first, is_newest)) = own.rsd(&rsd, frame, intact, &mut notes) else {
                     return false;
@@ -183,7 +184,7 @@ impl Direction<'_> {
         notes: &mut Notes,
     ) -> Option<(bool, bool)> {
         if intact {
-            self.stream.heard(rsd);
+            self.stream.heard(rsd, notes);
         }
         let news = self.paths.rsd(rsd, intact, self.stream.cycle_ms(), notes)?;
         let is_newest = self.stream.rsd(rsd, &news, &self.paths, &mut self.alignment, notes);

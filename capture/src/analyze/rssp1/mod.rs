@@ -3,12 +3,14 @@
 mod alignment;
 mod codes;
 mod conclusion;
+mod copies;
 mod life;
 mod link;
 mod networks;
 mod numbers;
 mod paths;
 mod stream;
+mod taps;
 
 use std::collections::BTreeMap;
 

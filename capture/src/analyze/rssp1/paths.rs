@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::net::{IpAddr, SocketAddr};
 
-use rssp_codec::rssp1::{Sequence, Unit};
+use rssp_codec::rssp1::{Pair, Sequence, Unit};
 
 use super::Notes;
 use super::numbers::Numbers;
@@ -20,7 +20,7 @@ use crate::{Place, Route};
 const MAX_PATHS: usize = 16;
 const MAX_EXCUSED: usize = 16;
 /// Cycles that a network must miss, while its twin carries on, to count as silent.
-const OUTAGE_CYCLES: u64 = 4;
+pub(super) const OUTAGE_CYCLES: u64 = 4;
 /// Frames in a row that must be equally late to show that two clocks differ.
 const STEADY_FRAMES: u32 = 4;
 
@@ -30,6 +30,8 @@ pub(super) struct Rsd {
     pub standby: bool,
     pub sequence: Sequence,
     pub run: Option<u32>,
+    /// Its safety code, unless the capture cut that off.
+    pub code: Option<Pair>,
 }
 
 /// What an RSD that is new on its path says about its sender.
@@ -54,7 +56,11 @@ pub(super) struct Path {
     pub standby: bool,
     tally: Tally,
     numbers: Numbers,
+    /// Its first RSD, and the unit's round at that time.
+    pub first: (Place, Sequence, u64),
     last: Place,
+    /// Its last main RSD before it turned standby.
+    demoted: Option<Place>,
     /// From its first loss to its last.
     losses: Option<Span>,
     /// The unit's round in which this path last carried a new frame.
@@ -126,11 +132,19 @@ impl Paths {
             }
             Arrival::Next { skipped } => skipped,
         };
-        let lost = u64::from(self.missing(rsd.sequence, skipped));
+        let mut lost = u64::from(self.missing(rsd.sequence, skipped));
         self.measure_lag(index, rsd, restart.is_some(), cycle_ms);
         let (path, round) = (&mut self.paths[index], &mut self.rounds[rsd.unit as usize]);
-        if *round - path.round >= OUTAGE_CYCLES && (lost >= OUTAGE_CYCLES || restart.is_some()) {
-            path.outages.push(How::Silent, gap.since, Some(place));
+        if lost >= OUTAGE_CYCLES || restart.is_some() {
+            if *round - path.round >= OUTAGE_CYCLES {
+                path.outages.push(How::Silent, gap.since, Some(place));
+            } else if rsd.standby || path.standby {
+                // No other path carried the unit either, so it was the unit that was silent.
+                lost = 0;
+            }
+        }
+        if role_changed && rsd.standby {
+            path.demoted = Some(gap.since);
         }
         *round += u64::from(path.round == *round && path.tally.intact > 0);
         path.round = *round;
@@ -188,7 +202,9 @@ impl Paths {
             standby: rsd.standby,
             tally: Tally::default(),
             numbers: Numbers::default(),
+            first: (place, rsd.sequence, self.rounds[rsd.unit as usize]),
             last: place,
+            demoted: None,
             losses: None,
             round: self.rounds[rsd.unit as usize],
             lag: (0.0, 0),
@@ -200,6 +216,40 @@ impl Paths {
     /// By how much one view of this sender is behind another all the time.
     pub fn skew_ms(&self, cycle_ms: f64) -> Option<f64> {
         self.paths.iter().filter_map(|path| path.skew_ms(cycle_ms)).reduce(f64::max)
+    }
+
+    /// Whether no path of the same unit began with an earlier number.
+    pub fn has_earliest(&self, path: &Path) -> bool {
+        let mut siblings = self.paths.iter().filter(|other| other.key.unit == path.key.unit);
+        !siblings.any(|other| path.first.1.is_after(other.first.1))
+    }
+
+    /// Whether the path has carried its unit's newest number.
+    pub fn has_newest(&self, path: &Path) -> bool {
+        self.leads[path.key.unit as usize].map(|(lead, _)| lead) == path.numbers.newest()
+    }
+
+    /// A network had an outage if a unit was heard on another for over `allowed_ms` before it.
+    pub fn note_late_networks(&mut self, numbers: &[usize], allowed_ms: f64) {
+        for index in 0..self.paths.len() {
+            let (earlier, later) = self.paths.split_at_mut(index);
+            let path = &mut later[0];
+            let siblings =
+                || earlier.iter().zip(numbers).filter(|(other, _)| other.key.unit == path.key.unit);
+            let Some((since, first_number, _)) = siblings().next().map(|(other, _)| other.first)
+            else {
+                continue;
+            };
+            // A further receiver on a network that works is no return of that network.
+            let is_new_network = siblings().all(|(_, number)| *number != numbers[index]);
+            let (until, number, rounds) = path.first;
+            let missed = rounds.min(number.since(first_number).into());
+            let is_late = missed >= OUTAGE_CYCLES && until.is_later_than(since, allowed_ms);
+            if is_new_network && is_late && path.is_real() {
+                path.outages.push_first(since, until);
+                path.tally.lost += missed;
+            }
+        }
     }
 
     /// `numbers` are those of the paths' networks, and `lost_on_all` is the stream's own loss.
@@ -219,7 +269,7 @@ impl Paths {
             let newest = self.leads[unit as usize].zip(path.numbers.newest());
             let behind = newest.map_or(u32::MAX, |((lead, _), own)| lead.since(own));
             let missed = (self.rounds[unit as usize] - path.round).min(behind.into());
-            if missed >= OUTAGE_CYCLES && (path.tally.intact > 1 || path.numbers.run.is_some()) {
+            if missed >= OUTAGE_CYCLES && path.is_real() {
                 path.outages.push(How::Silent, path.last, None);
                 path.tally.lost += missed;
             }
@@ -244,6 +294,20 @@ impl Paths {
 }
 
 impl Path {
+    /// From its first RSD to its last.
+    pub fn heard(&self) -> Span {
+        Span { since: self.first.0, until: self.last }
+    }
+
+    pub fn last_main(&self) -> Option<Place> {
+        if self.standby { self.demoted } else { Some(self.last) }
+    }
+
+    /// One frame that was not verified may be only damage.
+    fn is_real(&self) -> bool {
+        self.tally.intact > 1 || self.numbers.run.is_some()
+    }
+
     fn skew_ms(&self, cycle_ms: f64) -> Option<f64> {
         let (lag_ms, steady) = self.lag;
         if self.is_echoed() {
@@ -252,7 +316,7 @@ impl Path {
         (steady >= STEADY_FRAMES && lag_ms > cycle_ms).then_some(lag_ms)
     }
 
-    fn is_echoed(&self) -> bool {
+    pub fn is_echoed(&self) -> bool {
         2 * self.numbers.echoed.0 > self.tally.intact
     }
 

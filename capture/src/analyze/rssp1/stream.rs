@@ -5,8 +5,9 @@ use rssp1::Config;
 
 use super::Notes;
 use super::alignment::{Alignment, Cause};
+use super::copies::Copies;
 use super::numbers::LONGEST_BLIND_GAP;
-use super::paths::{News, Paths, Rsd};
+use super::paths::{News, OUTAGE_CYCLES, Paths, Rsd};
 use crate::Place;
 use crate::analyze::log::{Span, When, fault, warning};
 use crate::analyze::messages::rssp1::{self as messages, unit_name};
@@ -22,6 +23,8 @@ const LONGEST_LAG: u32 = 8;
 /// Cycles in which both units must be main for that to be more than a hand-over.
 const BOTH_MAIN_CYCLES: u32 = 4;
 const MAX_EARLY_GAPS: usize = 8;
+/// Added to the subject of a loss within a time-out, so that it is not counted with other losses.
+const IN_TIMEOUT: usize = 2;
 
 /// How long a silence must be to time out some receiver, and to time out this one for sure.
 #[derive(Clone, Copy)]
@@ -38,6 +41,7 @@ pub(super) struct Stream {
     /// A main RSD of the other unit, and for how many cycles there have been such.
     rival: Option<(Place, Sequence)>,
     rivalry: u32,
+    copies: Copies,
     /// By unit: whether it is standby, and its latest RSD.
     pub units: [Option<(bool, Place)>; 2],
     run: Option<u32>,
@@ -74,8 +78,21 @@ impl Stream {
     }
 
     /// Takes any intact RSD, even a repeated one, as a sign of life.
-    pub fn heard(&mut self, rsd: &Rsd) {
-        self.units[rsd.unit as usize].iter_mut().for_each(|(_, last)| *last = rsd.origin.place);
+    pub fn heard(&mut self, rsd: &Rsd, notes: &mut Notes) {
+        let Some((was_standby, last)) = &mut self.units[rsd.unit as usize] else { return };
+        let until = rsd.origin.place;
+        let since = std::mem::replace(last, until);
+        // The silence of a main is the link's time-out.
+        if !rsd.standby && !*was_standby {
+            return;
+        }
+        let Some(cycle_ms) = self.rhythm.cycle_ms(3) else { return };
+        let limit_ms = (OUTAGE_CYCLES as f64 + 0.5) * cycle_ms + self.rhythm.uncertainty_ms();
+        if until.is_later_than(since, limit_ms) {
+            notes.find(warning("unit-silent"), When::ended(since, until), |from, _| {
+                messages::unit_paused(unit_name(from, rsd.unit), At(since), At(until))
+            });
+        }
     }
 
     /// Returns whether the RSD is the main's newest.
@@ -93,6 +110,11 @@ impl Stream {
         }
         if let Some(place) = news.restart {
             self.restart(rsd, place, alignment, notes);
+        }
+        if self.copies.differing(rsd) >= BOTH_MAIN_CYCLES {
+            notes.find(fault("both-main"), rsd.origin.place, |from, _| {
+                messages::two_senders(unit_name(from, rsd.unit))
+            });
         }
         // What a slower network still brings of the run before.
         if self.run.zip(rsd.run).is_some_and(|(current, run)| current != run) {
@@ -114,12 +136,15 @@ impl Stream {
         let place = rsd.origin.place;
         let gap = Span { since: self.last().unwrap_or(place), until: place };
         self.first.get_or_insert((place, rsd.sequence));
-        let was_silent = self.check_silence(gap, alignment, notes);
+        let was_silent = self.check_silence(gap, skipped, alignment, notes);
+        // Before the cycle is known, only the numbers show that a gap will be a time-out.
+        let is_timeout = was_silent
+            || (!self.early_gaps.is_empty() && f64::from(skipped) + 1.0 >= USUAL_TIMEOUT.0);
         let is_regular = !std::mem::take(&mut self.is_interrupted) && !is_first && !was_silent;
         self.rhythm.push(place, if is_regular { skipped + 1 } else { 0 });
         let lost = paths.missing(rsd.sequence, skipped);
         if lost > 0 {
-            self.lose(lost, skipped, gap, notes);
+            self.lose(lost, skipped, gap, is_timeout, notes);
             alignment.disturb(Cause::Loss(lost));
         }
         self.since_restart = self.since_restart.saturating_add(1);
@@ -254,13 +279,29 @@ impl Stream {
         Timeouts { probable_ms: least * cycle_ms + slack, certain_ms: most * cycle_ms + slack }
     }
 
-    fn check_silence(&mut self, gap: Span, alignment: &mut Alignment, notes: &mut Notes) -> bool {
-        let Some(timeouts) = self.known_timeouts() else {
+    /// The time-outs by the first intervals, if a step of `step_ms` is a stall and not the cycle.
+    fn stall_timeouts(&self, step_ms: f64) -> Option<Timeouts> {
+        let cycle_ms = self.rhythm.early_cycle_ms(step_ms)?.max(USUAL_CYCLE_MS / 2.0);
+        Some(self.usual_timeouts(cycle_ms)).filter(|timeouts| step_ms >= timeouts.probable_ms)
+    }
+
+    fn check_silence(
+        &mut self,
+        gap: Span,
+        skipped: u32,
+        alignment: &mut Alignment,
+        notes: &mut Notes,
+    ) -> bool {
+        let of_stall = || self.stall_timeouts(gap.ms() / (f64::from(skipped) + 1.0));
+        let Some(timeouts) = self.known_timeouts().or_else(of_stall) else {
             self.early_gaps.push(gap);
             self.early_gaps.sort_by(|a, b| b.ms().total_cmp(&a.ms()));
             self.early_gaps.truncate(MAX_EARLY_GAPS);
             return false;
         };
+        if !self.early_gaps.is_empty() {
+            self.judge_early_gaps(timeouts, notes);
+        }
         let was_silent = report_silence(gap, timeouts, notes);
         if was_silent {
             alignment.disturb(Cause::Silence(gap.ms()));
@@ -268,26 +309,35 @@ impl Stream {
         was_silent
     }
 
-    fn lose(&mut self, lost: u32, skipped: u32, gap: Span, notes: &mut Notes) {
+    fn lose(&mut self, lost: u32, skipped: u32, gap: Span, is_timeout: bool, notes: &mut Notes) {
         self.lost += u64::from(lost);
-        let when = When::ended(gap.since, gap.until);
+        let when = When::ended(gap.since, gap.until).sent_by(notes.side);
+        let subject = notes.side + if is_timeout { IN_TIMEOUT } else { 0 };
+        let from = notes.sender().address;
         match self.receiver.map(|config| config.window).filter(|window| skipped + 1 >= *window) {
-            Some(window) => notes.find(fault("loss"), when, |from, _| {
+            Some(window) => notes.log.find(fault("loss"), subject, when, || {
                 messages::lost_beyond_window(lost, from, window)
             }),
-            None => notes.find(warning("loss"), when, |from, _| messages::lost(lost, from)),
+            None => notes.log.find(warning("loss"), subject, when, || messages::lost(lost, from)),
         }
     }
 
     /// Judges the gaps from before the cycle was known.
-    pub fn judge_early_gaps(&self, timeouts: Timeouts, notes: &mut Notes) {
-        for gap in &self.early_gaps {
-            report_silence(*gap, timeouts, notes);
+    pub fn judge_early_gaps(&mut self, timeouts: Timeouts, notes: &mut Notes) {
+        self.early_gaps.sort_by_key(|gap| gap.until.number);
+        for gap in self.early_gaps.drain(..) {
+            report_silence(gap, timeouts, notes);
         }
     }
 
     pub fn finish(self, cycle_ms: Option<f64>) -> Direction {
         Direction { messages: self.messages, lost: self.lost, ..self.rhythm.finish(cycle_ms) }
+    }
+}
+
+pub(super) fn retract_losses(notes: &mut Notes) {
+    for subject in [notes.side, notes.side + IN_TIMEOUT] {
+        notes.log.retract("loss", subject);
     }
 }
 

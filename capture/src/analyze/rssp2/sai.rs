@@ -22,6 +22,10 @@ const ACKNOWLEDGEMENT_MS: f64 = 5000.0;
 /// A sender that has kept a cycle without announcing it may lawfully pause. After this long it is
 /// missed, and after the second time, in which not even an offset update has come, it is dead.
 const UNANNOUNCED_MS: (f64, f64) = (10_000.0, 60_000.0);
+/// The longest time between offset updates that a known stack is set to.
+const LONGEST_USUAL_UPDATE_MS: f64 = 300_000.0;
+/// In update periods: the pause that a sound link may make, and the one that shows a dead link.
+const IDLE_PERIODS: (f64, f64) = (1.25, 2.0);
 /// An EC sender whose start was not seen has a cycle all the same, and rarely a longer one.
 const LONGEST_USUAL_CYCLE_MS: f64 = 1000.0;
 
@@ -82,6 +86,8 @@ struct Sender {
     period_ms: Option<f64>,
     /// The latest message, with its time stamp or cycle counter.
     last: Option<(Place, u32)>,
+    /// The longest pause that it ended with an offset update.
+    idle_ms: f64,
     has_sent_data: bool,
     is_ec: bool,
     /// How much later than the most punctual message the latest one was captured.
@@ -239,6 +245,9 @@ impl Sender {
         let was_silent = self.check_silence(from, place, record)
             || (is_data && self.check_pause(from, place, warning("silent"), record));
         let Some((before, earlier)) = self.last.replace((place, clock)) else { return };
+        if matches!(message.body, Body::TtsData([])) {
+            self.idle_ms = self.idle_ms.max(Span { since: before, until: place }.ms());
+        }
         let ticks = clock.wrapping_sub(earlier).cast_signed();
         if let Some((elapsed, unit_ms)) =
             place.ms_since(before).zip(unit_ms).filter(|_| ticks > -100 && self.has_sent_data)
@@ -296,13 +305,23 @@ impl Sender {
         is_missed
     }
 
-    /// A pause that lasts to the end leaves open whether the sender lives.
+    /// A pause that lasts to the end leaves open whether the sender lives, until an offset update
+    /// is overdue. Both ends take part in each update, so the period of either will do.
     fn check_last_pause(&self, from: Role, end: Place, record: &mut Record) {
         let Some((last, _)) = self.last else { return };
         let pause = Span { since: last, until: end };
         let doubt = warning("silent").doubt();
-        if !self.check_pause(from, end, doubt, record) && pause.ms() > UNANNOUNCED_MS.1 {
-            record.log.find(doubt, from as usize, When::over(last, end), || {
+        if pause.ms() <= IDLE_PERIODS.0 * self.idle_ms || self.check_pause(from, end, doubt, record)
+        {
+            return;
+        }
+        let configured = record.configured.and_then(|link| link.end);
+        let period_ms = configured.map(|end| f64::from(end.tts.update_period_ms));
+        if pause.ms() > UNANNOUNCED_MS.1.max(IDLE_PERIODS.0 * period_ms.unwrap_or(0.0)) {
+            let longest_ms = period_ms.unwrap_or(LONGEST_USUAL_UPDATE_MS).max(self.idle_ms);
+            let is_dead = !self.is_ec && pause.ms() > IDLE_PERIODS.1 * longest_ms;
+            let kind = if is_dead { fault("silent") } else { doubt };
+            record.log.find(kind, from as usize, When::over(last, end), || {
                 messages::idle(Named(from), pause.seconds(), At(last))
             });
         }
