@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 use std::path::Path;
 
+use rssp_config::language::Text;
 use rssp_config::points::Composer;
 use rssp_config::text::{self, Place};
 
@@ -37,8 +38,8 @@ impl Payloads {
         Self { problem: Some(problem), ..Self::default() }
     }
 
-    pub(crate) fn check(&self) -> Result<(), String> {
-        self.problem.as_ref().map_or(Ok(()), |problem| Err(problem.to_string()))
+    pub(crate) fn check(&self) -> Result<(), Text> {
+        self.problem.as_ref().map_or(Ok(()), |problem| Err(Text::of(problem)))
     }
 
     /// Takes note of a payload from the device, which a composed one may refer to.

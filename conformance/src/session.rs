@@ -1,5 +1,6 @@
 //! What the testers of both protocols share: the bench, the record and the evidence.
 
+use std::collections::BTreeSet;
 use std::fmt::Display;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -49,6 +50,10 @@ pub(crate) struct Session {
     pub empty_is_no_payload: bool,
     /// A payload of zeros is the device's safe value, and so never a wrong delivery.
     pub zeros_are_safe: bool,
+    /// The payloads that were excused in that way since this was last cleared.
+    pub safe_values: BTreeSet<Vec<u8>>,
+    /// Some results of this link come from before an interruption, which this tester did not see.
+    pub is_resumed: bool,
     /// The device's name for our link, known once it reports one of our payloads.
     reported_link: Option<String>,
     /// When the device last reported the link down, and whether it has reported it up since.
@@ -90,6 +95,8 @@ impl Session {
             echo_follows: false,
             empty_is_no_payload: false,
             zeros_are_safe: false,
+            safe_values: BTreeSet::new(),
+            is_resumed: false,
             reported_link: None,
             down_at: None,
             reported_up: false,
@@ -150,10 +157,10 @@ impl Session {
     pub fn check_payloads<E: Display>(
         &self,
         check: impl Fn(usize) -> Result<(), E>,
-    ) -> Result<(), String> {
+    ) -> Result<(), Text> {
         self.payloads.check()?;
         self.payloads.given().iter().zip(1..).try_for_each(|(payload, number)| {
-            check(payload.len()).map_err(|why| format!("payload {number} of the file: {why}"))
+            check(payload.len()).map_err(|why| messages::in_payload(number, why))
         })
     }
 
@@ -262,7 +269,6 @@ impl Session {
     }
 
     /// Tells the user, once for the link, what to change in the configuration.
-    #[allow(dead_code)]
     pub fn advise(&mut self, text: Text) {
         if !self.advice.contains(&text) {
             self.advice.push(text);
@@ -271,7 +277,6 @@ impl Session {
 
     /// Names the defect that explains the failure of the case in progress. Failures with the same
     /// code and title become one finding.
-    #[allow(dead_code)]
     pub fn blame(&mut self, code: &'static str, title: Text) {
         self.cause = Some(Cause { code, title });
     }
@@ -322,7 +327,10 @@ impl Session {
             self.record_at(at, Step::Observed(Report::Data(payload.to_vec())));
         }
         let (why, cause) = match finding {
-            _ if is_safe_value => return,
+            _ if is_safe_value => {
+                self.safe_values.insert(payload.to_vec());
+                return;
+            }
             Finding::Wrong(why, cause) if self.sees_deliveries() => (why, cause),
             Finding::Unknown => (messages::never_sent(shown(payload)), None),
             _ => return,
@@ -368,6 +376,10 @@ mod messages {
         needs_reports(what) {
             en: "cannot see {what}; `--observe udp:ADDR` would decide it",
             zh: "无法观察到{what}；使用 `--observe udp:ADDR` 即可判定",
+        }
+        in_payload(number, why) {
+            en: "payload {number} of the file: {why}",
+            zh: "文件中的第 {number} 条应用数据：{why}",
         }
         missed_deadline(millis) {
             en: "the tester missed a deadline by {millis} ms",

@@ -38,7 +38,8 @@ impl Found {
 pub struct Asking {
     /// From the first RSD that it cannot follow to its first SSE.
     pub first_ms: u64,
-    /// The longest pause between its SSEs while none is answered; `None` if it gave up.
+    /// The longest time from one SSE to the next while none is answered; `None` if it gave up.
+    /// The repeats of a burst do not count, as an answer may cut them short.
     pub repeat_ms: Option<u64>,
 }
 

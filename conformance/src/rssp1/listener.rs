@@ -62,6 +62,9 @@ pub struct Listener {
     pub position: Option<Start>,
     /// An RSD has verified since `position` was taken from an SSR.
     confirmed: bool,
+    /// How often the device has begun a new run, and whether the last SSR told of another.
+    pub restarts: u64,
+    is_new_run: bool,
     strays: u32,
     /// A flaw, unless the device turns out to have restarted.
     suspicion: Option<Text>,
@@ -173,13 +176,15 @@ impl Listener {
             self.right_answers += u64::from(self.confirmed);
             self.uphold_suspicion();
             if self.wants_alignment() {
-                // Its counter has gone back, as after a restart from the same start.
+                // After a restart from the same start, its counter has gone back.
+                self.is_new_run |= self.position.is_some_and(|it| it.sequence.is_after(sequence));
                 self.position = Some(told);
                 self.strays = 0;
             }
         } else if self.confirmed && !self.wants_alignment() {
             self.suspicion = Some(say::wrong_ssr());
         } else {
+            self.is_new_run |= self.confirmed;
             self.position = Some(told);
             self.confirmed = false;
             self.strays = 0;
@@ -205,6 +210,7 @@ impl Listener {
                 self.habits.reused_numbers += u64::from(is_reused);
                 self.uphold_suspicion();
                 self.position = Some(position);
+                self.restarts += u64::from(std::mem::take(&mut self.is_new_run));
                 self.confirmed = true;
                 self.strays = 0;
                 self.mismatch = None;

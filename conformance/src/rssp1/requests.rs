@@ -20,6 +20,8 @@ pub struct Requests {
     /// The SSEs so far, without the copies that come at once.
     pub count: u64,
     pub last: Option<Request>,
+    /// The latest SSE that was not a repeat within a burst.
+    pub last_new: Option<Request>,
     /// Those that wait for an answer, the newest first.
     pending: Vec<Request>,
     answered: Option<Request>,
@@ -38,6 +40,9 @@ impl Requests {
         }
         self.count += 1;
         self.last = Some(request);
+        if !repeats(self.last_new, limits.burst_ms()) {
+            self.last_new = Some(request);
+        }
         // Each answer costs an RSD, so the repeats of a burst get no second one.
         if repeats(self.answered, limits.burst_ms()) {
             return;

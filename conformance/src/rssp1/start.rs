@@ -46,7 +46,16 @@ impl runner::Tester for Tester {
 
     fn recover(&mut self) -> Result<(), Stop> {
         advise_on_length(self);
-        self.settle()
+        self.settle()?;
+        while !self.has_outlived_disturbance() {
+            self.tick()?;
+            self.settle()?;
+        }
+        Ok(())
+    }
+
+    fn restarts(&self) -> u64 {
+        self.heard.restarts
     }
 }
 

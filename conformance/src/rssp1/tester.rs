@@ -258,6 +258,13 @@ impl Tester {
         self.heard.last_verified.is_some_and(|at| self.since(at) <= patience_ms)
     }
 
+    /// Whether an RSD has verified since the device dealt with the last unusual thing. Until then
+    /// it may have crashed, or restarted, without our knowing.
+    pub(super) fn has_outlived_disturbance(&self) -> bool {
+        let dealt_with_at = self.disturbed_at.plus_millis(self.limits.device_ms);
+        self.heard.last_verified.is_some_and(|at| at > dealt_with_at)
+    }
+
     /// Whether the device takes our data: it delivers it, or has had time to ask and has not.
     fn is_heard(&self) -> bool {
         if self.session.sees_deliveries() {
@@ -310,9 +317,12 @@ impl Tester {
             return;
         }
         payload.clone_into(&mut self.last_echo);
+        let is_zeros = payload.iter().all(|byte| *byte == 0);
+        if is_zeros && !self.session.has_reports() {
+            self.session.safe_values.insert(payload.to_vec());
+        }
         // A faulty frame may have held the same bytes by chance, such as all zeros.
-        let is_own = self.own_outputs.iter().any(|own| own == payload)
-            || payload.iter().all(|byte| *byte == 0);
+        let is_own = is_zeros || self.own_outputs.iter().any(|own| own == payload);
         let is_known = self.session.ledger.knows(payload);
         let is_echo = is_known && (!is_own || self.session.has_given_payloads());
         if is_echo || !is_known {
@@ -338,9 +348,8 @@ fn check(config: &Config, session: &Session) -> Result<(), Text> {
     own.validate().map_err(|error| error.explain())?;
     let fixed_len = config.local.payload_len;
     let lengths = fixed_len.unwrap_or(1)..=fixed_len.unwrap_or(config.max_payload);
-    let checked = session.check_payloads(|len| match lengths.contains(&len) {
+    session.check_payloads(|len| match lengths.contains(&len) {
         true => Ok(()),
         false => Err(say::payload_length(len, lengths.start(), lengths.end())),
-    });
-    checked.map_err(Text::from)
+    })
 }

@@ -4,7 +4,7 @@ use rssp_config::language::Text;
 
 use super::{Tester, messages};
 use crate::case::{Case, Outcome, Stop};
-use crate::{CaseResult, Verdict};
+use crate::{CaseResult, Outage, Verdict};
 
 /// How often a case is tried when the tester itself had trouble.
 const ATTEMPTS: usize = 3;
@@ -113,6 +113,7 @@ fn attempt<T: Tester>(tester: &mut T, id: &str, script: &dyn Fn(&mut T) -> Outco
     session.trouble = None;
     session.violation = None;
     let began = session.now();
+    let restarts = tester.restarts();
     let outcome = script(tester);
     match outcome {
         Err(Stop::Fail(_) | Stop::Interrupted) => return outcome,
@@ -123,6 +124,11 @@ fn attempt<T: Tester>(tester: &mut T, id: &str, script: &dyn Fn(&mut T) -> Outco
     let recovery = tester.recover();
     if !matches!(outcome, Err(Stop::NotApplicable(_))) {
         tester.session().check_deliveries()?;
+    }
+    // A watchdog can bring a crashed device back before the tester misses it.
+    if tester.restarts() > restarts {
+        tester.session().blame(Outage::CODE, messages::stopped());
+        return Err(Stop::Slow(messages::restarted()));
     }
     match (outcome, recovery) {
         (Err(Stop::Slow(why)), _) => Err(Stop::Slow(why)),

@@ -15,6 +15,10 @@ rssp_config::catalogue! {
     repeated() { en: "the case is repeated", zh: "重试本用例" }
     did_not_recover(why) { en: "the link did not recover: {why}", zh: "链路没有恢复：{why}" }
     stopped() { en: "the device crashed or stopped recovering", zh: "被测设备崩溃或不再恢复" }
+    restarted() {
+        en: "the device restarted during the case, as it would after a crash",
+        zh: "被测设备在本用例执行期间重启，疑似发生了崩溃",
+    }
     outage(link, case, symptom) {
         en: "On link {link}, the device crashed or stopped recovering after {case}. What the tester saw: {symptom}",
         zh: "链路 {link} 上，被测设备在 {case} 之后崩溃或不再恢复。测试器看到的现象：{symptom}",

@@ -53,6 +53,11 @@ pub(crate) trait Tester: Sized {
 
     /// Behaves until the link is verifiably healthy. [`Stop::Slow`] says how far it got.
     fn recover(&mut self) -> Result<(), Stop>;
+
+    /// How often the device was seen to restart, where the protocol shows that.
+    fn restarts(&self) -> u64 {
+        0
+    }
 }
 
 /// Collects the results of a run.
@@ -142,6 +147,9 @@ impl<'a> Runner<'a> {
             true => Err(Text::default()),
             false => self.connect(&mut link, open, &mut start_trace),
         };
+        if let Ok(tester) = &mut tester {
+            tester.session().is_resumed = earlier.iter().any(Option::is_some);
+        }
         let mut last_on_link = None;
         for (case, earlier) in cases.iter().zip(earlier) {
             (self.progress)(Progress::Started(&case.info));

@@ -12,6 +12,8 @@ use crate::{Defence, Threat};
 const GROUP: Group = group(Threat::Delay, &[Defence::TimeOut], "3027 9.4.1-2, 3027 9.3.5, I 5.1");
 /// Whether a pause just over a limit is taken depends on the phase, which each try shifts.
 const PHASES: usize = 5;
+/// A device that sends more SSEs than this into silence asks by a timer, and will never stop.
+const PUT_OFF_SSES: u32 = 2;
 
 pub fn cases() -> Vec<Case<Tester>> {
     let feedback = GROUP.defences(&[Defence::Feedback, Defence::TimeOut]);
@@ -59,25 +61,23 @@ fn late_ssr(tester: &mut Tester) -> Outcome {
     tester.asking()?;
     let late_ms = tester.undisturbed(|tester| {
         let mut ssr = tester.provoke()?;
-        // A device may have put off a second SSE, which then takes the place of the first.
-        let first = tester.heard.requests.waiting().map(|request| request.challenge);
-        let mut position = tester.sender.position;
-        for _ in 0..tester.limits.cycles(tester.limits.calm_ms()) {
-            tester.intercept()?;
-            if let Some(newer) =
-                tester.heard.requests.waiting().filter(|it| Some(it.challenge) != first)
-            {
-                ssr = tester.sender.ssr(newer.challenge);
-                position = tester.sender.position;
-                break;
-            }
-        }
-        let began = tester.session.now();
+        let mut challenge = tester.heard.requests.waiting().map(|request| request.challenge);
+        let (mut began, mut position) = (tester.session.now(), tester.sender.position);
+        let mut replaced = 0;
         tester.session.note(say::ssr_held_back());
         // The life of an SSE may begin anew with each copy of a burst.
         let late_ms = tester.limits.burst_ms() + tester.limits.ssr_expired_ms();
         while tester.since(began) < late_ms {
             tester.intercept()?;
+            // An SSE that the device had put off takes the place of the one before.
+            if let Some(newer) = tester.heard.requests.waiting()
+                && challenge.replace(newer.challenge) != Some(newer.challenge)
+                && replaced < PUT_OFF_SSES
+            {
+                ssr = tester.sender.ssr(newer.challenge);
+                (began, position) = (tester.session.now(), tester.sender.position);
+                replaced += 1;
+            }
         }
         tester.inject(&ssr, &[], &say::a_late_ssr());
         tester.sender.position = position;

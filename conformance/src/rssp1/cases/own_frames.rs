@@ -18,6 +18,9 @@ pub fn at_first() -> Case<Tester> {
 pub fn at_last() -> Case<Tester> {
     GROUP.case("whole-run", say::whole_run(), |tester: &mut Tester| {
         watch(tester)?;
+        if tester.session.is_resumed {
+            return Err(Stop::Inconclusive(say::verified_since_resuming(tester.heard.verified)));
+        }
         Ok(say::whole_run_verified(tester.heard.verified))
     })
 }

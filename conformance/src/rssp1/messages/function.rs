@@ -30,6 +30,11 @@ rssp_config::catalogue! {
         en: "RSDs verified during the run: {count}; faulty frames: 0",
         zh: "测试期间校验通过的 RSD 共 {count} 个，错误帧 0 个",
     }
+    verified_since_resuming(count) {
+        en: "the run was resumed, so the frames from before the interruption cannot be judged; \
+             RSDs verified since then: {count}; faulty frames: 0",
+        zh: "本次测试是中断后继续的，无法判定中断之前的帧；此后校验通过的 RSD 共 {count} 个，错误帧 0 个",
+    }
     cycle() { en: "cycle", zh: "周期" }
     other_cycle(measured, stated) {
         en: "the device's cycle is {measured} ms, not {stated} ms",

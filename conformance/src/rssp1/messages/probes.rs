@@ -102,6 +102,12 @@ rssp_config::catalogue! {
         zh: "发送故障帧 {count} 个；被测设备的 SSE 表明协议层均已拒收，\
              但无法看到它交给应用的内容",
     }
+    zeros_may_be_safe_value(unseen, refused) {
+        en: "the device delivered zeros after faulty frames that carried zeros, and they may be \
+             its safe value or that payload; such frames: {unseen}, other frames refused: {refused}",
+        zh: "收到应用数据为全零的故障帧后，被测设备交付了全零数据，无法区分这是安全值还是该帧的数据；\
+             此类帧 {unseen} 个，其余被拒收的帧 {refused} 个",
+    }
     whether_delivered() {
         en: "whether frames that draw no answer are delivered",
         zh: "未引起任何答复的帧是否被交付",

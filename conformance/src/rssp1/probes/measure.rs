@@ -46,7 +46,7 @@ impl Tester {
         }
         self.calibrate()?;
         let stated = self.limits.window;
-        let found = self.find(stated, WIDEST_WINDOW, |tester, jump| {
+        let found = self.find(stated, WIDEST_WINDOW, 0, |tester, jump| {
             let gap_ms = u64::from(tester.limits.stride()) * tester.limits.tester_ms;
             tester.bridges(gap_ms, jump)
         })?;
@@ -67,7 +67,8 @@ impl Tester {
         self.window()?;
         let (stated, cycle_ms) = (self.limits.timeout_cycles, self.limits.device_ms);
         let most = (TIMEOUT_REACH * self.limits.allowed_timeout_ms()).div_ceil(cycle_ms) as u32;
-        let found = self.find(stated, most, |tester, cycles| {
+        // A pause that ends just on the limit is taken or not, as the timers happen to fall.
+        let found = self.find(stated, most, 1, |tester, cycles| {
             tester.bridges_pause(u64::from(cycles) * cycle_ms)
         })?;
         self.limits.measured.timeout = Some(found);
@@ -114,14 +115,16 @@ impl Tester {
     }
 
     /// The least value up to `most` that the device does not take. A result must show twice,
-    /// unless it is the stated one.
+    /// unless it is the stated one. If it wavers by no more than `blur`, the greatest counts.
     fn find(
         &mut self,
         stated: Option<u32>,
         most: u32,
+        blur: u32,
         takes: impl Fn(&mut Self, u32) -> Result<bool, Stop>,
     ) -> Result<Found, Stop> {
         let mut guess = stated;
+        let (mut least, mut greatest) = (u32::MAX, 0);
         for search in 0..SEARCHES {
             if let Some(limit) = guess.filter(|limit| *limit >= 2)
                 && !takes(self, limit)?
@@ -133,9 +136,11 @@ impl Tester {
             // that it cannot keep step with a drifting clock.
             self.delay(self.limits.tester_ms.min(self.limits.device_ms) / (3 + search));
             guess = threshold(most, |value| Ok(!takes(self, value)?))?;
-            if guess.is_none() {
-                return Ok(Found::Over(most));
-            }
+            let Some(limit) = guess else { return Ok(Found::Over(most)) };
+            (least, greatest) = (least.min(limit), greatest.max(limit));
+        }
+        if greatest - least <= blur {
+            return Ok(Found::At(greatest));
         }
         Err(Stop::Inconclusive(say::limit_unsteady()))
     }
@@ -145,13 +150,13 @@ impl Tester {
         let began = self.session.now();
         self.provoke()?;
         self.session.note(say::ssr_is_lost());
-        let first_at = self.heard.requests.last.map_or(began, |sse| sse.at);
+        let first_at = self.heard.requests.last_new.map_or(began, |sse| sse.at);
         let mut asking = Asking { first_ms: first_at.millis_since(began), repeat_ms: None };
         let (mut last_at, mut longest_ms) = (first_at, 0);
         while self.since(first_at) < REPEAT_PATIENCE_MS.max(2 * self.limits.sse_due_ms()) {
             self.offer(Self::send_data);
             self.next_cycle()?;
-            let at = self.heard.requests.last.map_or(last_at, |sse| sse.at);
+            let at = self.heard.requests.last_new.map_or(last_at, |sse| sse.at);
             longest_ms = longest_ms.max(at.millis_since(last_at));
             last_at = at;
             if at.millis_since(first_at) > self.limits.burst_ms() {

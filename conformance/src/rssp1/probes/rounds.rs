@@ -20,7 +20,7 @@ const ECHO_CYCLES: u64 = 4;
 pub struct Tally {
     /// Frames that the device was seen to refuse.
     pub refused: usize,
-    /// Frames that it had to refuse, but whose fate the wire does not show.
+    /// Frames that it had to refuse, but whose fate the mode does not show.
     pub unseen: usize,
 }
 
@@ -50,6 +50,9 @@ impl Tester {
             (0, 0) => Err(Stop::NotApplicable(say::no_detectable_fault())),
             (refused, 0) if self.session.sees_deliveries() => Ok(say::none_delivered(refused)),
             (refused, 0) => Ok(say::none_taken(refused)),
+            (refused, unseen) if self.session.sees_deliveries() => {
+                Err(Stop::Unobservable(say::zeros_may_be_safe_value(unseen, refused)))
+            }
             _ => Err(self.session.unseen(say::whether_delivered())),
         }
     }
@@ -102,8 +105,9 @@ impl Tester {
             return Ok(Tally::default());
         }
         let serial = self.limits.serial;
-        let refused = injections.iter().filter(|each| each.cause(serial).is_some()).count();
-        let ticket = (refused < injections.len()).then(|| self.session.allow(&good.payload));
+        let strict: Vec<_> = injections.iter().filter(|it| it.cause(serial).is_some()).collect();
+        let ticket = (strict.len() < injections.len()).then(|| self.session.allow(&good.payload));
+        self.session.safe_values.clear();
         for Injection { bytes, original, what, expect } in &injections {
             if let Expect::Refusal(cause) = expect {
                 if !original.is_empty() {
@@ -123,7 +127,10 @@ impl Tester {
         {
             self.session.remark(say::accepted_intact(&only.what));
         }
-        Ok(Tally { refused, unseen: 0 })
+        // Zeros that the device delivered may be its safe value, or the payload of the fault.
+        let excused = &self.session.safe_values;
+        let unseen = strict.iter().filter(|it| excused.contains(payload_place(&it.bytes))).count();
+        Ok(Tally { refused: strict.len() - unseen, unseen })
     }
 
     /// The round of a tester that sees only the wire. The good RSDs go on from a number that lies

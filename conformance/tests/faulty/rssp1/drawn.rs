@@ -14,6 +14,7 @@ use super::traits::{Refusal, Traits};
 
 /// What some lawful devices cannot be made to show, even by a mode that could see it.
 const UNDECIDABLE: [&str; 1] = ["rssp1.function.switch-over"];
+const DRAWS_PER_FAULT: u64 = 1_000_000;
 
 fn seeds(sample: u64) -> Range<u64> {
     let number = |name, default| std::env::var(name).map_or(default, |text| text.parse().unwrap());
@@ -64,25 +65,36 @@ fn every_fault_is_caught_in_every_draw_by_the_modes_that_can_see_it() {
     let mut problems = Vec::new();
     for (index, planted) in (0..).zip(planted()) {
         // Each fault meets other devices, so that even a small sample covers many.
-        for seed in seeds(4).map(|seed| seed + index * 1_000_000) {
-            for &observe in Observe::ALL {
-                let (run, traits) = run_drawn(seed, Some(planted.fault), observe, &[planted.case]);
-                let case = &run.cases[0];
-                let is_right = if planted.seen_by.contains(&observe) {
-                    run.findings().first().is_some_and(|it| explains(&it.code, &planted, &traits))
-                } else {
-                    case.verdict != Verdict::Pass || passes_unseen(planted.fault, observe)
-                };
-                if !is_right {
-                    let (fault, verdict, seen) = (planted.fault, case.verdict, &case.observation);
-                    problems.push(format!(
-                        "{fault:?}, draw {seed} by {observe}: {verdict}: {seen}\n    {traits:?}"
-                    ));
-                }
-            }
+        for seed in seeds(4).map(|seed| seed + index * DRAWS_PER_FAULT) {
+            problems.extend(Observe::ALL.iter().filter_map(|&mode| miss(&planted, seed, mode)));
         }
     }
     assert_none(&problems);
+}
+
+/// The first three put off an SSE and cut its burst short. The last has a limit that wavers.
+#[test]
+fn faults_are_caught_on_devices_that_are_hard_to_measure() {
+    let mut problems = Vec::new();
+    for seed in [1_000_406, 5_000_412, 23_000_415, 23_000_416] {
+        let planted = planted().nth((seed / DRAWS_PER_FAULT) as usize).unwrap();
+        problems.extend(Observe::ALL.iter().filter_map(|&mode| miss(&planted, seed, mode)));
+    }
+    assert_none(&problems);
+}
+
+/// What went wrong, if this draw does not end as the table says.
+fn miss(planted: &Planted, seed: u64, observe: Observe) -> Option<String> {
+    let (run, traits) = run_drawn(seed, Some(planted.fault), observe, &[planted.case]);
+    let case = &run.cases[0];
+    let is_right = if planted.seen_by.contains(&observe) {
+        run.findings().first().is_some_and(|it| explains(&it.code, planted, &traits))
+    } else {
+        case.verdict != Verdict::Pass || passes_unseen(planted.fault, observe)
+    };
+    let (fault, verdict, seen) = (planted.fault, case.verdict, &case.observation);
+    (!is_right)
+        .then(|| format!("{fault:?}, draw {seed} by {observe}: {verdict}: {seen}\n    {traits:?}"))
 }
 
 fn explains(code: &str, planted: &Planted, traits: &Traits) -> bool {

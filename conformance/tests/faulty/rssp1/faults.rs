@@ -38,6 +38,7 @@ pub enum Fault {
     // These are not in the table.
     NeverEchoes,
     CrashesOnLength,
+    DeliversFailedZeros,
 }
 
 pub struct Planted {

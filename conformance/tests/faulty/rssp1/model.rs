@@ -12,8 +12,6 @@ use super::traits::{Burst, FirstStamp, Reading, SseCycle, SsrCycle, Traits};
 use super::wire::{self, Frame, RSD_A, RSD_B, SSE, SSR, Words, stepped, xor};
 
 const SUBNET: u16 = 0xFFFE;
-/// Someone restarts a crashed device after this time.
-const RESTART_MS: u64 = 60_000;
 
 /// A counter with its time stamp.
 #[derive(Clone, Copy)]
@@ -48,6 +46,8 @@ pub struct Model {
     turned_round: Option<Vec<u8>>,
     pub own_payload: Option<Vec<u8>>,
     crashed_at: Option<Instant>,
+    /// A person or a watchdog restarts a crashed device after this time.
+    pub restart_ms: u64,
 }
 
 impl Model {
@@ -69,6 +69,7 @@ impl Model {
             turned_round: None,
             own_payload: None,
             crashed_at: None,
+            restart_ms: 60_000,
             faults: faults.to_vec(),
             config,
             traits,
@@ -235,8 +236,12 @@ impl Device for Model {
     fn wake(&mut self, now: Instant, out: &mut Outbox) {
         self.due = self.due.plus_millis(self.traits.cycle_ms.into());
         if let Some(crashed_at) = self.crashed_at {
-            if now.millis_since(crashed_at) > RESTART_MS {
-                *self = Self { due: self.due, ..Self::new(self.config, self.traits, &self.faults) };
+            if now.millis_since(crashed_at) > self.restart_ms {
+                let mut fresh = Self::new(self.config, self.traits, &self.faults);
+                if self.traits.first_stamp == FirstStamp::Random {
+                    fresh.clock.stamp[0] ^= now.as_millis() as u32;
+                }
+                *self = Self { due: self.due, restart_ms: self.restart_ms, ..fresh };
             }
             return;
         }

@@ -204,7 +204,8 @@ impl Receiver {
             }
             return self.hand_over(payload, out);
         }
-        if self.has(DeliversFailed) {
+        let is_zeros = payload.iter().all(|byte| *byte == 0);
+        if self.has(DeliversFailed) || is_zeros && self.has(DeliversFailedZeros) {
             self.hand_over(payload, out);
         }
         if self.traits.counts_failed_frames {

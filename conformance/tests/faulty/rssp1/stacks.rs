@@ -1,13 +1,15 @@
 //! Whole runs against the likenesses of known stacks, and against limits that are a little off.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use rssp_conformance::rssp1::{Library, sample_config};
-use rssp_conformance::{CaseResult, Observe, Run, Verdict};
+use rssp_conformance::{CaseResult, Journal, Observe, Run, Verdict};
 use rssp1::{Instant, Start};
 
-use super::bench::{ended_with, options, run, run_device};
+use super::bench::{config, ended_with, options, run, run_device};
 use super::faults::Fault;
+use super::model::Model;
 use super::traits::Traits;
 
 fn case<'a>(run: &'a Run, name: &str) -> &'a CaseResult {
@@ -91,6 +93,57 @@ fn a_crash_fails_the_case_that_caused_it_and_a_restart_is_no_flaw() {
         let verdicts = names.map(|name| case(&run, name).verdict);
         assert_eq!(verdicts, [Verdict::Pass, Verdict::Fail, Verdict::Pass]);
     }
+}
+
+#[test]
+fn a_crash_fails_its_case_even_if_a_watchdog_restarts_the_device_at_once() {
+    let names = ["corruption.complement.header", "function.whole-run"];
+    for traits in [Traits::stack_b(250, 250), Traits::stack_t(250, 250)] {
+        for (&observe, restart_ms) in Observe::ALL.iter().flat_map(|it| [(it, 0), (it, 5_000)]) {
+            let mut device = Model::new(config(&traits), traits, &[Fault::CrashesOnLength]);
+            device.restart_ms = restart_ms;
+            let run = run_device(device, &traits, &options(observe, &names));
+            let verdicts = names.map(|name| case(&run, name).verdict);
+            assert_eq!(verdicts, [Verdict::Fail, Verdict::Pass], "by {observe}, {restart_ms} ms");
+            assert_eq!(run.findings()[0].code, "stopped-recovering");
+        }
+    }
+}
+
+#[test]
+fn zeros_that_may_come_from_a_faulty_frame_are_no_pass() {
+    let (traits, name) = (Traits::stack_t(250, 250), "corruption.all-zeros.body");
+    let clears = Traits {
+        reports_zeros_when_down: true,
+        down_when_unaligned: true,
+        ..Traits::plain(250, 250)
+    };
+    for (traits, faults, observe, verdict) in [
+        (traits, &[][..], Observe::Echo, Verdict::Pass),
+        (traits, &[], Observe::Reports, Verdict::Pass),
+        (traits, &[Fault::DeliversFailedZeros], Observe::Echo, Verdict::Inconclusive),
+        (traits, &[Fault::DeliversFailedZeros], Observe::Reports, Verdict::Inconclusive),
+        (clears, &[], Observe::Reports, Verdict::Inconclusive),
+    ] {
+        let run = run(&traits, faults, &options(observe, &[name]));
+        assert_eq!(case(&run, name).verdict, verdict, "by {observe}: {faults:?}");
+    }
+}
+
+#[test]
+fn a_resumed_run_does_not_vouch_for_the_frames_before_it() {
+    let folder = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join("rssp1-resumed");
+    std::fs::create_dir_all(&folder).unwrap();
+    let traits = Traits::plain(250, 250);
+    let mut first = options(Observe::Echo, &["function.steady"]);
+    first.journal = Some(Arc::new(Journal::create(&folder, ().into()).unwrap()));
+    run(&traits, &[Fault::SendsWrongCode], &first);
+    let mut rest = options(Observe::Echo, &["function.steady", "function.whole-run"]);
+    rest.journal = Some(Arc::new(Journal::resume(&folder).unwrap()));
+    let resumed = run(&traits, &[], &rest);
+    let whole_run = case(&resumed, "whole-run");
+    assert_eq!(whole_run.verdict, Verdict::Inconclusive);
+    assert!(whole_run.observation.contains("resumed"));
 }
 
 #[test]
