@@ -131,8 +131,7 @@ fn link_meant(name: &str, complaints: &[&Complaint], links: &[(Link, Log)]) -> O
         said().any(|each| link.ends.iter().all(|end| each.what.contains(end)))
     };
     let is_faulty = |link: &(Link, Log)| is_possible(link) && link.1.has_fault();
-    let tests: [&dyn Fn(&(Link, Log)) -> bool; 4] =
-        [&is_named, &is_possible, &is_faulty, &is_mentioned];
+    let tests: [&dyn Fn(&_) -> bool; 4] = [&is_named, &is_possible, &is_faulty, &is_mentioned];
     tests.into_iter().find_map(|fits| {
         let mut fitting = (0..links.len()).filter(|&index| fits(&links[index]));
         fitting.next().filter(|_| fitting.next().is_none())

@@ -168,7 +168,7 @@ fn a_gap_where_a_file_was_not_read_is_no_time_out() {
         capture.finish()
     };
     let write = |name: &str, bytes: &[u8]| std::fs::write(folder.path().join(name), bytes).unwrap();
-    let run = || analyze(Input::paths(&[folder.path()]), &Parameters::default()).unwrap();
+    let run = || analyze(Input::paths([folder.path()]), &Parameters::default()).unwrap();
     write("0.pcapng", &part(1));
     write("2.pcapng", &part(81));
     assert_eq!(codes(&run()), "TIMEOUT(loss)");
