@@ -1,7 +1,7 @@
 //! `rssp analyze`.
 
 use std::fs;
-use std::io::{self, BufWriter, Write};
+use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::Context;
@@ -10,8 +10,8 @@ use rssp_config::language::{Medium, Text};
 use rssp_config::text::escape;
 use tracing::level_filters::LevelFilter;
 
-use crate::Status;
 use crate::decode::source::{self, Source};
+use crate::{Status, streams};
 
 rssp_config::catalogue! {
     wrote(page) { en: "wrote {page}", zh: "已写入 {page}" }
@@ -41,9 +41,9 @@ pub fn run(args: Args, json: bool) -> anyhow::Result<Status> {
         let page = folder.join("analysis.html");
         fs::write(&page, analysis.to_html(&args.source.name()))
             .with_context(|| cannot_write(&page))?;
-        let _ = writeln!(io::stderr(), "{}", wrote(escape(&page.to_string_lossy())));
+        let _ = writeln!(streams::stderr(), "{}", wrote(escape(&page.to_string_lossy())));
     }
-    let mut out = BufWriter::new(io::stdout().lock());
+    let mut out = BufWriter::new(streams::stdout());
     if json {
         writeln!(out, "{}", Medium::Data.scope(|| serde_json::to_string(&analysis))?)?;
     } else if LevelFilter::current() > LevelFilter::WARN {

@@ -13,7 +13,7 @@ use rssp_conformance::Protocol;
 use rssp_conformance::campaign::{self, Findings, Plan};
 use serde_json::json;
 
-use crate::Status;
+use crate::{Status, streams};
 
 const MAX_DAYS: f64 = 3650.0;
 const MAX_FRAMES: f64 = 1e12;
@@ -47,7 +47,7 @@ pub fn run(args: Args, json: bool) -> anyhow::Result<Status> {
     );
     let mut plan = Plan::default();
     (plan.faulty_frames, plan.days, plan.seed) = (args.frames as u64, args.days, args.seed);
-    let mut out = io::stdout().lock();
+    let mut out = streams::stdout();
     let (mut results, mut clean) = (Vec::new(), true);
     for &protocol in
         Protocol::ALL.iter().filter(|each| args.protocol.is_none_or(|only| only == **each))

@@ -12,7 +12,7 @@ use rssp_config::text::escape;
 use rssp_config::{Config, Error, Fit, Rssp1Link, Rssp2Link};
 use serde_json::{Value, json};
 
-use crate::Status;
+use crate::{Status, streams};
 use summary::Summary;
 
 /// Check a configuration file, or that two fit together, and print worst-case timings
@@ -42,7 +42,7 @@ pub fn run(args: Args, json: bool) -> anyhow::Result<Status> {
         bail!(lines.join(&format!("\n{}", crate::messages::error(""))));
     }
     let report = Report::new(&args)?;
-    let mut out = io::stdout().lock();
+    let mut out = streams::stdout();
     if json {
         writeln!(out, "{}", report.to_json())?;
     } else {

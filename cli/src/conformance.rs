@@ -17,7 +17,7 @@ use rssp_config::text::{escape, shell_word};
 use rssp_conformance::report::{self, RunReport, TestRecord};
 use rssp_conformance::{CaseInfo, Journal, Protocol, Run, Threat, Verdict, run_against, self_run};
 
-use crate::{Status, guard};
+use crate::{Status, guard, streams};
 use plan::{How, Plan, shown};
 use progress::Meter;
 
@@ -180,7 +180,7 @@ pub fn run(args: Args, json: bool) -> anyhow::Result<Status> {
     let written = folder.map(|folder| report.write_and_list(folder)).transpose();
     let printed = print(&report, json);
     for (path, file) in written?.into_iter().flatten().zip(&report.files[plan.file_count()..]) {
-        let _ = writeln!(io::stderr(), "{}", messages::wrote(shown(&path), &file.sha256));
+        let _ = writeln!(streams::stderr(), "{}", messages::wrote(shown(&path), &file.sha256));
     }
     if let Some((journal, folder)) =
         options.journal.as_deref().zip(args.resume.as_deref().or(folder))
@@ -196,12 +196,12 @@ fn close(journal: &Journal, folder: &Path, run: &Run) -> io::Result<()> {
     if run.cases.iter().all(|case| !case.left_out) {
         return journal.remove();
     }
-    let _ = writeln!(io::stderr(), "{}", messages::to_resume(shell_word(&shown(folder))));
+    let _ = writeln!(streams::stderr(), "{}", messages::to_resume(shell_word(&shown(folder))));
     Ok(())
 }
 
 fn print(report: &RunReport<'_>, json: bool) -> io::Result<()> {
-    let mut out = BufWriter::new(io::stdout().lock());
+    let mut out = BufWriter::new(streams::stdout());
     if json {
         writeln!(out, "{}", serde_json::to_string(report)?)?;
     } else {
@@ -225,7 +225,7 @@ fn status(run: &Run) -> anyhow::Result<Status> {
 }
 
 fn list(cases: &[CaseInfo], json: bool) -> anyhow::Result<Status> {
-    let mut out = BufWriter::new(io::stdout().lock());
+    let mut out = BufWriter::new(streams::stdout());
     if json {
         writeln!(
             out,

@@ -3,13 +3,13 @@
 mod messages;
 pub mod source;
 
-use std::io::{self, BufWriter, Write};
+use std::io::{BufWriter, Write};
 
 use rssp_capture::{Frame, Skipped};
 use rssp_config::points::Values;
 
 use self::source::Source;
-use crate::Status;
+use crate::{Status, streams};
 
 /// Decode frames from hex, a text log or a capture, and check their safety codes and MACs
 #[derive(clap::Args)]
@@ -39,7 +39,7 @@ fn is_unread(skipped: &Skipped) -> bool {
 pub fn run(args: Args, json: bool) -> anyhow::Result<Status> {
     let parameters = args.source.parameters()?;
     let is_live = args.source.is_stdin();
-    let mut out = BufWriter::new(io::stdout().lock());
+    let mut out = BufWriter::new(streams::stdout());
     let summary = args.source.read(|input| {
         rssp_capture::decode(input, &parameters, |frame| {
             let list = parameters.points_of(frame).filter(|_| !frame.payload().is_empty());

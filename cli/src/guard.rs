@@ -7,7 +7,7 @@ use std::sync::atomic::AtomicBool;
 use anyhow::{Context, bail};
 use rssp_transport::config::Contact;
 
-use crate::{messages, signals};
+use crate::{messages, signals, streams};
 
 /// Lets faults go beyond this machine only if the user agrees. Call it before opening anything.
 pub fn confirm(contacts: &[Contact], yes: bool) -> anyhow::Result<()> {
@@ -20,7 +20,7 @@ pub fn confirm(contacts: &[Contact], yes: bool) -> anyhow::Result<()> {
     if !(io::stdin().is_terminal() && io::stderr().is_terminal()) {
         bail!(messages::no_terminal(warning));
     }
-    write!(io::stderr(), "{}\n{}", messages::warning(warning), messages::go_on())?;
+    write!(streams::stderr(), "{}\n{}", messages::warning(warning), messages::go_on())?;
     let mut answer = String::new();
     io::stdin().lock().read_line(&mut answer).context(messages::no_answer())?;
     if !matches!(answer.trim().to_lowercase().as_str(), "y" | "yes") {

@@ -14,8 +14,8 @@ use rssp_config::text::{escape, shell_word};
 use rssp_config::{Starter, key};
 use serde_json::json;
 
-use crate::Status;
 use crate::keygen::cannot_create;
+use crate::{Status, streams};
 
 const FILES: [&str; 2] = ["a.toml", "b.toml"];
 const KEY_FILE: &str = "rbc.key";
@@ -116,7 +116,7 @@ fn report(files: &[String], station: &[PathBuf; 2], json: bool) -> io::Result<()
         (format!("rssp conformance --against {a} --observe echo"), messages::test_one()),
         (format!("rssp peer {cbi} {other} --ui"), messages::see_station()),
     ];
-    let mut out = io::stdout();
+    let mut out = streams::stdout();
     if json {
         return writeln!(out, "{}", json!({ "files": files, "next": steps.map(|step| step.0) }));
     }

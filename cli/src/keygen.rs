@@ -8,7 +8,7 @@ use rssp_transport::config::key;
 use rssp_transport::text::escape;
 use serde_json::json;
 
-use crate::{Status, messages};
+use crate::{Status, messages, streams};
 
 /// Make a random RSSP-II key
 #[derive(clap::Args)]
@@ -22,7 +22,7 @@ pub fn run(args: Args, json: bool) -> anyhow::Result<Status> {
     if let Some(file) = &args.file {
         key::create_file(file, &key).map_err(|error| cannot_create(file, &error))?;
     }
-    let mut out = io::stdout();
+    let mut out = streams::stdout();
     match (args.file.as_deref().map(Path::to_string_lossy), json) {
         (Some(file), true) => writeln!(out, "{}", json!({ "file": file }))?,
         (Some(file), false) => writeln!(out, "{}", messages::wrote_key(escape(&file)))?,

@@ -15,8 +15,9 @@ mod peer;
 mod proxy;
 mod safety_code;
 mod signals;
+mod streams;
 
-use std::io;
+use std::io::{self, Write};
 use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
@@ -71,20 +72,23 @@ enum Status {
 
 fn main() -> ExitCode {
     language::choose(language::in_arguments(), false);
-    let matches = help::localized(Cli::command()).get_matches();
-    let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    let matches = help::localized(Cli::command()).try_get_matches();
+    let cli = matches.and_then(|matches| Cli::from_arg_matches(&matches));
+    let cli = cli.unwrap_or_else(|error| streams::exit_with(&error));
+    streams::set_json(cli.json);
     language::choose(cli.lang, cli.json);
     let level = match cli.verbose {
         0 => tracing::Level::WARN,
         1 => tracing::Level::DEBUG,
         _ => tracing::Level::TRACE,
     };
-    tracing_subscriber::fmt().with_writer(io::stderr).with_max_level(level).init();
+    tracing_subscriber::fmt().with_writer(streams::stderr).with_max_level(level).init();
     match run(cli.command, cli.json) {
         Ok(status) => ExitCode::from(status as u8),
         Err(error) => {
             if !is_closed_pipe(&error) {
-                eprintln!("{}", messages::error(format_args!("{error:#}")));
+                let _ =
+                    writeln!(streams::stderr(), "{}", messages::error(format_args!("{error:#}")));
             }
             ExitCode::from(2)
         }
@@ -107,7 +111,7 @@ fn run(command: Command, json: bool) -> anyhow::Result<Status> {
             // The generator panics on a failed write, so it fills a buffer first.
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "rssp", &mut script);
-            io::Write::write_all(&mut io::stdout(), &script)?;
+            streams::stdout().write_all(&script)?;
             Ok(Status::Ok)
         }
     }

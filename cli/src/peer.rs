@@ -36,8 +36,8 @@ use tokio::sync::Notify;
 use tokio::time::sleep;
 use tracing::level_filters::LevelFilter;
 
-use crate::Status;
 use crate::signals::Signals;
+use crate::{Status, streams};
 pub use args::Args;
 use operator::Operator;
 use output::{Output, Style};
@@ -69,8 +69,8 @@ pub fn run(args: Args, json: bool) -> anyhow::Result<Status> {
         (false, true) => Style::Terminal,
     };
     let terminal = Terminal::open(style == Style::Terminal);
-    let mut stdout = Printing::start(terminal.above_the_line(io::stdout()))?;
-    let stderr = Printing::start(terminal.above_the_line(io::stderr()))?;
+    let mut stdout = Printing::start(streams::as_stdout(terminal.above_the_line(io::stdout())))?;
+    let stderr = Printing::start(streams::as_stderr(terminal.above_the_line(io::stderr())))?;
     let (notes, quit) = (stderr.printer(), Arc::new(Notify::new()));
     let streams = Streams {
         stdout: stdout.printer(),

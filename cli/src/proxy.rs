@@ -11,7 +11,7 @@ use anyhow::ensure;
 use rssp_conformance::proxy::{Proxy, Scenario};
 use serde::Serialize;
 
-use crate::{Status, guard};
+use crate::{Status, guard, streams};
 
 /// How often the proxy looks whether it should stop.
 const POLL: Duration = Duration::from_millis(50);
@@ -47,14 +47,14 @@ pub fn run(args: Args, json: bool) -> anyhow::Result<Status> {
     let plan = scenario.to_string();
     if args.check {
         let object = serde_json::json!({ "event": "plan", "lines": Vec::from_iter(plan.lines()) });
-        write!(io::stdout(), "{}", if json { format!("{object}\n") } else { plan })?;
+        write!(streams::stdout(), "{}", if json { format!("{object}\n") } else { plan })?;
         return Ok(Status::Ok);
     }
     guard::confirm(&scenario.contacts(), args.yes)?;
     let interrupt = Arc::default();
     guard::catch_interrupt(&interrupt)?;
     let proxy = Proxy::start(&scenario)?;
-    let _ = writeln!(io::stderr(), "{plan}{}", running());
+    let _ = writeln!(streams::stderr(), "{plan}{}", running());
 
     let (began, duration) = (Instant::now(), args.duration.unwrap_or(Duration::MAX));
     while !interrupt.load(Ordering::Relaxed) && began.elapsed() < duration && proxy.is_running() {
@@ -71,5 +71,5 @@ pub fn run(args: Args, json: bool) -> anyhow::Result<Status> {
 /// Stdout passes each line on at once.
 fn print(item: &(impl Display + Serialize), json: bool) -> io::Result<()> {
     let text = if json { serde_json::to_string(item)? } else { item.to_string() };
-    writeln!(io::stdout(), "{}", text.trim_end())
+    writeln!(streams::stdout(), "{}", text.trim_end())
 }

@@ -13,6 +13,8 @@ use rssp_report::columns;
 
 use messages as say;
 
+use crate::streams;
+
 /// Work out how likely the RSSP-I safety code and the RSSP-II MAC are to miss an error
 #[derive(clap::Args)]
 #[command(allow_negative_numbers = true)]
@@ -43,7 +45,7 @@ pub fn run(args: Args, json: bool) -> anyhow::Result<crate::Status> {
     parameters.effort = args.effort;
     let analysis = analyze(&parameters)?;
 
-    let out = &mut io::stdout().lock();
+    let out = &mut streams::stdout();
     if json {
         writeln!(out, "{}", serde_json::to_string(&analysis)?)?;
     } else {

@@ -1,12 +1,18 @@
 //! Making, storing and reading the keys of RSSP-II. No error here shows any part of a key.
 
-use std::fs::{self, File};
+#[cfg(any(test, all(windows, feature = "key-acl")))]
+mod acl;
+
+use std::fs::{self, File, OpenOptions};
 use std::io::{self, Write};
 use std::path::Path;
 
 use rssp2::Key;
 use zeroize::Zeroizing;
 
+#[cfg(all(windows, feature = "key-acl"))]
+use self::acl::is_exposed;
+use crate::language::Text;
 use crate::messages;
 use crate::text::{self, Error, Place};
 
@@ -30,16 +36,37 @@ pub fn to_hex(key: &Key) -> Zeroizing<String> {
     Zeroizing::new(hex::encode_upper(key.expose()))
 }
 
-/// Writes `key` to a new file, which on Unix only its owner can read. Never overwrites.
+/// Writes `key` to a new file, which only its owner can read. Never overwrites.
+///
+/// On Windows that takes the feature `key-acl`. Without it the file has its folder's permissions.
 pub fn create_file(path: impl AsRef<Path>, key: &Key) -> io::Result<()> {
-    let mut options = File::options();
-    #[cfg(unix)]
-    std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
-    let mut file = options.write(true).create_new(true).open(&path)?;
-    writeln!(file, "{}", *to_hex(key)).and_then(|()| file.sync_all()).inspect_err(|_| {
+    let file = new_file_options().write(true).create_new(true).open(&path)?;
+    fill(file, key).inspect_err(|_| {
         // Half a key would stand in the way of the next try.
         let _ = fs::remove_file(&path);
     })
+}
+
+fn new_file_options() -> OpenOptions {
+    let mut options = File::options();
+    #[cfg(unix)]
+    std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+    #[cfg(windows)]
+    {
+        use std::os::windows::fs::OpenOptionsExt;
+        const GENERIC_WRITE: u32 = 0x4000_0000;
+        const WRITE_DAC: u32 = 0x0004_0000;
+        // Unshared, so that nobody can open the file before it is private.
+        options.share_mode(0).access_mode(GENERIC_WRITE | WRITE_DAC);
+    }
+    options
+}
+
+fn fill(mut file: File, key: &Key) -> io::Result<()> {
+    #[cfg(all(windows, feature = "key-acl"))]
+    acl::make_private(&mut file)?;
+    writeln!(file, "{}", *to_hex(key))?;
+    file.sync_all()
 }
 
 /// Reads a key file: 48 hex digits, laid out in any way, with comments after `#`.
@@ -63,8 +90,19 @@ pub(crate) fn parse(text: &str) -> Result<Key, (Option<usize>, String)> {
         .map_err(|_| (None, messages::key_length(2 * Key::LEN, 2 * bytes.len()).into()))
 }
 
-/// Whether users other than its owner can read the file.
-pub(crate) fn is_exposed(path: &Path) -> bool {
+/// A warning, with the command that mends it, if other users can read the file.
+pub(crate) fn exposure(path: &Path) -> Option<Text> {
+    let file = text::escape(&text::shell_word(&path.to_string_lossy()));
+    let remedy = match cfg!(windows) {
+        // S-1-3-4 stands for the owner, in every shell and language.
+        true => format!("icacls {file} /inheritance:r /grant:r *S-1-3-4:F"),
+        false => format!("chmod 600 {file}"),
+    };
+    is_exposed(path).then(|| messages::exposed_key(remedy))
+}
+
+#[cfg(not(all(windows, feature = "key-acl")))]
+fn is_exposed(path: &Path) -> bool {
     fs::metadata(path).is_ok_and(|_metadata| {
         #[cfg(unix)]
         return std::os::unix::fs::MetadataExt::mode(&_metadata) & 0o044 != 0;

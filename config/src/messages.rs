@@ -109,9 +109,9 @@ crate::catalogue! {
         en: "is not set, so a class A standby link can join only from the same host address as the active one",
         zh: "未设置，因此 A 类的备用链路只能从与活动链路相同的主机地址加入",
     }
-    exposed_key() {
-        en: "other users can read the file; chmod 600 it",
-        zh: "其他用户可以读取该文件；请执行 chmod 600",
+    exposed_key(command) {
+        en: "other users can read the file; run {command}",
+        zh: "其他用户可以读取该文件；请执行 {command}",
     }
     looks_like_hex(word: u32) {
         en: "{word} is read as decimal, which is 0x{word:08X}; if it is hex, write 0x{word}",

@@ -94,8 +94,8 @@ impl Rssp2Link {
             let cause = messages::allow_not_set();
             warnings.push(self.place_of(&format!("links[{index}].allow")).error(cause));
         }
-        if self.key_file.as_deref().is_some_and(key::is_exposed) {
-            warnings.push(self.key_place().error(messages::exposed_key()));
+        if let Some(cause) = self.key_file.as_deref().and_then(key::exposure) {
+            warnings.push(self.key_place().error(cause));
         }
         warnings
     }

@@ -1,6 +1,6 @@
 //! The progress of a run, on stderr: a bar on a terminal, a line per case in a log.
 
-use std::io::{self, Write};
+use std::io::Write;
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
@@ -9,6 +9,7 @@ use rssp_conformance::report::verdict_name;
 use rssp_conformance::{CaseResult, Progress, Verdict};
 
 use super::messages;
+use crate::streams;
 
 const REDRAW: Duration = Duration::from_millis(500);
 /// Fewer cases than this say too little about the rest.
@@ -102,6 +103,6 @@ impl Meter {
 
     fn say(&self, line: &str) {
         // A log that nobody reads must not end the run.
-        let _ = self.bar.suspend(|| writeln!(io::stderr(), "{line}"));
+        let _ = self.bar.suspend(|| writeln!(streams::stderr(), "{line}"));
     }
 }

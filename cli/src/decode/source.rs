@@ -10,6 +10,7 @@ use rssp_config::points::PointList;
 use rssp_config::text::escape;
 
 use super::messages;
+use crate::streams;
 
 #[derive(clap::Args)]
 pub struct Source {
@@ -94,6 +95,6 @@ fn explained<T>(result: Result<T, Error>) -> anyhow::Result<T> {
 pub fn warn(warnings: &[String]) {
     for warning in warnings {
         // Results matter more than a warning that nobody can read.
-        let _ = writeln!(io::stderr(), "{}", crate::messages::warning(escape(warning)));
+        let _ = writeln!(streams::stderr(), "{}", crate::messages::warning(escape(warning)));
     }
 }

@@ -10,8 +10,8 @@ use rssp_config::text::{escape, shell_word};
 use serde_json::json;
 
 use super::{FILES, NewFiles};
-use crate::Status;
 use crate::decode::source;
+use crate::{Status, streams};
 
 rssp_config::catalogue! {
     no_link(input) {
@@ -61,7 +61,7 @@ pub fn run(
     let (a, b) = (shell_word(&files[0]), shell_word(&files[1]));
     let steps = [format!("rssp check {a} {b}"), format!("rssp peer {a}")];
 
-    let mut out = io::stdout().lock();
+    let mut out = streams::stdout();
     if json {
         let result =
             json!({ "files": files, "links": ends.links, "fill_in": ends.blanks, "next": steps });
