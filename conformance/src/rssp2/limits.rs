@@ -2,12 +2,14 @@
 
 use rssp2::{Config, Defence};
 
-// Where the configuration states nothing, a value wider than any known from a vendor applies.
+// Where a limit is not stated and no search finds it, a value wider than any known one applies.
 const WIDEST_WINDOW: u16 = 32;
 const WIDEST_ERROR_LIMIT: u16 = 16;
 const WIDEST_AGE_MS: u64 = 10_000;
 const WIDEST_ALARM: u64 = 10;
 const WIDEST_ANSWER_TIMEOUT_MS: u64 = 15_000;
+/// How far the search for the window goes at least. A device that bears more has no window.
+pub const FARTHEST_WINDOW: u16 = 256;
 // And a device need not bear more than these.
 const NARROWEST_AGE_MS: u64 = 1_000;
 const NARROWEST_ALARM: u64 = 3;
@@ -53,6 +55,9 @@ pub struct Measured {
     /// A delay that the device does not bear, and one that it does.
     pub stale_ms: Option<u64>,
     pub fresh_ms: Option<u64>,
+    /// Whether the search for the window, and for the limit on delay, has run to its end.
+    pub sought_window: bool,
+    pub sought_delay: bool,
 }
 
 /// The key that states the period of offset updates or delay checks.
@@ -102,6 +107,12 @@ impl Limits {
     /// This many messages lost in a row must release the connection.
     pub fn fatal_loss(&self) -> u16 {
         self.measured.window.max(self.window).unwrap_or(WIDEST_WINDOW)
+    }
+
+    /// After this many, the next message must not even be delivered. An error limit of 1 hides the
+    /// window from the search, since the device may deliver a message and then release.
+    pub fn loss_beyond_window(&self) -> u16 {
+        self.measured.window.max(self.window).unwrap_or(FARTHEST_WINDOW)
     }
 
     /// This many message errors in a row release it, if the device counts them.

@@ -106,9 +106,9 @@ pub fn run_on_device_stating(
     let mut runner = Runner::new(options, true, &mut no_progress);
     let tester = config.mirrored();
     let limits = Limits::new(*config, states);
-    runner.run_link(info("device", &tester, &limits), |_| {
+    runner.run_link(info("device", &tester, &limits), |info| {
         let session = Session::simulated(device, options, false);
-        Tester::new(session, tester, key.clone(), limits).map(|tester| for_run(tester, options))
+        Tester::new(session, tester, key.clone(), limits).map(|it| for_run(it, info, options))
     });
     runner.finish()
 }
@@ -118,9 +118,10 @@ pub fn run_on_bench(bench: impl Bench + 'static, link: &Rssp2Link, options: &Opt
     let mut no_progress = |_: crate::Progress<'_>| {};
     let mut runner = Runner::new(options, true, &mut no_progress);
     let limits = limits_of(link);
-    runner.run_link(info(&link.name, &link.core, &limits), |_| {
+    runner.run_link(info(&link.name, &link.core, &limits), |info| {
         let session = Session::new(Box::new(bench), options, !options.seed, false);
-        Tester::new(session, link.core, link.key.clone(), limits).map(|it| for_run(it, options))
+        Tester::new(session, link.core, link.key.clone(), limits)
+            .map(|it| for_run(it, info, options))
     });
     runner.finish()
 }
@@ -142,7 +143,7 @@ pub(crate) fn live(runner: &mut Runner<'_>, link: &Rssp2Link, options: &Options)
                 .collect()
         })?;
         Tester::new(session, link.core, link.key.clone(), limits)
-            .map(|tester| for_run(tester, options))
+            .map(|tester| for_run(tester, info, options))
     });
 }
 
@@ -152,10 +153,14 @@ fn known(device: &Config) -> Limits {
 }
 
 /// Readies a tester that will run the selected cases one after another.
-fn for_run(mut tester: Tester, options: &Options) -> Tester {
-    let is_selected =
-        |case: &Case<Tester>| case.info.id == RANDOM_CASE && options.selects(&case.info);
-    tester.monitor.leaves_reuse_to_its_case = cases::all().iter().any(is_selected);
+fn for_run(mut tester: Tester, link: &LinkInfo, options: &Options) -> Tester {
+    let is_recalled =
+        |case| options.journal.as_ref().is_some_and(|it| it.recall(case, link).is_some());
+    let cases = cases::all();
+    let random_case = cases.iter().map(|case| &case.info).find(|case| case.id == RANDOM_CASE);
+    tester.monitor.leaves_reuse_to_its_case =
+        random_case.is_some_and(|case| options.selects(case) && !is_recalled(case));
+    tester.monitor.recall_reuse(link);
     tester
 }
 

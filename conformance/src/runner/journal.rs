@@ -147,7 +147,7 @@ impl Journal {
     }
 
     /// The earlier result of `case` on `link`, unless another try might decide it.
-    pub(super) fn recall(&self, case: &CaseInfo, link: &LinkInfo) -> Option<CaseResult> {
+    pub(crate) fn recall(&self, case: &CaseInfo, link: &LinkInfo) -> Option<CaseResult> {
         let line =
             self.earlier.iter().rfind(|line| line.id == case.id && line.link == link.name)?;
         let verdict = *Verdict::ALL.iter().find(|verdict| verdict.name() == line.verdict)?;

@@ -39,6 +39,7 @@ pub fn cases() -> Vec<Case<Tester>> {
 }
 
 fn tolerated(tester: &mut Tester) -> Outcome {
+    tester.learn_delay_limit()?;
     let late_ms = tester.limits.harmless_ms();
     tester.must_take(&say::a_delay_of(late_ms), |tester| {
         tester.confirm_with(tester.limits.reaction_ms(), |tester, packet| {
@@ -49,6 +50,8 @@ fn tolerated(tester: &mut Tester) -> Outcome {
 }
 
 fn held_back(tester: &mut Tester) -> Outcome {
+    tester.learn_errors_needed()?;
+    tester.learn_delay_limit()?;
     tester.run_in()?;
     let began = tester.session.now();
     let stale_ms = tester.limits.stale_ms();
@@ -78,12 +81,15 @@ fn stamped(tester: &mut Tester, millis: i64) -> Vec<u8> {
 
 fn stale(tester: &mut Tester) -> Outcome {
     tester.only_with(Tts)?;
+    tester.learn_errors_needed()?;
+    tester.learn_delay_limit()?;
     let age_ms = tester.limits.stale_ms();
     tester.must_drop(&say::old_by(age_ms), |tester| stamped(tester, -(age_ms as i64)))
 }
 
 fn future(tester: &mut Tester) -> Outcome {
     tester.only_with(Tts)?;
+    tester.learn_errors_needed()?;
     let ahead_ms = AHEAD_MS + u64::from(tester.limits.device.tts.extra_delay_ms);
     tester.must_drop(&say::ahead_by(ahead_ms), |tester| stamped(tester, ahead_ms as i64))
 }
@@ -91,6 +97,8 @@ fn future(tester: &mut Tester) -> Outcome {
 /// Our clock seems to stand still, while messages and answers go on.
 fn growing(tester: &mut Tester) -> Outcome {
     tester.only_with(Tts)?;
+    tester.learn_errors_needed()?;
+    tester.learn_delay_limit()?;
     tester.run_in()?;
     let began = tester.session.now();
     let stale_ms = tester.limits.stale_ms();
@@ -111,6 +119,7 @@ fn growing(tester: &mut Tester) -> Outcome {
 /// The device may correct for a slow peer, but each correction calls for a delay check.
 fn creeping(tester: &mut Tester) -> Outcome {
     tester.only_with(Ec)?;
+    tester.learn_delay_limit()?;
     tester.connect(&Plan::default())?;
     tester.run_in()?;
     let began = tester.session.now();
@@ -139,6 +148,7 @@ fn creeping(tester: &mut Tester) -> Outcome {
 
 fn announced_cycle(tester: &mut Tester) -> Outcome {
     tester.only_with(Ec)?;
+    tester.learn_delay_limit()?;
     let cycle_ms = tester.config.ec.cycle_ms.saturating_mul(STRETCH);
     let plan = Plan {
         cycle_ms: Some(cycle_ms),

@@ -55,7 +55,7 @@ pub fn cases() -> Vec<Case<Tester>> {
 
 /// Leaves out as many sequence numbers as the device must not bear, and sends one more message.
 fn skip_too_many(tester: &mut Tester, tsns_too: bool) -> Result<Text, Stop> {
-    let lost = tester.limits.fatal_loss();
+    let lost = tester.limits.loss_beyond_window();
     applies(lost < LONGEST_STEP, say::no_step_too_long)?;
     tester.sai.sn = tester.sai.sn.wrapping_add(lost);
     if tsns_too && !tester.is_class_a() {
@@ -69,6 +69,7 @@ fn skip_too_many(tester: &mut Tester, tsns_too: bool) -> Result<Text, Stop> {
 }
 
 fn beyond_window(tester: &mut Tester) -> Outcome {
+    tester.learn_window()?;
     let began = tester.session.now();
     let what = skip_too_many(tester, false)?;
     if !tester.releases_within(tester.brief_ms())? {
@@ -79,6 +80,7 @@ fn beyond_window(tester: &mut Tester) -> Outcome {
 }
 
 fn lost_packets(tester: &mut Tester) -> Outcome {
+    tester.learn_window()?;
     let what = skip_too_many(tester, true)?;
     let released = tester.releases_within(tester.limits.harmless_ms().max(tester.watch_ms()))?;
     let evidence = say::after(what, tester.ending());
@@ -102,6 +104,9 @@ fn fall_silent(tester: &mut Tester) -> Result<(Instant, Outgoing), Stop> {
 }
 
 fn silence(tester: &mut Tester) -> Outcome {
+    if !tester.is_tts() {
+        tester.learn_delay_limit()?;
+    }
     let (began, _) = fall_silent(tester)?;
     let evidence = if tester.is_tts() {
         tester.blame(Cause::Supervision);
@@ -116,6 +121,7 @@ fn silence(tester: &mut Tester) -> Outcome {
 
 fn silence_in_flood(tester: &mut Tester) -> Outcome {
     tester.only_with(rssp2::Defence::Ec)?;
+    tester.learn_delay_limit()?;
     let (began, last) = fall_silent(tester)?;
     let idle =
         if tester.is_class_a() { tester.unnumbered(PacketType::KAA, Vec::new()) } else { last };

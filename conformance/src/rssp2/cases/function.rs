@@ -167,6 +167,7 @@ fn send_sized(tester: &mut Tester, len: usize, seal: fn(&Tester, &[u8]) -> Vec<u
 }
 
 fn lengths(tester: &mut Tester, mut lengths: Vec<usize>) -> Outcome {
+    tester.learn_window_unless_reported()?;
     lengths.retain(|len| *len <= tester.longest_payload());
     for &len in &lengths {
         tester.settle()?;

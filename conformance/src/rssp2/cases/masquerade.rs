@@ -41,12 +41,6 @@ pub fn cases() -> Vec<Case<Tester>> {
             Cause::Identity,
             wrong_called,
         ),
-        GROUP.check(
-            "replayed-connection",
-            say::replayed_connection(),
-            Cause::Random,
-            replayed_connection,
-        ),
         GROUP.clause("3027 9.4.1-2, 037 7.2.2.2.4.6-7").check(
             "replayed-data",
             say::replayed_data(),
@@ -67,6 +61,12 @@ pub fn cases() -> Vec<Case<Tester>> {
         ),
         GROUP.clause("037 7.2.2.3.3.2").limit("forged-release", say::forged_release()),
     ]
+}
+
+/// The case that gains from every set-up before it.
+pub fn late_cases() -> Vec<Case<Tester>> {
+    let expectation = say::replayed_connection();
+    vec![GROUP.check("replayed-connection", expectation, Cause::Random, replayed_connection)]
 }
 
 /// Our first message that has a MAC.

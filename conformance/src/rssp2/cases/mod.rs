@@ -9,6 +9,7 @@ mod function;
 mod group;
 mod insertion;
 mod masquerade;
+mod on_demand;
 mod paths;
 mod redundancy;
 mod repetition;
@@ -24,8 +25,9 @@ pub use masquerade::RANDOM_CASE;
 use crate::case::Case;
 use crate::rssp2::tester::Tester;
 
-/// The limits are measured early, since later cases go by them. Cases that can leave part of a
-/// packet with the device come last, since that has stopped devices for good.
+/// The limits are measured early, since later cases go by them. Random numbers are judged late,
+/// when the device has drawn many. Cases that can leave part of a packet with the device come last,
+/// since that has stopped devices for good.
 pub fn all() -> Vec<Case<Tester>> {
     let modules = [
         function::cases,
@@ -42,6 +44,7 @@ pub fn all() -> Vec<Case<Tester>> {
         masquerade::cases,
         insertion::cases,
         corruption::cases,
+        masquerade::late_cases,
         stream::cases,
         corruption::out_of_step_cases,
     ];

@@ -55,6 +55,7 @@ fn echo_repeats_itself(tester: &mut Tester) -> Result<bool, Stop> {
 }
 
 fn duplicate(tester: &mut Tester) -> Outcome {
+    tester.learn_errors_needed()?;
     let by_echo = tester.session.sees_deliveries() && !tester.session.has_reports();
     if by_echo && echo_repeats_itself(tester)? {
         return Err(tester.session.unreported(say::second_delivery_in_echo()));
@@ -73,11 +74,13 @@ fn duplicate(tester: &mut Tester) -> Outcome {
 }
 
 fn replay(tester: &mut Tester, count: u16, what: &Text) -> Outcome {
+    tester.learn_errors_needed()?;
     let pdu = send_good(tester, count)?;
     tester.must_drop(what, |_| pdu.clone())
 }
 
 fn across_wrap(tester: &mut Tester) -> Outcome {
+    tester.learn_errors_needed()?;
     tester.connect(&Plan { sn: RUN_UP.wrapping_neg(), ..Plan::default() })?;
     match tester.sai.sn.wrapping_neg() {
         left @ 1..=RUN_UP => replay(tester, left + 2, &say::replayed_from_before_wrap()),
@@ -87,6 +90,7 @@ fn across_wrap(tester: &mut Tester) -> Outcome {
 
 fn late_copies(tester: &mut Tester) -> Outcome {
     tester.only_in(Class::D)?;
+    tester.learn_errors_needed()?;
     tester.must_flow(&say::three_late_copies(), |tester| {
         let packets = [(); 3].map(|()| tester.good_packet());
         packets.iter().for_each(|packet| tester.send(packet));

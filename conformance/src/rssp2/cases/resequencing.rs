@@ -20,6 +20,7 @@ pub fn cases() -> Vec<Case<Tester>> {
 }
 
 fn across_wrap(tester: &mut Tester) -> Outcome {
+    tester.learn_errors_needed()?;
     tester.connect(&Plan { sn: u16::MAX - RUN_UP, ..Plan::default() })?;
     let left = u16::MAX - tester.sai.sn;
     if left > RUN_UP {
@@ -31,6 +32,7 @@ fn across_wrap(tester: &mut Tester) -> Outcome {
 }
 
 fn overtake(tester: &mut Tester, count: usize) -> Outcome {
+    tester.learn_errors_needed()?;
     let overtaken: Vec<_> = (0..count).map(|_| tester.data().pdu).collect();
     tester.send_fresh();
     let what = say::overtaken();

@@ -132,6 +132,7 @@ fn byte_by_byte(tester: &mut Tester) -> Outcome {
 }
 
 fn joined_packets(tester: &mut Tester) -> Outcome {
+    tester.learn_window_unless_reported()?;
     // Only the device's own reports show a loss that stays within the window.
     let count = if tester.session.has_reports() { 4 } else { 4 + tester.limits.fatal_loss() };
     tester.must_take(&say::in_one_piece(count + 1), |tester| {

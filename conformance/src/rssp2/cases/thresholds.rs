@@ -6,13 +6,13 @@ use rssp2::Defence::{Ec, Tts};
 use super::group::{Check, group};
 use crate::case::{Case, Defence, Outcome, Stop, Threat};
 use crate::rssp2::causes::Cause;
+use crate::rssp2::limits::FARTHEST_WINDOW;
 use crate::rssp2::messages::thresholds as say;
 use crate::rssp2::probes::millis;
 use crate::rssp2::tester::{Plan, Reply, SLACK_MS, TICK, Tester};
 use crate::threshold::threshold;
 
 /// How far the searches go at least. A device that bears more has no such limit.
-const FARTHEST_WINDOW: u32 = 256;
 const FARTHEST_ERRORS: u32 = 32;
 const FARTHEST_AGE_MS: u64 = 120_000;
 const FARTHEST_LAG_MS: u64 = 15_000;
@@ -66,9 +66,9 @@ fn search(
     Ok((found, found.map_or_else(|| say::over(most), Text::of)))
 }
 
-fn window(tester: &mut Tester) -> Outcome {
+pub fn window(tester: &mut Tester) -> Outcome {
     let stated = tester.limits.window;
-    let most = (2 * u32::from(stated.unwrap_or(0))).clamp(FARTHEST_WINDOW, LONGEST_STEP - 1);
+    let most = (2 * u32::from(stated.unwrap_or(0))).clamp(FARTHEST_WINDOW.into(), LONGEST_STEP - 1);
     let (found, measured) = search(most, |step| {
         tester.settle()?;
         tester.sai.sn = tester.sai.sn.wrapping_add(step as u16 - 1);
@@ -77,6 +77,7 @@ fn window(tester: &mut Tester) -> Outcome {
     })?;
     tester.session.measure(say::window_name(), stated.map(Text::of), measured.clone());
     let words = say::longest_step(&measured);
+    tester.limits.measured.sought_window = true;
     // With an error limit of 1 any gap releases, whatever N is.
     tester.limits.measured.window = found.filter(|found| *found > 1);
     let is_tolerant = tester.limits.error_limit.is_some_and(|limit| limit > 1);
@@ -94,7 +95,7 @@ fn window(tester: &mut Tester) -> Outcome {
     }
 }
 
-fn error_limit(tester: &mut Tester) -> Outcome {
+pub fn error_limit(tester: &mut Tester) -> Outcome {
     let stated = tester.limits.error_limit;
     let most = (2 * u32::from(stated.unwrap_or(0))).max(FARTHEST_ERRORS);
     let what = say::a_duplicate();
@@ -135,13 +136,15 @@ fn refuses_age(tester: &mut Tester, age_ms: u64) -> Result<bool, Stop> {
         || (tester.session.sees_deliveries() && !tester.session.ledger.was_delivered(first)))
 }
 
-fn max_age(tester: &mut Tester) -> Outcome {
+pub fn max_age(tester: &mut Tester) -> Outcome {
     tester.only_with(Tts)?;
+    tester.learn_errors_needed()?;
     let stated_ms = tester.limits.max_age_ms;
     let allowed_ms = tester.limits.stated_stale_ms();
     let step_ms = allowed_ms.div_ceil(AGE_STEPS).next_multiple_of(TICK);
     let most = FARTHEST_AGE_MS.max(2 * allowed_ms) / step_ms;
     let found = threshold(most as u32, |steps| refuses_age(tester, u64::from(steps) * step_ms))?;
+    tester.limits.measured.sought_delay = true;
     let Some(refused_ms) = found.map(|steps| u64::from(steps) * step_ms) else {
         if !tester.session.sees_deliveries() && !tester.limits.counts_errors() {
             return Err(tester.session.unseen(say::whether_old_are_delivered()));
@@ -191,14 +194,17 @@ fn freeze_counter(tester: &mut Tester, limit_ms: u64) -> Result<Option<u64>, Sto
     Ok((!tester.call.live).then(|| tester.ended_after(began)))
 }
 
-fn ec_alarm(tester: &mut Tester) -> Outcome {
+pub fn ec_alarm(tester: &mut Tester) -> Outcome {
     tester.only_with(Ec)?;
     tester.reproduced(|tester| {
         let limits = tester.limits;
         let (period_ms, cycle_ms) = (limits.period_ms, limits.device_cycle_ms);
-        let limit_ms = FARTHEST_LAG_MS.max(2 * limits.stated_stale_ms());
+        let farthest_ms = if limits.alarm.is_some() { FARTHEST_LAG_MS } else { FARTHEST_AGE_MS };
+        let limit_ms = farthest_ms.max(2 * limits.stated_stale_ms());
         let stated = limits.alarm.map(say::cycles);
-        let Some(lag_ms) = freeze_counter(tester, limit_ms)? else {
+        let found = freeze_counter(tester, limit_ms)?;
+        tester.limits.measured.sought_delay = true;
+        let Some(lag_ms) = found else {
             let measured = say::over(say::cycles(limit_ms / period_ms));
             tester.session.measure(say::alarm_name(), stated, measured.clone());
             return Err(Stop::Slow(say::at_a_lag(measured, tester.ending())));

@@ -69,6 +69,9 @@ fn sequence_wrap(tester: &mut Tester) -> Outcome {
 
 fn reading_wrap(tester: &mut Tester, defence: Defence, what: &Text) -> Outcome {
     tester.only_with(defence)?;
+    if !tester.is_tts() {
+        tester.learn_delay_limit()?;
+    }
     let unit_ms = if tester.is_tts() { TICK } else { tester.limits.period_ms };
     let lead_ms = 8 * tester.usual_ms() + 3 * tester.limits.period_ms;
     let first = (lead_ms.div_ceil(unit_ms) as u32).wrapping_neg();

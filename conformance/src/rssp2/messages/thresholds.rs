@@ -19,6 +19,10 @@ rssp_config::catalogue! {
              alarm.",
         zh: "EC：消息持续到达，但其周期计数逐渐落后。被测设备应在达到告警门限时释放连接。",
     }
+    measuring_first() {
+        en: "this case needs a limit that is not stated, so that is measured first",
+        zh: "本用例需要一个未声明的限值，因此先测量该限值",
+    }
     window_name() { en: "window (N)", zh: "窗口（N）" }
     error_limit_name() { en: "error limit (T_succ_er)", zh: "连续错误上限（T_succ_er）" }
     max_age_name() { en: "greatest age (T_max)", zh: "最大时延（T_max）" }

@@ -160,6 +160,7 @@ impl Tester {
     }
 
     fn bridges_gap(&mut self, forge: Option<Forge<'_>>) -> Result<bool, Stop> {
+        self.learn_window()?;
         // Even a device that answers few requests answers the first of a connection.
         self.connect(&Plan::default())?;
         for _ in 0..self.limits.fatal_loss() {

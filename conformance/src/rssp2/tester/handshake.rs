@@ -181,7 +181,7 @@ impl Tester {
         let random = self.take_challenge(plan, Kind::Au2, confirm.pdu)?;
         // A replayed CR may rightly be taken for a link of the old connection, and get its CC.
         if plan.replay.is_none() {
-            self.monitor.used_random(random);
+            self.used_random(random);
         }
         self.authenticate(plan, Kind::Au2, confirm.pdu)?;
         self.call.confirmed = true;
@@ -219,7 +219,7 @@ impl Tester {
         let was_judged =
             went_on_all && plan.fault.is_some() && plan.local.is_none() && !self.call.live;
         if au3.is_ok() || was_judged {
-            self.monitor.used_random(random);
+            self.used_random(random);
         }
         self.authenticate(plan, Kind::Au3, &au3?)?;
         self.join_links();

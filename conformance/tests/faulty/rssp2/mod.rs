@@ -8,5 +8,6 @@ mod draws;
 mod faults;
 mod findings;
 mod habits;
+mod partial_runs;
 mod stacks;
 mod timer;
