@@ -62,7 +62,12 @@ impl Requests {
 
     /// Takes the SSEs that wait, as they are about to be answered.
     pub fn take(&mut self) -> Vec<Request> {
-        self.answered = self.waiting().or(self.answered);
+        if let Some(newest) = self.waiting() {
+            // A device whose counter stands still begins each burst with the same SSE. Our answers
+            // must not keep meeting the end of a burst, where they come too late.
+            let is_again = self.answered.is_some_and(|it| it.challenge == newest.challenge);
+            self.answered = (!is_again).then_some(newest);
+        }
         std::mem::take(&mut self.pending)
     }
 

@@ -71,13 +71,21 @@ fn late_ssr(tester: &mut Tester) -> Outcome {
             tester.intercept()?;
             // An SSE that the device had put off takes the place of the one before.
             if let Some(newer) = tester.heard.requests.waiting()
-                && challenge.replace(newer.challenge) != Some(newer.challenge)
+                && challenge != Some(newer.challenge)
                 && replaced < PUT_OFF_SSES
             {
+                challenge = Some(newer.challenge);
                 ssr = tester.sender.ssr(newer.challenge);
                 (began, position) = (tester.session.now(), tester.sender.position);
                 replaced += 1;
             }
+        }
+        // A device whose counter stands still asks anew with the same SSE, which our SSR answers.
+        if let Some(last) = tester.heard.requests.last
+            && Some(last.challenge) == challenge
+            && tester.since(last.at) < tester.limits.ssr_expired_ms()
+        {
+            return Err(Stop::Unobservable(say::same_sse_again()));
         }
         tester.inject(&ssr, &[], &say::a_late_ssr());
         tester.sender.position = position;

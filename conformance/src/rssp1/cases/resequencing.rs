@@ -17,6 +17,8 @@ const GROUP: Group = group(
     &[Defence::SequenceNumber, Defence::TimeStamp],
     "3027 9.4.1-2, 3027 9.4.5, I 5.1",
 );
+/// How long a bad network is kept up if nothing gets through it.
+const PATIENT_CYCLES: u64 = 400;
 
 pub fn cases() -> Vec<Case<Tester>> {
     vec![
@@ -75,11 +77,16 @@ fn bad_network(tester: &mut Tester) -> Outcome {
     let mut networks: Vec<_> = (0..tester.config.networks)
         .map(|_| Network::new(impairment, tester.session.rng.random()))
         .collect();
-    let cycles = if tester.session.thorough { 1000 } else { 40 };
+    let least_cycles = if tester.session.thorough { 1000 } else { 40 };
     let first = tester.session.ledger.next_ticket();
     let before = tester.session.ledger.delivered;
-    // Counted time keeps the schedule the same from run to run.
-    for now in (0..cycles).map(|cycle| rssp1::Instant::from_millis(cycle * u64::from(cycle_ms))) {
+    let mut cycles = 0;
+    // A device that realigns on every old frame seldom delivers here, so it gets more time.
+    while cycles < least_cycles || cycles < PATIENT_CYCLES && !tester.session.ledger.reached(first)
+    {
+        // Counted time keeps the schedule the same from run to run.
+        let now = rssp1::Instant::from_millis(cycles * u64::from(cycle_ms));
+        cycles += 1;
         tester.tick_with(|_, data| {
             networks.iter_mut().for_each(|network| network.send(now, data.bytes.clone()))
         })?;

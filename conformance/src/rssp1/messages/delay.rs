@@ -28,6 +28,10 @@ rssp_config::catalogue! {
         zh: "SSR 及其后的 RSD 被扣留至 SSE 有效期之后。这些 RSD 均不予交付。",
     }
     ssr_held_back() { en: "the SSR and every RSD are held back", zh: "SSR 和所有 RSD 被扣留" }
+    same_sse_again() {
+        en: "the device keeps sending the same SSE, so no SSR can come too late for it",
+        zh: "被测设备持续发送相同的 SSE，因此无法构造对其而言已过期的 SSR",
+    }
     a_late_ssr() { en: "a late SSR", zh: "过期的 SSR" }
     rsd_behind_late_ssr() { en: "an RSD behind a late SSR", zh: "过期的 SSR 之后的 RSD" }
     late_ssr_refused(millis) {

@@ -59,6 +59,21 @@ fn no_lawful_device_fails_and_each_is_measured_rightly() {
     assert_none(&problems);
 }
 
+#[test]
+fn an_ssr_is_not_late_for_a_device_that_keeps_sending_the_same_sse() {
+    for &observe in Observe::ALL {
+        let (run, _) = run_drawn(595, None, observe, &["delay.late-ssr"]);
+        assert_eq!(run.cases[0].verdict, Verdict::Inconclusive, "by {observe}");
+        assert!(run.cases[0].observation.contains("the same SSE"));
+    }
+}
+
+#[test]
+fn a_device_whose_bursts_are_all_alike_gets_an_answer_in_time() {
+    let (run, _) = run_drawn(844, None, Observe::Echo, &[]);
+    assert_eq!(ended_with(&run, Verdict::Fail), [""; 0]);
+}
+
 /// Verifies: 3027 9.6, 3027 5.7
 #[test]
 fn every_fault_is_caught_in_every_draw_by_the_modes_that_can_see_it() {
