@@ -25,7 +25,7 @@ struct Pair {
 async fn pair(is_rssp1: bool, options: Options) -> Pair {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("p.csv"), POINTS).unwrap();
-    key::create_file(&folder.path().join("k"), &key::generate().unwrap()).unwrap();
+    key::create_file(folder.path().join("k"), &key::generate().unwrap()).unwrap();
     let starter = Starter::draw().unwrap();
     let [table, _] = if is_rssp1 { starter.rssp1() } else { starter.rssp2("k") };
     let table = table.replace("cycle_ms = 250", "cycle_ms = 100\ntimeout_cycles = 15");

@@ -15,13 +15,15 @@ use crate::wiretap::{Absent, Rig, at_least, socket};
 const KEY: [u8; 24] = *b"a key for this test only";
 const ROLES: [Role; 2] = [Role::Initiator, Role::Responder];
 
+type Habit = Box<dyn FnMut(Instant, &mut Vec<Signal>)>;
+
 /// Our stack with an application that sends twice a second, and with a vendor's `habit`, which
 /// may change what it sends.
 struct Sender {
     library: Library,
     payload_len: usize,
     due: Instant,
-    habit: Box<dyn FnMut(Instant, &mut Vec<Signal>)>,
+    habit: Habit,
 }
 
 impl Sender {
@@ -125,7 +127,7 @@ fn sound_connections_give_no_warning() {
             theirs.ec.cycle_ms = 200;
             theirs.ec.peer_cycle_ms = None;
             let rig = rig(&ours, Sender::new(&theirs, KEY)).run(40);
-            let rig = rig.is_sound(&format!("{role:?} {class:?} {defence:?}"));
+            let rig = rig.assert_sound(&format!("{role:?} {class:?} {defence:?}"));
             assert_eq!(rig.analysis(false).outcome, Outcome::Inconclusive);
         }
     }

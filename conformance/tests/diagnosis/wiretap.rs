@@ -194,7 +194,7 @@ impl Rig {
     }
 
     #[track_caller]
-    pub fn is_sound(self, name: &str) -> Self {
+    pub fn assert_sound(self, name: &str) -> Self {
         assert!(self.delivered.iter().all(|count| *count > 5), "{name}: {:?}", self.delivered);
         assert_eq!(self.said, [], "{name}");
         for analysis in [self.analysis(true), self.analysis(false)] {
