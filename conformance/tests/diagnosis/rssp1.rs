@@ -45,7 +45,8 @@ fn sound_links_of_every_vendor_give_no_warning_and_their_true_cycle() {
             let (mut ours, theirs) = pair(cycle_ms, peer_cycle_ms);
             ours.repeat_sse = habits.forgets_sse && peer_cycle_ms > cycle_ms;
             let rig = rig(&ours, Vendor::new(&theirs, habits)).run(20);
-            let analysis = rig.assert_sound(&format!("{name} at {peer_cycle_ms} ms")).analysis(false);
+            let analysis =
+                rig.assert_sound(&format!("{name} at {peer_cycle_ms} ms")).analysis(false);
             let cycles = analysis.links[0].directions.iter().map(|each| each.cycle_ms.unwrap());
             assert!(cycles.eq([peer_cycle_ms, cycle_ms].map(f64::from)), "{name}\n{analysis}");
         }

@@ -66,11 +66,14 @@ static int is_key(const uint8_t *bytes) {
 static int leaves_key(void (*call)(void)) {
     static ucontext_t caller, callee;
     memset(stack, 0, sizeof stack);
+    // cppcheck-suppress getcontextCalled
     CHECK(getcontext(&callee) == 0);
     callee.uc_stack.ss_sp = stack;
     callee.uc_stack.ss_size = sizeof stack;
     callee.uc_link = &caller;
+    // cppcheck-suppress makecontextCalled
     makecontext(&callee, call, 0);
+    // cppcheck-suppress swapcontextCalled
     CHECK(swapcontext(&caller, &callee) == 0);
     for (size_t at = 0; at + THIRD <= sizeof stack; at++) {
         if (is_key(stack + at)) {

@@ -22,7 +22,7 @@ rssp_config::catalogue! {
     }
     setup_timeout() {
         en: "AR never comes. A device that called releases within T_estab.",
-        zh: "AR 始终未到。作为主叫方的被测设备应在 T_estab 内释放连接。",
+        zh: "AR 始终未到。作为发起方的被测设备应在 T_estab 内释放连接。",
     }
     our_last_answer() { en: "our last answer", zh: "我方最后一次应答" }
     released_unasked(ending) {
@@ -62,6 +62,6 @@ rssp_config::catalogue! {
     setup_timer() { en: "set-up time-out (T_estab)", zh: "连接建立超时（T_estab）" }
     responder_has_no_timer() {
         en: "the standard gives a responder no such timer",
-        zh: "标准没有为被叫方规定此定时器",
+        zh: "标准没有为应答方规定此定时器",
     }
 }
