@@ -44,7 +44,8 @@ def test_data_counts_only_while_it_is_fresh(pair: tuple[rssp.Device, rssp.Device
         ours.wait_signal("1G", "occupied", 0)
 
     theirs.cut()
-    ours.wait_safe(LONG)
+    assert ours.wait_down(LONG) > 0.1
+    ours.wait_safe(0)
     assert (ours.data, ours.signals) == (None, {"1G": "occupied", "speed": 0})
     with pytest.raises(rssp.WaitTimeoutError):
         ours.wait_signal("1G", "occupied", 0.05)
@@ -79,6 +80,24 @@ def test_rssp2_echoes_and_reconnects(rssp2: dict[str, Any], key: str) -> None:
             link.wait_up(LONG)
             shown = repr([ours, ours.config, vars(ours.config), link, link.status])
             assert key[:8] not in shown.lower()
+
+
+def test_a_wait_sees_an_outage_between_two_looks(
+    rssp2: dict[str, Any], monkeypatch: pytest.MonkeyPatch
+) -> None:
+    with rssp.Device(rssp2) as ours, rssp.Device(ours.config.mirrored()):
+        link = ours.link()
+        link.wait_up(LONG)
+
+        def sleep_through_an_outage(_seconds: float) -> None:
+            patch.setattr(time, "sleep", lambda _: pytest.fail("the outage was missed"))
+            link.disconnect()
+            expect(ours, "down")
+            expect(ours, "up")
+
+        with monkeypatch.context() as patch:
+            patch.setattr(time, "sleep", sleep_through_an_outage)
+            link.wait_down(LONG)
 
 
 def test_a_time_out_carries_the_diagnosis(rssp1: dict[str, Any]) -> None:
