@@ -42,7 +42,7 @@ pub struct Args {
     /// Record traffic and events in this folder, as pcapng
     #[arg(long, value_name = "DIR")]
     pub record: Option<PathBuf>,
-    /// Delete recordings older than this [default: 30d]
+    /// Delete a file once recording has gone on for this long after it [default: 30d]
     #[arg(long, value_name = "TIME", requires = "record", value_parser = age)]
     record_max_age: Option<Duration>,
     /// Delete the oldest recordings beyond this size [default: 10GiB]
