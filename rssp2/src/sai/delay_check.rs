@@ -9,6 +9,9 @@ use rssp_codec::vital::Flag;
 
 use crate::bytes::digest_numbers;
 
+/// No peer asks this often. The limit keeps a damaged count from flooding the links.
+const MOST_ANSWERS_DUE: u16 = 64;
+
 #[derive(Clone)]
 pub(super) struct DelayCheck {
     running: Flag,
@@ -64,7 +67,9 @@ impl DelayCheck {
 
     pub fn note_sent(&mut self, ack: Ack) {
         match ack {
-            Ack::Given => self.answers_due = self.answers_due.saturating_sub(1),
+            Ack::Given => {
+                self.answers_due = self.answers_due.min(MOST_ANSWERS_DUE).saturating_sub(1);
+            }
             Ack::Wanted => {
                 self.request_due = Flag::CLEAR;
                 self.unanswered = self.unanswered.saturating_add(1);
