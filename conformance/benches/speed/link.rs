@@ -39,15 +39,22 @@ pub fn report() {
     let at_both_ends = |codes: fn(&[u8]) -> (u16, Pair)| {
         black_box([codes(black_box(frame)), codes(black_box(frame))]);
     };
+    let mut sent = 0;
+    let mut delivered = 0;
     let [baseline, codes, exchange, with_reads] = race([
         &mut || at_both_ends(bytewise_codes),
         &mut || at_both_ends(library_codes),
-        &mut || assert_eq!(pair.exchange(black_box(payload)), 2),
+        &mut || {
+            sent += 2;
+            delivered += pair.exchange(black_box(payload));
+        },
         &mut || {
             read_pair.exchange(black_box(payload));
             assert!(read_pair.links.iter().all(|link| link.current(read_pair.now).is_some()));
         },
     ]);
+    // Now and then a link measures the age of its data, and the answer takes an RSD's place.
+    assert!((sent - delivered) * 1000 <= sent, "{delivered} of {sent} were delivered");
     // An exchange is one message in each direction.
     let message = exchange / 2.0;
 
