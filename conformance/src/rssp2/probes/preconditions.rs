@@ -93,6 +93,10 @@ impl Tester {
         for _ in 0..FULL_TRIES {
             self.connect(&Plan::default())?;
             if !self.links_come_up()? {
+                // A slow set-up can outlast a young link. Only a link that never came is missing.
+                if self.call.lost_a_link {
+                    continue;
+                }
                 break;
             }
             let opened: Vec<_> = self.links.iter().map(|link| link.opened).collect();

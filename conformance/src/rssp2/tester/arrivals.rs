@@ -49,6 +49,7 @@ impl Tester {
 
     fn lost(&mut self, at: Instant, link: usize) {
         let was_joined = self.links[link].state == State::Joined;
+        self.call.lost_a_link |= self.is_up(link);
         self.forget(link);
         if !was_joined {
             return;

@@ -60,6 +60,8 @@ pub struct Call {
     pub ending: Option<Ending>,
     /// The set-up failed before there was any word from the device.
     pub had_no_tcp: bool,
+    /// The device has closed a link that it had been heard on.
+    pub lost_a_link: bool,
     /// The bodies of our CR or CC and of the device's, for links that join later.
     pub greeting: Vec<u8>,
     pub their_greeting: Option<Vec<u8>>,

@@ -81,6 +81,15 @@ fn each_fault_is_caught_wherever_the_table_says() {
     assert!(wrong.is_empty(), "{}", wrong.join("\n"));
 }
 
+/// This device closes a young link before its slow set-up has ended.
+#[test]
+fn a_link_that_is_closed_during_the_set_up_hides_no_fault() {
+    let seed = 51_539_608_135;
+    let fault = FAULTS.iter().find(|fault| fault.case == "function.one-link-heard").unwrap();
+    let case = run_one(&fault.planted_in(Design::draw(seed)), Observe::Wire, fault.case);
+    assert_eq!(case.verdict, Verdict::Fail, "{}", describe(&case));
+}
+
 #[test]
 fn the_manual_has_the_table() {
     let mut table = String::from("| Fault | Device | Case | `wire` | `echo` | `udp` |\n");
