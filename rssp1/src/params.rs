@@ -151,14 +151,14 @@ impl Params {
     /// The two check words of a Reed-Solomon code over 32-bit words. They show any three wrong bits
     /// and any damage to two words. Every call checks them, and a digest would cost ten times more.
     fn parities(&self) -> [u32; 2] {
-        /// x^32 + x^7 + x^6 + x^2 + 1 is primitive.
-        const FIELD: u32 = 0xC5;
         let mut plain = 0;
-        let mut weighted = u32::MAX;
+        let mut weighted = u64::from(u32::MAX);
         for word in self.shared().as_flattened() {
             plain ^= word;
-            weighted = (weighted << 1) ^ (weighted >> 31).wrapping_mul(FIELD) ^ word;
+            weighted = (weighted << 1) ^ u64::from(*word);
         }
-        [plain, weighted]
+        // Modulo the primitive x^32 + x^7 + x^6 + x^2 + 1. One step does for up to 25 words.
+        let carry = (weighted >> 32) as u32;
+        [plain, weighted as u32 ^ carry << 7 ^ carry << 6 ^ carry << 2 ^ carry]
     }
 }

@@ -70,24 +70,23 @@ pub fn crc16(bytes: &[u8]) -> u16 {
 pub fn crc32(payload: &[u8]) -> Pair {
     let Some((head, tail)) = payload.split_last_chunk() else { return portable::crc32(payload) };
     let folded = divide(PRODUCT, head) ^ u64::from_be_bytes(*tail);
-    let parts = BY_NIBBLE.iter().zip((0..64).step_by(4));
-    let both = parts.fold(0, |both, (codes, at)| both ^ codes[(folded >> at) as usize & 15]);
+    let parts = BY_BYTE.iter().zip(folded.to_le_bytes());
+    let both = parts.fold(0, |both, (codes, byte)| both ^ codes[usize::from(byte)]);
     Pair([both as u32, (both >> 32) as u32])
 }
 
-/// What each half byte of eight bytes adds to the two CRC-32s, which lie side by side.
-static BY_NIBBLE: [[u64; 16]; 16] = {
+/// What each of eight bytes adds to the two CRC-32s, which lie side by side.
+static BY_BYTE: [[u64; 256]; 8] = {
     const FIRST: Crc<u32, NoTable> =
         Crc::<u32, NoTable>::new(&division_by(CRC32_POLYNOMIALS[0], true));
     const SECOND: Crc<u32, NoTable> =
         Crc::<u32, NoTable>::new(&division_by(CRC32_POLYNOMIALS[1], true));
-    let mut table = [[0; 16]; 16];
+    let mut table = [[0; 256]; 8];
     let mut entry = 0;
-    while entry < 16 * 16 {
-        let (place, nibble) = (entry / 16, entry % 16);
-        let bytes = ((nibble as u64) << (4 * place)).to_be_bytes();
-        table[place][nibble] =
-            FIRST.checksum(&bytes) as u64 | (SECOND.checksum(&bytes) as u64) << 32;
+    while entry < 8 * 256 {
+        let (place, byte) = (entry / 256, entry % 256);
+        let bytes = ((byte as u64) << (8 * place)).to_be_bytes();
+        table[place][byte] = FIRST.checksum(&bytes) as u64 | (SECOND.checksum(&bytes) as u64) << 32;
         entry += 1;
     }
     table
