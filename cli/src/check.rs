@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use anyhow::bail;
 use rssp_config::language::Text;
 use rssp_config::text::escape;
-use rssp_config::{Config, Error, Fit, Rssp1Link, Rssp2Link};
+use rssp_config::{Config, Error, Fit};
 use serde_json::{Value, json};
 
 use crate::{Status, streams};
@@ -35,13 +35,14 @@ struct Report {
 }
 
 pub fn run(args: Args, json: bool) -> anyhow::Result<Status> {
-    let files = [Some(&args.config), args.peer_config.as_ref()];
-    let faults: Vec<_> = files.into_iter().flatten().flat_map(|file| faults(file)).collect();
-    if !faults.is_empty() {
+    let mut faults = Vec::new();
+    let ours = load(&args.config, &mut faults);
+    let theirs = args.peer_config.as_ref().and_then(|file| load(file, &mut faults));
+    let Some(ours) = ours.filter(|_| faults.is_empty()) else {
         let lines: Vec<_> = faults.iter().map(Error::to_string).collect();
         bail!(lines.join(&format!("\n{}", crate::messages::error(""))));
-    }
-    let report = Report::new(&args)?;
+    };
+    let report = Report::new(&args, &ours, theirs.as_ref());
     let mut out = streams::stdout();
     if json {
         writeln!(out, "{}", report.to_json())?;
@@ -51,28 +52,28 @@ pub fn run(args: Args, json: bool) -> anyhow::Result<Status> {
     Ok(if report.is_ok() { Status::Ok } else { Status::Fault })
 }
 
-/// Everything that keeps `file` from running, its point lists included.
-fn faults(file: &Path) -> Vec<Error> {
-    let Ok(config) = Config::load(file) else { return Config::faults(file) };
-    let rssp1 = config.rssp1.iter().map(Rssp1Link::read_points);
-    let rssp2 = config.rssp2.iter().map(Rssp2Link::read_points);
-    rssp1.chain(rssp2).filter_map(Result::err).collect()
+/// Adds to `faults` everything that keeps `file` from running, its point lists included.
+fn load(file: &Path, faults: &mut Vec<Error>) -> Option<Config> {
+    let config = Config::load(file).ok();
+    match &config {
+        Some(config) => faults.extend(config.point_faults()),
+        None => faults.extend(Config::faults(file)),
+    }
+    config
 }
 
 impl Report {
-    fn new(args: &Args) -> Result<Self, Error> {
-        let ours = Config::load(&args.config)?;
+    fn new(args: &Args, ours: &Config, theirs: Option<&Config>) -> Self {
         let mut report = Self { links: Vec::new(), warnings: Vec::new(), fit: None };
-        let Some(peer_file) = &args.peer_config else {
-            report.add(&args.config, &ours, args.transit_ms);
-            return Ok(report);
+        let Some((peer_file, theirs)) = args.peer_config.as_ref().zip(theirs) else {
+            report.add(&args.config, ours, args.transit_ms);
+            return report;
         };
-        let theirs = Config::load(peer_file)?;
-        report.add(&args.config, &ours.informed_by(&theirs), args.transit_ms);
-        report.add(peer_file, &theirs.informed_by(&ours), args.transit_ms);
-        let mut fit = ours.compare(&theirs);
+        report.add(&args.config, &ours.informed_by(theirs), args.transit_ms);
+        report.add(peer_file, &theirs.informed_by(ours), args.transit_ms);
+        let mut fit = ours.compare(theirs);
         report.warnings.append(&mut fit.warnings);
-        Ok(Self { fit: Some(fit), ..report })
+        Self { fit: Some(fit), ..report }
     }
 
     fn add(&mut self, file: &Path, config: &Config, transit_ms: u32) {

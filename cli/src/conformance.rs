@@ -145,7 +145,7 @@ pub fn run(args: Args, json: bool) -> anyhow::Result<Status> {
     let cases = selection::cases(&options)?;
     let config = plan.against.as_ref().map(Config::load).transpose()?;
     let chosen = (config.as_ref().zip(plan.against.as_ref()))
-        .map(|(config, path)| selection::links(config, path, &options.link_names, &cases))
+        .map(|(config, path)| selection::links(config, path, &options))
         .transpose()?;
     let planned = selection::planned(chosen.as_ref(), &cases);
     if args.list {
@@ -167,7 +167,7 @@ pub fn run(args: Args, json: bool) -> anyhow::Result<Status> {
     options.side_by_side = args.side_by_side;
     guard::catch_interrupt(&options.interrupt)?;
 
-    let mut meter = Meter::new(planned.len(), config.is_some());
+    let mut meter = Meter::new(planned.len(), config.is_some())?;
     let run = match &config {
         Some(config) => run_against(config, &options, &mut |step| meter.show(step)),
         None => self_run(&options, &mut |step| meter.show(step)),

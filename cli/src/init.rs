@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Context;
 use rssp_config::language::Text;
-use rssp_config::text::{escape, shell_word};
+use rssp_config::text::{escape, shell_word, tool_command};
 use rssp_config::{Starter, key};
 use serde_json::json;
 
@@ -109,12 +109,13 @@ impl Drop for NewFiles {
 fn report(files: &[String], station: &[PathBuf; 2], json: bool) -> io::Result<()> {
     let (a, b) = (shell_word(&files[0]), shell_word(&files[1]));
     let [cbi, other] = station.each_ref().map(|file| shell_word(&file.to_string_lossy()));
+    let rssp = tool_command();
     let steps = [
-        (format!("rssp check {a} {b}"), messages::check_them()),
-        (format!("rssp peer {b} --echo"), messages::run_one()),
-        (format!("rssp peer {a}"), messages::run_other()),
-        (format!("rssp conformance --against {a} --observe echo"), messages::test_one()),
-        (format!("rssp peer {cbi} {other} --ui"), messages::see_station()),
+        (format!("{rssp} check {a} {b}"), messages::check_them()),
+        (format!("{rssp} peer {b} --echo"), messages::run_one()),
+        (format!("{rssp} peer {a}"), messages::run_other()),
+        (format!("{rssp} conformance --against {a} --observe echo"), messages::test_one()),
+        (format!("{rssp} peer {cbi} {other} --ui"), messages::see_station()),
     ];
     let mut out = streams::stdout();
     if json {

@@ -94,8 +94,11 @@ pub(crate) fn parse(text: &str) -> Result<Key, (Option<usize>, String)> {
 pub(crate) fn exposure(path: &Path) -> Option<Text> {
     let file = text::escape(&text::shell_word(&path.to_string_lossy()));
     let remedy = match cfg!(windows) {
-        // S-1-3-4 stands for the owner, in every shell and language.
-        true => format!("icacls {file} /inheritance:r /grant:r *S-1-3-4:F"),
+        // S-1-3-4 stands for the owner, in every shell and language. The other three stand for
+        // everyone, for all who have logged on, and for the group of users.
+        true => format!(
+            "icacls {file} /inheritance:r /grant:r *S-1-3-4:F /remove:g *S-1-1-0 *S-1-5-11 *S-1-5-32-545"
+        ),
         false => format!("chmod 600 {file}"),
     };
     is_exposed(path).then(|| messages::exposed_key(remedy))

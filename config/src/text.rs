@@ -14,7 +14,7 @@ pub mod toml;
 
 pub use self::hex::hex_bytes;
 #[doc(hidden)]
-pub use command::shell_word;
+pub use command::{shell_word, tool_command};
 pub(crate) use encoding::read_with_guess;
 pub use encoding::{decode, read};
 pub use error::{Error, Place};

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use rssp_config::points::LinkPoints;
 use rssp_config::{Config, Error, Network};
 
-use crate::runner::{Runner, Tester, side_by_side};
+use crate::runner::{Runner, Tester, messages, side_by_side};
 use crate::{CaseInfo, Observe, Options, Payloads, Progress, Run, rssp1, rssp2};
 
 /// Every case, in the order in which they run.
@@ -45,6 +45,9 @@ pub fn run_against(
     if options.side_by_side && options.reset.is_none() && !would_mingle {
         side_by_side(&mut runner, &independent_parts(config), in_turn);
     } else {
+        if options.side_by_side {
+            runner.notify(&messages::not_side_by_side());
+        }
         in_turn(&mut runner, config, &options);
     }
     runner.finish()

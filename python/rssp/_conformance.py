@@ -7,8 +7,9 @@ import warnings
 from collections.abc import Iterable
 from types import SimpleNamespace
 
-from . import _jobs, _native
+from . import _jobs, _messages, _native
 from ._config import Config, ConfigSource, FilePath
+from ._errors import InputError, pass_on_warnings
 from ._records import Case, Run
 
 
@@ -36,6 +37,8 @@ def conformance(
     inject faults, so a peer beyond loopback needs `confirm_faults`. Ctrl-C ends the run, and the
     report is still written.
     """
+    if against is None and (links is not None or observe != "wire" or confirm_faults):
+        raise InputError(_messages.no_device())
     config = None if against is None else Config(against)
     choices = SimpleNamespace(
         name=config and config._file,
@@ -50,6 +53,7 @@ def conformance(
     )
     job = _native.run_cases(None if config is None else config._native, choices)
     fields, text, write_failure = _jobs.result(job)
+    pass_on_warnings()
     if write_failure:
         warnings.warn(write_failure, stacklevel=2)
     return Run(fields, text)

@@ -5,12 +5,13 @@ from __future__ import annotations
 import json
 import math
 import time
+import warnings
 from collections.abc import Callable, Iterator, Mapping
 from datetime import datetime
 
 from . import _messages, _native
 from ._config import Config, ConfigSource, FilePath
-from ._errors import InputError, LinkError, WaitTimeoutError
+from ._errors import InputError, LinkError, WaitTimeoutError, pass_on_warnings
 from ._records import Diagnosis, Event, Status
 
 # Sleeping releases the GIL and answers Ctrl-C on every system.
@@ -34,6 +35,8 @@ class Device:
         confirm_faults: bool = False,
     ) -> None:
         self._config = Config(config)
+        for text in self._config.warnings:
+            warnings.warn(text, stacklevel=2)
         self._station = _native.Station(self._config._native, echo, record, confirm_faults)
         self._links = {name: Link(self._station, name) for name in self._config.names}
 
@@ -62,9 +65,9 @@ class Device:
         those that found no room in the queue, and for payloads that are no longer fresh.
         """
         seconds = math.inf if timeout is None else _checked(timeout)
-        deadline, wall_deadline = time.monotonic() + seconds, time.time() + seconds
+        deadline, wall_deadline = time.perf_counter() + seconds, time.time() + seconds
         while True:
-            remaining = max(0.0, deadline - time.monotonic())
+            remaining = max(0.0, deadline - time.perf_counter())
             line, has_ended = self._station.next_event(remaining)
             if line is not None:
                 event = Event(json.loads(line))
@@ -78,6 +81,7 @@ class Device:
     def close(self) -> None:
         """Stop the links, finish the recording, and release all sockets and threads."""
         self._station.close()
+        pass_on_warnings()
 
     def __enter__(self) -> Device:
         return self
@@ -224,16 +228,17 @@ class Link:
         describe: Callable[[], str | None] = lambda: None,
     ) -> float:
         __tracebackhide__ = True
-        start = time.monotonic()
+        start = time.perf_counter()
         deadline = start + _checked(timeout)
         while True:
             # The clock is read first, so that a stalled script gets a last look.
-            is_late = time.monotonic() >= deadline
+            is_late = time.perf_counter() >= deadline
             if is_reached():
-                return time.monotonic() - start
+                return time.perf_counter() - start
             if is_late:
                 break
             time.sleep(_POLL_SECONDS)
+        pass_on_warnings()
         status = self.status
         state = describe_state(status, describe())
         message = _messages.timed_out(link=self._name, timeout=timeout, goal=goal, state=state)
@@ -244,6 +249,9 @@ class Link:
     def _watch_for_down(self) -> Callable[[], bool]:
         """Notice an outage that begins and ends between two looks."""
         before = self._station.last_down(self._name)
+        if not self._station.has_been_up(self._name):
+            state = describe_state(self.status)
+            warnings.warn(_messages.never_up(link=self._name, state=state), stacklevel=3)
         return lambda: self._station.last_down(self._name) not in (None, before)
 
     def _index(self, path: int | None) -> int | None:

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import warnings
+
+from . import _native
 from ._records import Diagnosis
 
 
@@ -29,3 +32,9 @@ class WaitTimeoutError(Error, TimeoutError):
     """A wait has run out of time. `diagnosis` is the cause of the link's trouble, if known."""
 
     diagnosis: Diagnosis | None = None
+
+
+def pass_on_warnings() -> None:
+    """Give what the native code has warned of, such as a full disk, to Python's `warnings`."""
+    for text in _native.take_warnings():
+        warnings.warn(text, stacklevel=3)

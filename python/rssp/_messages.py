@@ -40,6 +40,14 @@ bad_timeout = Message(
     "the time-out is {timeout!r}, but must be 0 or more seconds",
     "超时为 {timeout!r}，但必须是不小于 0 的秒数",
 )
+no_device = Message(
+    "links, observe and confirm_faults are for a device, but `against` is None",
+    "links、observe 和 confirm_faults 用于测试设备，但 `against` 为 None",
+)
+never_up = Message(
+    "{link} has never been up, so this wait measures nothing; {state}",
+    "{link} 从未建立，因此这次等待没有测量意义；{state}",
+)
 no_input = Message("the list of files is empty", "文件列表为空")
 no_frames = Message("the input holds no RSSP frame", "输入中没有 RSSP 帧")
 timed_out = Message(

@@ -94,6 +94,7 @@ class Event(Record):
     payload: str | None = None
     signals: dict[str, str | int] | None = None
     safe: bool | None = None
+    stale: bool | None = None
 
     @property
     def data(self) -> bytes | None:

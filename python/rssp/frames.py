@@ -2,7 +2,7 @@
 
 `bytes(frame)` builds a frame, `parse` reads one, and `replace` changes fields. A field that follows
 from the others, such as a length, is computed while it is None and is sent as given otherwise.
-`parse` sets such a field only if it was wrong. Parsing verifies no safety code and no MAC.
+`parse` sets a length or a checksum only if it was wrong. It verifies no safety code and no MAC.
 
 An RSSP-II `Packet` carries the bytes of an `SaPdu`, whose data is the bytes of an `SaiMessage`.
 """

@@ -70,7 +70,8 @@ def _link_states(name: str, device: Device) -> Iterator[str]:
             yield f"{name}, {link.name}: {describe_state(link.status)}\n"
 
 
-_STARTER = pytest.StashKey[DeviceStarter]()
+# pytest loads this module in every project, and its own stash is missing before version 7.
+_STARTERS: dict[str, DeviceStarter] = {}
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
@@ -92,8 +93,9 @@ def rssp_device(request: pytest.FixtureRequest) -> Iterator[DeviceStarter]:
     name = f"{readable}-{zlib.crc32(test.nodeid.encode()):08x}"
     keep_in = request.config.invocation_params.dir / request.config.getoption("rssp_keep") / name
     with tempfile.TemporaryDirectory(prefix="rssp-") as scratch:
-        starter = test.stash[_STARTER] = DeviceStarter(Path(scratch), keep_in)
+        starter = _STARTERS[test.nodeid] = DeviceStarter(Path(scratch), keep_in)
         yield starter
+        del _STARTERS[test.nodeid]
         starter._finish()
 
 
@@ -101,6 +103,6 @@ def rssp_device(request: pytest.FixtureRequest) -> Iterator[DeviceStarter]:
 def pytest_runtest_makereport(item: pytest.Item) -> Generator[None, Any, None]:
     """Add the state of the links to the report of a failed test."""
     report = (yield).get_result()
-    starter = item.stash.get(_STARTER, None)
+    starter = _STARTERS.get(item.nodeid)
     if starter is not None and starter._devices and report.failed and report.when != "teardown":
         report.sections.append(("rssp", starter._note_failure()))

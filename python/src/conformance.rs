@@ -7,7 +7,7 @@ use std::sync::Arc;
 use pyo3::prelude::*;
 use rssp_config::Contact;
 use rssp_config::text::quote;
-use rssp_conformance::report::{self, RunReport};
+use rssp_conformance::report::{self, FileDigest, RunReport};
 use rssp_conformance::{CaseInfo, Observe, Options, Protocol, Threat, run_against, self_run};
 
 use crate::config::Config;
@@ -57,22 +57,12 @@ fn options(choices: &Fields<'_, '_>) -> PyResult<Options> {
 
 /// The part of `config` that the run will use.
 fn chosen_links(config: &Config, options: &Options) -> PyResult<rssp_config::Config> {
-    let (mut config, names) = (config.0.clone(), &options.link_names);
-    for name in names {
-        choose("links", name, config.names().map(|known| (known, ())))?;
+    for name in &options.link_names {
+        choose("links", name, config.0.names().map(|known| (known, ())))?;
     }
-    let cases = rssp_conformance::cases();
-    let is_wanted = |name: &String, protocol| {
-        (names.is_empty() || names.contains(name))
-            && cases.iter().any(|case| case.protocol == protocol && options.selects(case))
-    };
-    config.rssp1.retain(|link| is_wanted(&link.name, Protocol::Rssp1));
-    config.rssp2.retain(|link| is_wanted(&link.name, Protocol::Rssp2));
-    let rssp1 = config.rssp1.iter().map(|link| link.read_points());
-    for points in rssp1.chain(config.rssp2.iter().map(|link| link.read_points())) {
-        points.map_err(errors::config)?;
-    }
-    Ok(config)
+    let chosen = options.chosen_links(&config.0);
+    chosen.point_faults().next().map_or(Ok(()), |fault| Err(errors::config(fault)))?;
+    Ok(chosen)
 }
 
 /// A run that left out what was asked for must not look like a pass.
@@ -100,15 +90,18 @@ fn check_selection(options: &Options, config: Option<&rssp_config::Config>) -> P
 pub fn run_cases(against: Option<&Config>, choices: &Bound<'_, PyAny>) -> PyResult<Job> {
     let choices = Fields(choices);
     let mut options = options(&choices)?;
-    let config = against.map(|config| chosen_links(config, &options)).transpose()?;
-    check_selection(&options, config.as_ref())?;
-    let contacts = config.as_ref().map(rssp_config::Config::contacts).unwrap_or_default();
+    let chosen = against.map(|config| chosen_links(config, &options)).transpose()?;
+    check_selection(&options, chosen.as_ref())?;
+    let contacts = chosen.as_ref().map(rssp_config::Config::contacts).unwrap_or_default();
     if !choices.get::<bool>("confirm_faults")? && !contacts.iter().all(Contact::is_loopback) {
         return Err(errors::not_confirmed(&contacts));
     }
     let folder: Option<PathBuf> = choices.get("report")?;
     folder.as_deref().map(report::prepare).transpose().map_err(errors::with_source)?;
-    let (name, observe): (_, String) = (choices.get("name")?, choices.get("observe")?);
+    let (name, observe): (Option<String>, String) = (choices.get("name")?, choices.get("observe")?);
+    let config = against.map(|config| config.0.clone());
+    // The file may have gone since it was read.
+    let digest = name.as_ref().and_then(|name| FileDigest::of(name.as_ref()).ok());
     Job::start(move |worker| {
         options.interrupt = Arc::clone(&worker.interrupt);
         let run = match &config {
@@ -117,6 +110,7 @@ pub fn run_cases(against: Option<&Config>, choices: &Bound<'_, PyAny>) -> PyResu
         };
         let mut report = RunReport::new(&run);
         report.config = name;
+        report.files.extend(digest);
         report.observe = config.map(|_| observe);
         // A full disk must not cost the other copy of a long run's results.
         let failure = folder.and_then(|folder| report.write_and_list(&folder).err());

@@ -10,6 +10,7 @@ mod messages;
 mod rssp1;
 mod rssp2;
 mod station;
+mod warnings;
 
 use pyo3::prelude::*;
 use rssp_config::language::{Language, Medium};
@@ -39,7 +40,14 @@ mod _native {
         rssp2::{Session, build_ale, build_masl, build_sai, parse_ale, parse_masl, parse_sai},
         set_language,
         station::Station,
+        warnings::take_warnings,
     };
+
+    #[pymodule_init]
+    fn init(_module: &pyo3::Bound<'_, pyo3::types::PyModule>) -> pyo3::PyResult<()> {
+        super::warnings::listen();
+        Ok(())
+    }
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -7,6 +7,7 @@ rssp_config::catalogue! {
         en: "cannot record into {folder}: {cause}",
         zh: "无法录制到 {folder}：{cause}",
     }
+    recording_incomplete() { en: "the recording lacks some packets", zh: "记录中缺少部分报文" }
     not_confirmed(contacts) {
         en: "faults would go beyond loopback: {contacts}. Pass confirm_faults=True only if all of that is on a test bench",
         zh: "故障将被注入到本机回环地址之外：{contacts}。确认这些都在试验台上之后，才可传入 confirm_faults=True",

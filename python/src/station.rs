@@ -15,11 +15,13 @@ use tokio::runtime::{Builder, Runtime};
 use crate::config::Config;
 use crate::errors::{self, to_json};
 use crate::job::{PATIENCE, lock};
-use crate::messages;
+use crate::{messages, warnings};
 
 const FLUSH_LIMIT: Duration = Duration::from_secs(10);
 /// The recorder's thread cannot be joined. It looks every 50 ms whether it is still needed.
 const RECORDER_EXIT: Duration = Duration::from_millis(100);
+/// Windows frees a serial port only once the runtime has seen its cancelled read end.
+const CANCEL_TIME: Duration = Duration::from_millis(100);
 
 struct Running {
     station: station::Station,
@@ -31,9 +33,14 @@ impl Running {
     fn stop(self) {
         let Self { station, runtime, recorder } = self;
         runtime.block_on(station.shutdown());
+        if cfg!(windows) {
+            thread::sleep(CANCEL_TIME);
+        }
         drop(runtime);
         if recorder.is_on() {
-            recorder.flush(FLUSH_LIMIT);
+            if !recorder.flush(FLUSH_LIMIT) || recorder.counts().skipped > 0 {
+                warnings::keep(messages::recording_incomplete());
+            }
             drop(recorder);
             thread::sleep(RECORDER_EXIT);
         }
@@ -130,6 +137,10 @@ impl Station {
 
     fn is_up(&self, link: &str) -> PyResult<bool> {
         self.with(link, |link| Ok(link.transport().is_up()))
+    }
+
+    fn has_been_up(&self, link: &str) -> PyResult<bool> {
+        self.with(link, |link| Ok(link.has_been_up()))
     }
 
     /// The number of the newest `down` in the link's log.

@@ -31,6 +31,22 @@ def test_a_device_is_tested_over_sockets(rssp1: dict[str, Any]) -> None:
     # A tester that is held up by a busy machine gives no verdict.
     assert [case.link for case in run.cases] == ["tcc"]
     assert run.verdict in ("pass", "inconclusive")
+    assert "--against CONFIG" in run.cases[0].repeat
+
+
+def test_the_links_that_are_left_out_count_as_untested(
+    rssp1: dict[str, Any], rssp2: dict[str, Any]
+) -> None:
+    with rssp.Device(rssp.Config(rssp1).mirrored()):
+        run = rssp.conformance({**rssp1, **rssp2}, links="tcc", cases="rssp1.function.answers-sse")
+    assert not run.complete
+    assert run.to_dict()["scope"]["cases_in_suite"] == len(rssp.cases())
+
+
+@pytest.mark.parametrize("choice", [{"observe": "echo"}, {"links": "tcc"}, {"confirm_faults": True}])
+def test_a_missing_device_is_not_replaced_by_the_simulation(choice: dict[str, Any]) -> None:
+    with pytest.raises(rssp.InputError, match="against"):
+        rssp.conformance(None, **choice)
 
 
 @pytest.mark.parametrize(

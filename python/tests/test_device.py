@@ -56,6 +56,42 @@ def test_data_counts_only_while_it_is_fresh(pair: tuple[rssp.Device, rssp.Device
     assert [path.cut for path in theirs.status.paths] == [True, False]
 
 
+def test_signals_that_are_read_too_late_say_so(pair: tuple[rssp.Device, rssp.Device]) -> None:
+    ours, theirs = pair
+    theirs.link().set("speed", 1)
+    assert not expect(ours, "signals", signals={"speed": 1}).stale
+    theirs.link().set("speed", 2)
+    ours.link().wait_signal("speed", 2, LONG)
+    theirs.link().cut()
+    ours.link().wait_down(LONG)
+    assert expect(ours, "signals", signals={"speed": 2}).stale
+
+
+def test_what_deserves_a_look_is_warned_of(rssp1: dict[str, Any]) -> None:
+    rssp1["rssp1"][0]["max_lag_ms"] = "off"
+    with pytest.warns(UserWarning, match="max_lag_ms"):
+        device = rssp.Device(rssp1)
+    with device, pytest.warns(UserWarning, match="never been up"):
+        device.link().wait_safe()
+
+
+@linux_only
+def test_a_recording_that_fails_is_warned_of(rssp1: dict[str, Any], tmp_path: Path) -> None:
+    import resource
+
+    device = rssp.Device(rssp1, record=tmp_path / "record")
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (0, limits[1]))
+    try:
+        with rssp.Device(device.config.mirrored()):
+            device.link().wait_up(LONG)
+            with pytest.warns(UserWarning, match="record") as caught:
+                device.close()
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert any(str(tmp_path) in str(each.message) for each in caught)
+
+
 def test_roles_and_faults_reach_the_peer(pair: tuple[rssp.Device, rssp.Device]) -> None:
     ours, theirs = pair
     theirs.link().inject("masquerade")

@@ -1,6 +1,8 @@
 //! The progress of a run, on stderr: a bar on a terminal, a line per case in a log.
 
-use std::io::Write;
+use std::io::{self, Write};
+use std::sync::mpsc;
+use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
@@ -15,8 +17,42 @@ const REDRAW: Duration = Duration::from_millis(500);
 /// Fewer cases than this say too little about the rest.
 const CASES_FOR_ESTIMATE: u32 = 3;
 
+type Change = Box<dyn FnOnce(&ProgressBar) + Send>;
+
+/// The bar, behind a thread of its own. A terminal can block for minutes, as a Windows console does
+/// while text is selected in it, and the tester must keep its cycle.
+struct Painter(Option<(mpsc::Sender<Change>, JoinHandle<()>)>);
+
+impl Painter {
+    fn start(bar: ProgressBar) -> io::Result<Self> {
+        let (changes, queue) = mpsc::channel::<Change>();
+        let paint = move || queue.iter().for_each(|change| change(&bar));
+        Ok(Self(Some((changes, thread::Builder::new().spawn(paint)?))))
+    }
+
+    fn change(&self, change: impl FnOnce(&ProgressBar) + Send + 'static) {
+        if let Some((changes, _)) = &self.0 {
+            // A bar that has failed must not end the run.
+            let _ = changes.send(Box::new(change));
+        }
+    }
+}
+
+impl Drop for Painter {
+    fn drop(&mut self) {
+        if let Some((changes, thread)) = self.0.take() {
+            drop(changes);
+            let _ = thread.join();
+        }
+    }
+}
+
 pub struct Meter {
-    bar: ProgressBar,
+    painter: Painter,
+    /// Stderr is no terminal, so there is no bar.
+    is_log: bool,
+    done: usize,
+    total: usize,
     /// Whether the run takes real time, so that a log of it is worth having.
     live: bool,
     case_began: Instant,
@@ -27,7 +63,7 @@ pub struct Meter {
 }
 
 impl Meter {
-    pub fn new(cases: usize, live: bool) -> Self {
+    pub fn new(cases: usize, live: bool) -> io::Result<Self> {
         let gone = messages::time_gone("{elapsed}");
         let style = ProgressStyle::with_template(&format!(
             "{{bar:24}} {{pos}}/{{len}}  {gone}{{prefix}}  {{wide_msg}}"
@@ -37,21 +73,32 @@ impl Meter {
             .with_finish(ProgressFinish::AndClear);
         bar.enable_steady_tick(REDRAW);
         let (spent, last_observation) = Default::default();
-        Self { bar, live, case_began: Instant::now(), spent, timed: 0, last_observation }
+        Ok(Self {
+            is_log: bar.is_hidden(),
+            painter: Painter::start(bar)?,
+            done: 0,
+            total: cases,
+            live,
+            case_began: Instant::now(),
+            spent,
+            timed: 0,
+            last_observation,
+        })
     }
 
     pub fn show(&mut self, step: Progress<'_>) {
         match step {
             Progress::Connecting(link) => {
                 let text = messages::waiting(escape(link)).to_string();
-                if self.bar.is_hidden() {
+                if self.is_log {
                     self.say(&text);
                 }
-                self.bar.set_message(text);
+                self.painter.change(|bar| bar.set_message(text));
             }
             Progress::Started(case) => {
                 self.case_began = Instant::now();
-                self.bar.set_message(case.id.clone());
+                let id = case.id.clone();
+                self.painter.change(|bar| bar.set_message(id));
             }
             Progress::Finished(result) => self.finished(&result.localized()),
             Progress::Notice(text) => {
@@ -70,10 +117,14 @@ impl Meter {
             self.spent += self.case_began.elapsed();
             self.timed += 1;
         }
-        self.bar.inc(1);
-        let (done, total) = (self.bar.position(), self.bar.length().unwrap_or_default());
+        self.done += 1;
+        let (done, total) = (self.done, self.total);
         let left = self.time_left(total.saturating_sub(done));
-        self.bar.set_prefix(left.clone());
+        let prefix = left.clone();
+        self.painter.change(|bar| {
+            bar.inc(1);
+            bar.set_prefix(prefix);
+        });
 
         // Without a link, every case ends at once and for the same reason.
         let is_news = ran || result.observation != self.last_observation;
@@ -81,17 +132,17 @@ impl Meter {
             format!("[{done}/{total}{left}] {} {}", verdict_name(result.verdict), result.info.id);
         match result.verdict {
             Verdict::Fail | Verdict::Inconclusive if self.live && is_news => {
-                if self.bar.is_hidden() || !ran || result.verdict == Verdict::Fail {
+                if self.is_log || !ran || result.verdict == Verdict::Fail {
                     self.say(&format!("{head}: {}", escape(&result.observation)));
                 }
                 self.last_observation.clone_from(&result.observation);
             }
-            _ if self.live && ran && self.bar.is_hidden() => self.say(&head),
+            _ if self.live && ran && self.is_log => self.say(&head),
             _ => {}
         }
     }
 
-    fn time_left(&self, cases: u64) -> String {
+    fn time_left(&self, cases: usize) -> String {
         if self.timed < CASES_FOR_ESTIMATE || cases == 0 {
             return String::new();
         }
@@ -102,7 +153,8 @@ impl Meter {
     }
 
     fn say(&self, line: &str) {
+        let line = line.to_owned();
         // A log that nobody reads must not end the run.
-        let _ = self.bar.suspend(|| writeln!(streams::stderr(), "{line}"));
+        self.painter.change(move |bar| _ = bar.suspend(|| writeln!(streams::stderr(), "{line}")));
     }
 }

@@ -38,32 +38,16 @@ fn nearest<'a>(id: &str, all: &'a [CaseInfo]) -> Option<&'a str> {
     ids().find(|known| !id.is_empty() && known.contains(id)).or(best.map(|(_, known)| known))
 }
 
-/// The links of `config`, read from `path`, that have one of `names`, if any are given, and one of `cases`.
-pub fn links(
-    config: &Config,
-    path: &Path,
-    names: &[String],
-    cases: &[CaseInfo],
-) -> anyhow::Result<Config> {
-    let mut config = config.clone();
-    let file = shown(path);
+/// The links of `config`, read from `path`, that `options` select.
+pub fn links(config: &Config, path: &Path, options: &Options) -> anyhow::Result<Config> {
+    let (file, names) = (shown(path), &options.link_names);
     if let Some(unknown) = names.iter().find(|name| config.names().all(|known| known != *name)) {
         bail!(messages::no_link(file, quote(unknown), Text::list(config.names().map(quote))));
     }
-    let wanted = |name: &String, protocol| {
-        (names.is_empty() || names.contains(name))
-            && cases.iter().any(|case| case.protocol == protocol)
-    };
-    config.rssp1.retain(|link| wanted(&link.name, Protocol::Rssp1));
-    config.rssp2.retain(|link| wanted(&link.name, Protocol::Rssp2));
-    ensure!(config.names().next().is_some(), messages::nothing_fits(file));
-    for link in &config.rssp1 {
-        link.read_points()?;
-    }
-    for link in &config.rssp2 {
-        link.read_points()?;
-    }
-    Ok(config)
+    let chosen = options.chosen_links(config);
+    ensure!(chosen.names().next().is_some(), messages::nothing_fits(file));
+    chosen.point_faults().next().map_or(Ok(()), Err)?;
+    Ok(chosen)
 }
 
 /// Each case as often as it will run: once per link of `config`, or once in the self-run.

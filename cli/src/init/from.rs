@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, bail};
 use rssp_capture::{Input, Parameters, Protocol};
 use rssp_config::language::Text;
-use rssp_config::text::{escape, shell_word};
+use rssp_config::text::{escape, shell_word, tool_command};
 use serde_json::json;
 
 use super::{FILES, NewFiles};
@@ -59,7 +59,8 @@ pub fn run(
     }
     let files = files.keep();
     let (a, b) = (shell_word(&files[0]), shell_word(&files[1]));
-    let steps = [format!("rssp check {a} {b}"), format!("rssp peer {a}")];
+    let rssp = tool_command();
+    let steps = [format!("{rssp} check {a} {b}"), format!("{rssp} peer {a}")];
 
     let mut out = streams::stdout();
     if json {

@@ -149,17 +149,20 @@ impl Mode {
     }
 }
 
-/// A Windows console gives single keys without a change of its mode.
-#[cfg(not(unix))]
-struct Mode;
+/// The read of a key turns Ctrl-C off, and may still be waiting when the run ends.
+#[cfg(windows)]
+struct Mode(u32);
 
-#[cfg(not(unix))]
+#[cfg(windows)]
 impl Mode {
     fn save() -> Option<Self> {
-        Some(Self)
+        win32console::console::WinConsole::input().get_mode().ok().map(Self)
     }
 
     fn take_keys(&self) {}
 
-    fn restore(&self) {}
+    fn restore(&self) {
+        // A console that has gone needs no settings.
+        let _ = win32console::console::WinConsole::input().set_mode(self.0);
+    }
 }

@@ -224,6 +224,14 @@ impl Rssp2Link {
     }
 }
 
+impl crate::Config {
+    /// Why the point lists of its links cannot be used: at most one error for each link.
+    pub fn point_faults(&self) -> impl Iterator<Item = Error> {
+        let rssp1 = self.rssp1.iter().map(Rssp1Link::read_points);
+        rssp1.chain(self.rssp2.iter().map(Rssp2Link::read_points)).filter_map(Result::err)
+    }
+}
+
 impl PointFiles {
     /// `rooms` are the longest payloads that can be sent and received.
     fn read(

@@ -5,6 +5,14 @@ pub fn shell_word(word: &str) -> String {
     if cfg!(windows) { for_windows(word) } else { for_posix(word) }
 }
 
+/// What to type for the tool. PowerShell does not look for a program in the current folder.
+#[doc(hidden)]
+pub fn tool_command() -> &'static str {
+    let is_here =
+        || Some(std::env::current_exe().ok()? == std::env::current_dir().ok()?.join("rssp.exe"));
+    if cfg!(windows) && is_here() == Some(true) { r".\rssp" } else { "rssp" }
+}
+
 fn is_plain(word: &str, marks: &str) -> bool {
     !word.is_empty() && word.chars().all(|c| c.is_alphanumeric() || marks.contains(c))
 }

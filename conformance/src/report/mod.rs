@@ -33,7 +33,7 @@ mod text;
 use std::time::SystemTime;
 
 use rssp_config::language::Text;
-use rssp_config::text::{escape, shell_word};
+use rssp_config::text::{escape, shell_word, tool_command};
 
 use crate::{CaseResult, Finding, Measurement, Run, Verdict};
 pub use folder::{WriteError, prepare};
@@ -88,12 +88,15 @@ impl<'a> RunReport<'a> {
     /// It never holds `--yes`: whoever pastes it may be on another network.
     pub fn repeat_command(&self, case: &CaseResult) -> String {
         let seed = self.run.seed.to_string();
+        // A program can test a device with a configuration that is in no file.
+        let unnamed = (!self.run.simulated).then(|| "CONFIG".to_owned());
+        let config = self.config.as_ref().or(unnamed.as_ref());
         let flags = [
-            ("against", self.config.as_ref()),
+            ("against", config),
             ("observe", self.observe.as_ref()),
             ("payloads", self.payloads.as_ref()),
             ("points", self.points.as_ref()),
-            ("link", self.config.as_ref().and(Some(&case.link))),
+            ("link", config.and(Some(&case.link))),
             ("case", Some(&case.info.id)),
             ("seed", Some(&seed)),
         ];
@@ -104,7 +107,7 @@ impl<'a> RunReport<'a> {
                 false => format!(" --{flag} {}", shell_word(&value)),
             })
         });
-        format!("rssp conformance{}", words.collect::<String>())
+        format!("{} conformance{}", tool_command(), words.collect::<String>())
     }
 
     /// The cases in groups: by link for real equipment, and by protocol in simulation.

@@ -69,16 +69,16 @@ fn attempts<T: Tester>(
     let mut slow_before: Option<Text> = None;
     let mut outcome = Err(Stop::Interrupted);
     for number in 0..ATTEMPTS {
-        let why = match tester.recover() {
-            Ok(()) => None,
+        match tester.recover() {
+            Ok(()) => {}
             Err(Stop::Interrupted) => return (Err(Stop::Interrupted), None),
-            Err(stop) => Some(words(stop)),
-        };
-        if let Some(why) = why {
-            // A device that never came back from the first attempt has failed it for good.
-            let unhealthy = || Stop::Inconclusive(messages::no_healthy_link(&why));
-            let stop = slow_before.map_or_else(unhealthy, Stop::Fail);
-            return (Err(stop), Some(Lost { why, after_attempt: number > 0 }));
+            Err(stop) => {
+                // A device that never came back from the first attempt has failed it for good.
+                let why = words(stop);
+                let unhealthy = || Stop::Inconclusive(messages::no_healthy_link(&why));
+                let stop = slow_before.map_or_else(unhealthy, Stop::Fail);
+                return (Err(stop), Some(Lost { why, after_attempt: number > 0 }));
+            }
         }
         outcome = attempt(tester, id, script);
         let session = tester.session();

@@ -12,6 +12,10 @@ rssp_config::catalogue! {
         en: "passed when repeated; at first, {first}",
         zh: "重试后通过；第一次：{first}",
     }
+    not_side_by_side() {
+        en: "The links are tested in turn: side by side, a reset would disturb the others, or reports of equal payloads could not be told apart.",
+        zh: "各链路将依次测试：若同时测试，复位会干扰其他链路，或者无法区分内容相同的应用数据的上报。",
+    }
     repeated() { en: "the case is repeated", zh: "重试本用例" }
     did_not_recover(why) { en: "the link did not recover: {why}", zh: "链路没有恢复：{why}" }
     stopped() { en: "the device crashed or stopped recovering", zh: "被测设备崩溃或不再恢复" }

@@ -225,7 +225,7 @@ impl<'a> Runner<'a> {
         self.options.interrupt.load(Ordering::Relaxed)
     }
 
-    fn notify(&mut self, text: &Text) {
+    pub fn notify(&mut self, text: &Text) {
         (self.progress)(Progress::Notice(text));
     }
 

@@ -83,6 +83,21 @@ impl Options {
             && (self.case_ids.is_empty() || self.case_ids.contains(&case.id))
     }
 
+    /// The links of `config` on which a case will run.
+    ///
+    /// Give the whole `config` to [`run_against`](crate::run_against), or its report cannot say
+    /// what was left out.
+    pub fn chosen_links(&self, config: &rssp_config::Config) -> rssp_config::Config {
+        let (mut config, cases) = (config.clone(), crate::cases());
+        let is_chosen = |name: &str, protocol| {
+            self.selects_link(name)
+                && cases.iter().any(|case| case.protocol == protocol && self.selects(case))
+        };
+        config.rssp1.retain(|link| is_chosen(&link.name, Protocol::Rssp1));
+        config.rssp2.retain(|link| is_chosen(&link.name, Protocol::Rssp2));
+        config
+    }
+
     pub(crate) fn selects_link(&self, name: &str) -> bool {
         self.link_names.is_empty() || self.link_names.iter().any(|chosen| chosen == name)
     }

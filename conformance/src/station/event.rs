@@ -6,7 +6,7 @@ use std::time::SystemTime;
 
 use rssp_config::language::Text;
 use rssp_config::points::Value;
-use rssp_transport::{EventKind, Reason};
+use rssp_transport::{Data, EventKind, Reason};
 use serde::ser::SerializeMap;
 use serde::{Serialize, Serializer};
 use serde_json::json;
@@ -54,6 +54,10 @@ pub struct Changes {
     pub is_safe: bool,
     /// In the order of the point list.
     pub signals: Vec<Change>,
+    /// The payload that brought them was no longer fresh when this event was read. They tell what
+    /// happened, but must not be acted on.
+    pub is_stale: bool,
+    pub(super) source: Option<Data>,
 }
 
 /// The new value of one signal.
@@ -91,7 +95,13 @@ impl Changes {
     /// The changes that a person wants to see, if there are any: counters are left out.
     pub fn notable(&self) -> Option<Self> {
         let signals: Vec<_> = self.signals.iter().filter(|it| !it.is_automatic).cloned().collect();
-        (self.is_safe || !signals.is_empty()).then_some(Self { is_safe: self.is_safe, signals })
+        let Self { is_safe, is_stale, .. } = *self;
+        (is_safe || !signals.is_empty()).then_some(Self {
+            is_safe,
+            signals,
+            is_stale,
+            source: None,
+        })
     }
 }
 
@@ -127,9 +137,10 @@ impl Kind {
             Self::Link(EventKind::Overflow { payloads, notices, .. }) => {
                 json!({ "payloads": payloads, "notices": notices })
             }
-            Self::Signals(Changes { is_safe, signals }) => {
+            Self::Signals(Changes { is_safe, signals, is_stale, .. }) => {
                 let values = signals.iter().map(|it| (it.name.clone(), json!(it.value)));
-                json!({ "safe": is_safe, "signals": serde_json::Map::from_iter(values) })
+                let values = serde_json::Map::from_iter(values);
+                json!({ "safe": is_safe, "signals": values, "stale": is_stale })
             }
             Self::Diagnosis(cause) => json!({ "code": cause.code, "keys": cause.keys }),
             Self::Lost(events) => json!({ "events": events }),

@@ -128,6 +128,11 @@ impl Link {
         self.0.reporter.log()
     }
 
+    /// Whether it has been up at any time.
+    pub fn has_been_up(&self) -> bool {
+        self.0.link.is_up() || self.0.reporter.has_been_up()
+    }
+
     /// Makes this RSSP-I unit the main or the standby.
     pub fn set_main(&self, is_main: bool) -> Result<(), Text> {
         let link = self.0.link.rssp1().ok_or_else(messages::no_roles)?;

@@ -1,6 +1,7 @@
 //! The recent history of one link, for people.
 
 use std::collections::VecDeque;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::SystemTime;
 
@@ -34,14 +35,21 @@ pub(super) struct Reporter {
     link: Arc<str>,
     sink: Sink,
     log: Arc<Mutex<VecDeque<Arc<LogEntry>>>>,
+    has_been_up: Arc<AtomicBool>,
 }
 
 impl Reporter {
     pub fn new(link: &str, sink: &Sink) -> Self {
-        Self { link: link.into(), sink: sink.clone(), log: Arc::default() }
+        Self {
+            link: link.into(),
+            sink: sink.clone(),
+            log: Arc::default(),
+            has_been_up: Arc::default(),
+        }
     }
 
     pub fn report(&self, kind: Kind) {
+        self.has_been_up.fetch_or(matches!(kind, Kind::Link(EventKind::Up)), Ordering::Relaxed);
         let words = match &kind {
             Kind::Link(EventKind::Data(_)) => None,
             Kind::Signals(changes) => changes.notable().map(Text::of),
@@ -49,6 +57,10 @@ impl Reporter {
         };
         words.into_iter().for_each(|text| self.add(kind.name(), text));
         self.sink.push(Event { time: SystemTime::now(), link: Arc::clone(&self.link), kind });
+    }
+
+    pub fn has_been_up(&self) -> bool {
+        self.has_been_up.load(Ordering::Relaxed)
     }
 
     pub fn action(&self, text: Text) {

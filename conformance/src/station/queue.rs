@@ -45,7 +45,14 @@ impl Queue {
             self.lose_oldest();
         }
         match mem::take(&mut self.lost) {
-            0 => self.events.pop_front(),
+            0 => {
+                let mut event = self.events.pop_front()?;
+                // Leaving a change out would falsify every later one.
+                if let Kind::Signals(changes) = &mut event.kind {
+                    changes.is_stale = changes.source.take().is_some_and(|data| !data.is_fresh());
+                }
+                Some(event)
+            }
             lost => {
                 Some(Event { time: SystemTime::now(), link: "".into(), kind: Kind::Lost(lost) })
             }

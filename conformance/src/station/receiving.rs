@@ -103,7 +103,8 @@ impl Receiver {
                 signals.push(Change { name, value, is_automatic: signal.is_automatic() });
             }
         }
-        (!signals.is_empty()).then_some(Changes { is_safe: after.is_none(), signals })
+        let (is_safe, source) = (data.is_none(), data.clone());
+        (!signals.is_empty()).then_some(Changes { is_safe, signals, is_stale: false, source })
     }
 
     /// Warns when payloads start to lack signals of the list.

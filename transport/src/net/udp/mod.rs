@@ -73,6 +73,8 @@ impl Socket {
         let open = || {
             // No SO_REUSEADDR: a second program on this port would take frames from us unnoticed.
             let socket = socket2::Socket::new(Domain::for_address(address), Type::DGRAM, None)?;
+            #[cfg(windows)]
+            optional("SO_EXCLUSIVEADDRUSE", socket.set_exclusive_address(true));
             tie_to(&socket, interface)?;
             socket.bind(&address.into())?;
             socket.set_nonblocking(true)?;
