@@ -157,6 +157,11 @@ impl Limits {
         self.measured.fresh_ms.map_or(stated_ms, |fresh_ms| stated_ms.min(fresh_ms / 2))
     }
 
+    /// A request and its answer may each take this long, and the device still waits for the answer.
+    pub fn longest_leg_ms(&self) -> u64 {
+        self.answer_timeout_ms.map_or(NARROWEST_TRANSIT_MS, |timeout_ms| timeout_ms / 3)
+    }
+
     /// By then the device's answer to anything has arrived.
     pub fn reaction_ms(&self) -> u64 {
         2_000 + 2 * self.device_cycle_ms

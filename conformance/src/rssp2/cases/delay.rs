@@ -4,10 +4,11 @@ use rssp_codec::rssp2::sai::{Ack, Stamps};
 use rssp2::Defence::{Ec, Tts};
 
 use super::group::{Check, group};
+use super::updates::await_request;
 use crate::case::{Case, Defence, Group, Outcome, Stop, Threat};
 use crate::rssp2::causes::Cause;
 use crate::rssp2::messages::delay as say;
-use crate::rssp2::tester::{Plan, SAI_START, TICK, Tester};
+use crate::rssp2::tester::{Answering, Plan, READING_DELAY_MS, SAI_START, TICK, Tester};
 
 const STAMPED: Group =
     group(Threat::Delay, &[Defence::TimeStamp], "3027 9.4.1-2, II 5.4.8.6.8-14, II 5.4.10.2");
@@ -27,6 +28,12 @@ pub fn cases() -> Vec<Case<Tester>> {
         STAMPED.check("stale", say::stale(), Cause::Age, stale),
         STAMPED.check("future", say::future(), Cause::Age, future),
         STAMPED.check("growing", say::growing(), Cause::Age, growing),
+        STAMPED.clause("II 5.4.8.6.8-14, II 5.4.8.7").check(
+            "during-update",
+            say::during_update(),
+            Cause::Age,
+            during_update,
+        ),
         counted.check("creeping", say::creeping(), Cause::Age, |it| it.reproduced(creeping)),
         counted.clause("II 5.4.9.4.3, II 5.4.9.4.7").check(
             "announced-cycle",
@@ -114,6 +121,51 @@ fn growing(tester: &mut Tester) -> Outcome {
         return Ok(say::at_a_delay(tester.ended_after(began), tester.ending()));
     }
     tester.must_drop(&say::grown_past_limit(), |tester| stamped(tester, -(age_ms as i64)))
+}
+
+/// A delay that begins with the answer to an offset update must not vanish into the new offset.
+fn during_update(tester: &mut Tester) -> Outcome {
+    tester.only_with(Tts)?;
+    tester.learn_errors_needed()?;
+    tester.learn_delay_limit()?;
+    let longest_leg_ms = tester.limits.longest_leg_ms();
+    if let Some(max_age_ms) = tester.limits.max_age_ms {
+        let leg_ms = longest_leg_ms.min(max_age_ms / 2);
+        slow_update(tester, leg_ms, leg_ms)?;
+        if tester.releases_within(tester.usual_ms())? {
+            tester.session.remark(say::slow_update_releases(leg_ms));
+        }
+    }
+    let late_ms = longest_leg_ms.min(tester.limits.harmless_ms());
+    slow_update(tester, 0, late_ms)?;
+    tester.sai.lag_ms = late_ms;
+    if tester.releases_within(tester.usual_ms())? {
+        // The standard lets a device be stricter than this about an update.
+        tester.session.remark(say::late_answer_releases(late_ms));
+        return Ok(say::at_a_delay(late_ms, tester.ending()));
+    }
+    // The new offset may rightly be a little better than the one with which the limit was measured.
+    let age_ms = tester.limits.stale_ms() + late_ms / 2;
+    let what = say::old_after_update(age_ms, late_ms);
+    // Our clock still lags, or a negative age could end the connection and pass for the refusal.
+    tester.must_drop(&what, |tester| stamped(tester, late_ms as i64 - age_ms as i64))
+}
+
+/// On a new connection, delays the device's first update request and then our answer.
+fn slow_update(tester: &mut Tester, request_ms: u64, answer_ms: u64) -> Result<(), Stop> {
+    tester.connect(&Plan::default())?;
+    let (mut request, _) = await_request(tester)?;
+    tester.session.note(say::update_delayed(request_ms, answer_ms));
+    tester.sai.answering = Answering::Never;
+    tester.run_for(request_ms + READING_DELAY_MS)?;
+    request.at = request.at.plus_millis(request_ms);
+    let stamps = tester.stamps(request);
+    tester.muted(|tester| tester.run_for(answer_ms))?;
+    tester.sai.answering = Answering::InTime;
+    if tester.call.live {
+        tester.answer(stamps);
+    }
+    Ok(())
 }
 
 /// The device may correct for a slow peer, but each correction calls for a delay check.

@@ -120,7 +120,7 @@ fn interleavings(tester: &mut Tester, cycle_clock: bool) -> Outcome {
 }
 
 /// Waits for the device's own request, and leaves it unanswered. Also gives the message before it.
-fn await_request(tester: &mut Tester) -> Result<(Reading, Reading), Stop> {
+pub fn await_request(tester: &mut Tester) -> Result<(Reading, Reading), Stop> {
     let due_ms = tester.limits.update_due_ms();
     tester.sai.answering = Answering::Never;
     tester.wait_until(due_ms, |tester| tester.sai.request.is_some() || !tester.call.live)?;

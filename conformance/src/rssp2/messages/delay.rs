@@ -23,6 +23,30 @@ rssp_config::catalogue! {
              T_max is delivered.",
         zh: "TTS：消息持续到达，但延时逐条增大。时延超过 T_max 的消息不得交付。",
     }
+    during_update() {
+        en: "TTS: a delay begins with the answer to an offset update. It still counts afterwards, \
+             so no message older than T_max is delivered.",
+        zh: "TTS：延时从时钟偏移更新的应答开始出现。更新之后该延时仍应计入，\
+             时延超过 T_max 的消息不得交付。",
+    }
+    update_delayed(request, answer) {
+        en: "the update request is delayed by {request} ms, and the answer by {answer} ms",
+        zh: "更新请求被延迟 {request} ms，应答被延迟 {answer} ms",
+    }
+    slow_update_releases(millis) {
+        en: "a delay of {millis} ms in both directions during an offset update ends the \
+             connection, although that is at most half of T_max",
+        zh: "时钟偏移更新期间双向各 {millis} ms 的延时会导致连接释放，尽管它不超过 T_max 的一半",
+    }
+    late_answer_releases(millis) {
+        en: "a delay of {millis} ms that begins with the answer to an offset update ends the \
+             connection",
+        zh: "从时钟偏移更新的应答开始出现的 {millis} ms 延时会导致连接释放",
+    }
+    old_after_update(age, late) {
+        en: "a message that is {age} ms old, after an offset update whose answer took {late} ms",
+        zh: "在应答耗时 {late} ms 的时钟偏移更新之后、时延为 {age} ms 的消息",
+    }
     creeping() {
         en: "EC: the delay grows slowly, like the drift of a slow clock. The device releases at \
              its alarm, or checks the delay whenever it corrects for it.",

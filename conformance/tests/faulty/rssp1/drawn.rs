@@ -1,7 +1,6 @@
-//! Devices drawn at random. `RSSP_DRAWS` sets how many, and `RSSP_FIRST_DRAW` the first seed.
+//! Devices drawn at random.
 
 use std::fmt::Write;
-use std::ops::Range;
 use std::path::Path;
 
 use rand::SeedableRng;
@@ -11,16 +10,11 @@ use rssp_conformance::{Observe, Run, Verdict};
 use super::bench::{ended_with, options, run};
 use super::faults::{Fault, Planted, expose, planted};
 use super::traits::{Refusal, Traits};
+use crate::seeds;
 
 /// What some lawful devices cannot be made to show, even by a mode that could see it.
 const UNDECIDABLE: [&str; 1] = ["rssp1.function.switch-over"];
 const DRAWS_PER_FAULT: u64 = 1_000_000;
-
-fn seeds(sample: u64) -> Range<u64> {
-    let number = |name, default| std::env::var(name).map_or(default, |text| text.parse().unwrap());
-    let first = number("RSSP_FIRST_DRAW", 0);
-    first..first + number("RSSP_DRAWS", sample)
-}
 
 fn run_drawn(seed: u64, fault: Option<Fault>, observe: Observe, cases: &[&str]) -> (Run, Traits) {
     let mut traits = Traits::draw(&mut ChaCha8Rng::seed_from_u64(seed));

@@ -38,6 +38,8 @@ pub enum Defect {
     NoStampWrap,
     NoCounterWrap,
     MistakesRequests,
+    /// An update gives it the greatest offset in place of the least.
+    UpdatesToMaxOffset,
     /// After six late cycles it expects the counter that it last got.
     ForgetsDelay,
     NeverReportsDown,

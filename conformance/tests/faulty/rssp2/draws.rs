@@ -12,16 +12,13 @@ use super::bench::{describe, run, run_one};
 use super::design::Design;
 use super::faults::{FAULTS, Sight};
 use super::habits::OnTsnGap;
+use crate::seeds;
 
 const SAMPLE: u64 = 3;
 const LEAST_PASSES: usize = 40;
 /// A device that follows no leap of the TSN gets 65 536 packets, which take longer than all other
 /// cases together. One draw in this many goes through that.
 const FLOODED_ONE_IN: u64 = 40;
-
-fn seeds() -> std::ops::Range<u64> {
-    0..std::env::var("RSSP_DRAWS").map_or(SAMPLE, |count| count.parse().unwrap())
-}
 
 /// Verifies: 3027 9.6, 3027 5.7
 #[test]
@@ -30,7 +27,7 @@ fn no_lawful_device_fails() {
     let all: Vec<_> = all.iter().filter_map(|case| case.id.strip_prefix("rssp2.")).collect();
     let mut wrong = Vec::new();
     let mut counts = [[0; 2]; 3];
-    for seed in seeds() {
+    for seed in seeds(SAMPLE) {
         let design = Design::draw(seed);
         let floods = design.habits.on_tsn_gap != OnTsnGap::Passes;
         let mut selected = all.clone();
@@ -59,7 +56,7 @@ fn no_lawful_device_fails() {
 fn each_fault_is_caught_wherever_the_table_says() {
     let mut wrong = Vec::new();
     for (row, fault) in (0..).zip(FAULTS) {
-        for seed in seeds().map(|seed| row << 32 | seed) {
+        for seed in seeds(SAMPLE).map(|seed| row << 32 | seed) {
             let design = fault.planted_in(Design::draw(seed));
             for (&observe, sight) in Observe::ALL.iter().zip(fault.sight) {
                 let case = run_one(&design, observe, fault.case);

@@ -165,7 +165,10 @@ impl Model {
         match self.call.request {
             _ if !payload.is_empty() => self.deliver(payload),
             Some(stamp) if stamp == stamps.echoed => {
-                self.call.min_offset = stamp.wrapping_sub(stamps.received);
+                self.call.min_offset = match self.has(UpdatesToMaxOffset) {
+                    true => clock.wrapping_sub(stamps.sent),
+                    false => stamp.wrapping_sub(stamps.received),
+                };
                 self.end_update();
             }
             Some(_) if self.has(MistakesRequests) => self.end_update(),
