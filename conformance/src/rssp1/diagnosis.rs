@@ -26,9 +26,9 @@ pub fn why_no_data(heard: &Listener, config: &Config) -> Text {
         say::data_stopped()
     } else if let Some(flaw) = &heard.flaws.last {
         say::in_device_frame(flaw)
-    } else if heard.main_rsds.is_none() && heard.standby_rsds > 0 {
+    } else if !heard.pace.has_rsd() && heard.standby_rsds > 0 {
         say::only_standby()
-    } else if heard.main_rsds.is_none() {
+    } else if !heard.pace.has_rsd() {
         say::no_rsd()
     } else if heard.answers == 0 {
         say::no_answer()

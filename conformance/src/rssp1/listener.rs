@@ -15,6 +15,7 @@ use rssp1::{Config, Endpoint, Reason, Start};
 use super::habits::Habits;
 use super::limits::Limits;
 use super::messages::link as say;
+use super::pace::Pace;
 use super::requests::{Request, Requests};
 use super::sender::ahead;
 use crate::bench::Instant;
@@ -47,8 +48,7 @@ pub struct Listener {
     pub foreign: Option<(u16, u16)>,
     pub networks: BTreeSet<usize>,
     pub standby_rsds: u64,
-    /// The first and the latest main RSD.
-    pub main_rsds: Option<[(Instant, Sequence); 2]>,
+    pub pace: Pace,
     /// Every SSR, and those that were right for an SSE of ours.
     pub answers: u64,
     pub right_answers: u64,
@@ -88,13 +88,6 @@ impl Listener {
         self.challenges.truncate(REMEMBERED_CHALLENGES);
     }
 
-    /// The device's cycle, by the main RSDs since `main_rsds` was cleared.
-    pub fn cycle_ms(&self) -> Option<u64> {
-        let [(began, first), (ended, last)] = self.main_rsds?;
-        let cycles = u64::from(last.since(first));
-        (ended.millis_since(began) + cycles / 2).checked_div(cycles)
-    }
-
     /// Takes one frame, and gives its payload if that is new and verifies.
     pub fn hear<'a>(
         &mut self,
@@ -106,6 +99,9 @@ impl Listener {
         let frame = self.admit(config, bytes)?;
         self.networks.insert(network);
         self.habits.frame(at, network, &frame, limits.device_ms);
+        if !matches!(frame.body, Body::Rsd(_)) {
+            self.pace.interrupt();
+        }
         match frame.body {
             Body::Sse(sse) => {
                 self.requests.hear(Request { at, challenge: (frame.sequence, sse.seqenq) }, limits);
@@ -115,8 +111,7 @@ impl Listener {
             Body::Rsd(_) if frame.class != CLASS_MAIN => self.flaw(Reason::Class.explain()),
             Body::Rsd(rsd) if !rsd.length_is_right() => self.flaw(Reason::LengthField.explain()),
             Body::Rsd(rsd) => {
-                let this = (at, frame.sequence);
-                self.main_rsds.get_or_insert([this; 2])[1] = this;
+                self.pace.rsd(at, frame.sequence);
                 self.habits.payload(rsd.payload.len());
                 if self.verifies(&config.peer, frame.sequence, &rsd, bytes) {
                     self.verified += 1;

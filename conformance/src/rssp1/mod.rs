@@ -15,6 +15,7 @@ mod library;
 mod limits;
 mod listener;
 mod messages;
+mod pace;
 mod probes;
 mod requests;
 mod sender;

@@ -76,8 +76,8 @@ impl Requests {
         self.pending.clear();
     }
 
-    /// Whether an SSE has arrived at `moment` or later.
+    /// Whether an SSE has arrived at `moment` or later. The rest of an earlier burst does not count.
     pub fn any_since(&self, moment: Instant) -> bool {
-        self.last.is_some_and(|last| last.at >= moment)
+        self.last_new.is_some_and(|last| last.at >= moment)
     }
 }

@@ -8,7 +8,7 @@ use crate::runner;
 use crate::session::Session;
 
 /// The device's cycles over which its cycle is first estimated.
-const ESTIMATE_CYCLES: u64 = 6;
+const ESTIMATE_CYCLES: u64 = 10;
 
 impl runner::Tester for Tester {
     fn cases() -> Vec<Case<Self>> {
@@ -62,11 +62,11 @@ impl runner::Tester for Tester {
 /// Every deadline counts the device's cycles, so a slower device than stated would miss them all.
 fn adopt_cycle(tester: &mut Tester) -> Result<(), Stop> {
     let stated_ms = u64::from(tester.config.peer_cycle_ms);
-    tester.heard.main_rsds = None;
+    tester.heard.pace = Default::default();
     for _ in 0..tester.limits.cycles(ESTIMATE_CYCLES * stated_ms) {
         tester.tick()?;
     }
-    if let Some(cycle_ms) = tester.heard.cycle_ms().filter(|ms| *ms > stated_ms * 9 / 8 + 5) {
+    if let Some(cycle_ms) = tester.heard.pace.cycle_ms().filter(|ms| *ms > stated_ms * 9 / 8 + 5) {
         tester.limits.device_ms = cycle_ms;
         tester.session.advise(say::advise_cycle(cycle_ms, stated_ms));
     }

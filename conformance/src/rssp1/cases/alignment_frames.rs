@@ -102,7 +102,7 @@ fn ssr(tester: &mut Tester, repair: Repair) -> Outcome {
     for &field in Field::ALL.iter().filter(|field| !skipped.contains(field)) {
         for patterns in plans(tester) {
             tally.refused += tester.undisturbed(|tester| {
-                let good = tester.provoke()?;
+                let good = tester.provoke_cleanly()?;
                 let Some((bytes, what)) = damage(tester, &good, (field, repair), &patterns) else {
                     tester.answer();
                     return Ok(0);

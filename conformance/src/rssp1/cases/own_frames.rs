@@ -26,10 +26,10 @@ pub fn at_last() -> Case<Tester> {
 }
 
 fn device_frames(tester: &mut Tester) -> Outcome {
-    tester.heard.main_rsds = None;
+    tester.heard.pace = Default::default();
     tester.heard.networks.clear();
     let verified = watch(tester)?;
-    let cycle_ms = tester.heard.cycle_ms().ok_or_else(|| Stop::Slow(link::data_stopped()))?;
+    let cycle_ms = tester.heard.pace.cycle_ms().ok_or_else(|| Stop::Slow(link::data_stopped()))?;
     let stated_ms = u64::from(tester.config.peer_cycle_ms);
     tester.session.measure(
         say::cycle(),

@@ -86,6 +86,8 @@ fn replay(tester: &mut Tester) -> Outcome {
     let mut tally = Tally::default();
     // The first lies just behind the last RSD, and the others ever further outside the window.
     for cycles in [2, 7, 13] {
+        // At one phase an old frame may share a cycle with a new one, and be overlooked.
+        tester.rest();
         tester.settle()?;
         if let [old, _, ..] = &tester.record(cycles)?[..] {
             play_again(tester, &mut tally, old)?;

@@ -1,5 +1,6 @@
 //! Makes the device align anew, and makes it answer our own SSE.
 
+use super::rounds::CROSSING_MS;
 use crate::case::Stop;
 use crate::rssp1::causes;
 use crate::rssp1::limits::WIDEST_WINDOW;
@@ -32,6 +33,24 @@ impl Tester {
             return Err(Stop::Slow(link::data_stopped()));
         }
         Err(self.missed(causes::never_asks(), say::never_asked()))
+    }
+
+    /// As [`Tester::provoke`], but again at another phase if our last RSD crossed the SSE. The
+    /// device may read that RSD after the SSR, take it for old, and ask for this reason alone.
+    pub(in crate::rssp1) fn provoke_cleanly(&mut self) -> Result<Vec<u8>, Stop> {
+        let ssr = self.provoke()?;
+        let has_crossed = self
+            .heard
+            .requests
+            .waiting()
+            .is_some_and(|sse| self.since(sse.at) + CROSSING_MS >= self.limits.tester_ms);
+        if !has_crossed || self.session.sees_deliveries() {
+            return Ok(ssr);
+        }
+        self.answer();
+        self.delay(2 * CROSSING_MS);
+        self.settle()?;
+        self.provoke()
     }
 
     /// Aligns the device afresh. That clears any lag, and shows that its receiver is alive.

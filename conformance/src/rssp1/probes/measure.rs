@@ -11,8 +11,9 @@ use crate::threshold::threshold;
 
 /// How often a limit is searched for when the result does not repeat.
 const SEARCHES: u64 = 5;
-/// The search for a time-out ends at this multiple of the allowed one.
+/// The search for a time-out ends at this multiple of the allowed one, but not before so many cycles.
 const TIMEOUT_REACH: u64 = 4;
+const LEAST_REACH_CYCLES: u32 = 24;
 /// The standard sets no time for repeating an SSE, so the tester waits at least this long.
 const REPEAT_PATIENCE_MS: u64 = 10_000;
 
@@ -67,6 +68,7 @@ impl Tester {
         self.window()?;
         let (stated, cycle_ms) = (self.limits.timeout_cycles, self.limits.device_ms);
         let most = (TIMEOUT_REACH * self.limits.allowed_timeout_ms()).div_ceil(cycle_ms) as u32;
+        let most = most.max(LEAST_REACH_CYCLES);
         // A pause that ends just on the limit is taken or not, as the timers happen to fall.
         let found = self.find(stated, most, 1, |tester, cycles| {
             tester.bridges_pause(u64::from(cycles) * cycle_ms)

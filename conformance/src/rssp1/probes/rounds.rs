@@ -11,7 +11,7 @@ use crate::rssp1::sender::{Data, ahead};
 use crate::rssp1::tester::Tester;
 
 /// An RSD that arrives sooner after a fault may have left the device before the fault came.
-const CROSSING_MS: u64 = 20;
+pub(super) const CROSSING_MS: u64 = 20;
 /// The most of the device's cycles to wait for an echo.
 const ECHO_CYCLES: u64 = 4;
 

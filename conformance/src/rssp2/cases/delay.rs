@@ -138,7 +138,9 @@ fn during_update(tester: &mut Tester) -> Outcome {
     }
     let late_ms = longest_leg_ms.min(tester.limits.harmless_ms());
     slow_update(tester, 0, late_ms)?;
-    tester.sai.lag_ms = late_ms;
+    // A little more, so that rounding gives no negative age at a device that has hidden the delay.
+    let lag_ms = late_ms + READING_DELAY_MS;
+    tester.sai.lag_ms = lag_ms;
     if tester.releases_within(tester.usual_ms())? {
         // The standard lets a device be stricter than this about an update.
         tester.session.remark(say::late_answer_releases(late_ms));
@@ -148,7 +150,7 @@ fn during_update(tester: &mut Tester) -> Outcome {
     let age_ms = tester.limits.stale_ms() + late_ms / 2;
     let what = say::old_after_update(age_ms, late_ms);
     // Our clock still lags, or a negative age could end the connection and pass for the refusal.
-    tester.must_drop(&what, |tester| stamped(tester, late_ms as i64 - age_ms as i64))
+    tester.must_drop(&what, |tester| stamped(tester, lag_ms as i64 - age_ms as i64))
 }
 
 /// On a new connection, delays the device's first update request and then our answer.

@@ -81,11 +81,16 @@ fn every_fault_is_caught_in_every_draw_by_the_modes_that_can_see_it() {
     assert_none(&problems);
 }
 
-/// The first three put off an SSE and cut its burst short. The last has a limit that wavers.
+/// These put off an SSE, cut its burst short, have a limit that wavers, stop their counter while
+/// they ask, or begin their cycle just as our frames arrive.
 #[test]
 fn faults_are_caught_on_devices_that_are_hard_to_measure() {
     let mut problems = Vec::new();
-    for seed in [1_000_406, 5_000_412, 23_000_415, 23_000_416] {
+    let seeds = [
+        1_000_406, 5_000_412, 7_000_792, 10_000_548, 11_000_689, 18_000_835, 22_000_252,
+        22_000_570, 23_000_415, 23_000_416,
+    ];
+    for seed in seeds {
         let planted = planted().nth((seed / DRAWS_PER_FAULT) as usize).unwrap();
         problems.extend(Observe::ALL.iter().filter_map(|&mode| miss(&planted, seed, mode)));
     }
@@ -110,7 +115,10 @@ fn explains(code: &str, planted: &Planted, traits: &Traits) -> bool {
     // A device that asks only after its time-out, and never gets there, is stuck for good.
     let is_stuck = matches!(planted.fault, Fault::NeverTimesOut | Fault::NoiseRefreshes)
         && traits.beyond_window == Refusal::Silent;
+    // The second network's copy of any SSR can make it deliver old data before the case's own does.
+    let is_set_back = planted.fault == Fault::AcceptsSsrAgain && traits.networks == 2;
     planted.cause.is_none_or(|cause| code == cause)
+        || is_set_back && code == "old-data-delivered"
         || is_stuck && ["no-alignment-request", "stopped-recovering"].contains(&code)
 }
 
