@@ -104,12 +104,13 @@ impl Tester {
         self.undisturbed(|tester| {
             tester.session.note(say::next_rsd_comes(gap_ms, jump));
             let mark = tester.mark();
-            let asked = tester.heard.requests.count;
+            let resumed = tester.session.now().plus_millis(gap_ms);
             tester.delay(gap_ms.saturating_sub(tester.limits.tester_ms));
             tester.sender.step(jump - 1);
             let is_taken = tester.takes_data(&Claim::MayTake, mark)?;
-            // What the device took was out of step with its clock. That must not add up.
-            if is_taken && tester.heard.requests.count == asked {
+            // What the device took was out of step with its clock. That must not add up. An SSE
+            // from within the pause got its answer too late to clear it.
+            if is_taken && !tester.heard.requests.any_since(resumed) {
                 tester.realign()?;
             }
             Ok(is_taken)
