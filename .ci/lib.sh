@@ -1,11 +1,11 @@
 # shellcheck shell=bash
 # Helpers for the CI steps.
 
-# Runs apt-get as root.
+# Runs apt-get as root. Steps may run side by side, and apt-get waits for only some of its locks.
 apt_get() {
   local sudo=()
   [ "$(id -u)" = 0 ] || sudo=(sudo)
-  "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=300 "$@"
+  "${sudo[@]}" flock /var/lib/apt env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=300 "$@"
 }
 
 # Installs those of the named Debian packages that are missing.
