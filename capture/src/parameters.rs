@@ -65,6 +65,8 @@ pub struct Rssp2Parameters {
     pub addresses: Vec<SocketAddr>,
     /// The whole configuration of the end that these come from.
     pub(crate) end: Option<rssp2::Config>,
+    /// Its update period was chosen. The default says nothing about another vendor's device.
+    pub(crate) states_update_period: bool,
 }
 
 impl Rssp2Parameters {
@@ -89,6 +91,7 @@ impl Rssp2Parameters {
             max_age_ms: Self::USUAL_MAX_AGE_MS,
             addresses: Vec::new(),
             end: None,
+            states_update_period: false,
         }
     }
 }
@@ -162,7 +165,7 @@ fn of_rssp1(link: Rssp1Link) -> Rssp1Parameters {
 }
 
 fn of_rssp2(link: Rssp2Link) -> Rssp2Parameters {
-    let core = &link.core;
+    let (core, states_update_period) = (&link.core, link.states("tts.update_period_ms"));
     let (initiator, responder) = match core.role {
         Role::Initiator => (core.local, core.peer),
         Role::Responder => (core.peer, core.local),
@@ -174,6 +177,7 @@ fn of_rssp2(link: Rssp2Link) -> Rssp2Parameters {
     parameters.defence = (!core.adopt_defence).then_some(core.defence);
     parameters.max_age_ms = core.max_age_ms;
     parameters.end = Some(*core);
+    parameters.states_update_period = states_update_period;
     parameters.addresses = link.links.iter().map(|tcp| tcp.address).collect();
     parameters
 }

@@ -21,7 +21,7 @@ const DAMAGE: &str = "loss network-loss realignment sse-unanswered";
 const CAUSES: &[(&str, &[&str])] = &[
     (UNREAD, &[OUTAGE, "restart link-down connection-lost stale"]),
     ("addresses-differ", &[NO_ALIGNMENT, "one-way"]),
-    ("payload-length", &[NO_ALIGNMENT]),
+    ("payload-length", &[NO_ALIGNMENT, RELEASE, "payload-length mac-length"]),
     ("sid-differs", &[NO_ALIGNMENT]),
     ("dataver-differs", &[NO_ALIGNMENT]),
     ("packed-dropped", &[NO_ALIGNMENT, "packed-dropped"]),
@@ -39,7 +39,9 @@ const CAUSES: &[(&str, &[&str])] = &[
     ("silent", &[OUTAGE, RELEASE, "stale update-unanswered delay-check-unanswered"]),
     ("timeout", &[OUTAGE, "switch-over"]),
     ("switch-over", &["realignment unit-silent loss network-loss"]),
+    ("clock-stopped", &["number-stuck"]),
     ("safety-code", &[DAMAGE]),
+    ("no-safety-code", &[DAMAGE]),
     ("crc16", &[DAMAGE]),
     ("wrong-length", &[DAMAGE]),
     ("unknown-class", &[DAMAGE]),
@@ -54,11 +56,14 @@ const CAUSES: &[(&str, &[&str])] = &[
     ("connection-lost", &["link-down network-outage update-unanswered"]),
     ("disconnect", &["link-down network-outage"]),
     ("set-up-failed", &["link-down"]),
+    ("ssr-late", &["ssr-late sse-unanswered"]),
     ("sse-unanswered", &["sse-unanswered rsd-ignored"]),
     ("network-down", &["network-down"]),
     ("network-outage", &["network-outage"]),
 ];
 
+/// These keep a frame from being valid.
+const SPOILERS: &str = "safety-code no-safety-code crc16 wrong-length unknown-class unknown-type";
 /// These reach beyond the direction in which they occur.
 const BOTH_WAYS: &str = "restart silent timeout switch-over packed-dropped sse-unanswered";
 /// What a device notes itself is the effect of any trouble that the traffic shows at the time.
@@ -117,10 +122,39 @@ pub(super) fn findings(mut entries: Vec<Entry>, cycle_ms: f64) -> Vec<Finding> {
             });
         }
     }
+    fold_into_steady_damage(&mut heads, cycle_ms);
     heads.retain(|head| head.entry.kind.code != UNREAD || !head.effects.is_empty());
     let mut findings: Vec<_> = heads.into_iter().map(Head::finish).collect();
     findings.sort_by_key(|finding| (Reverse(finding.severity), finding.frames.first().copied()));
     findings
+}
+
+/// One damaged frame explains no outage. Damage in nearly every cycle explains why no RSD is valid.
+fn fold_into_steady_damage(heads: &mut Vec<Head>, cycle_ms: f64) {
+    let spoils = |damage: &Entry, outage: &Occurrence| {
+        let (Some(span), Some(all)) = (outage.when.span, damage.occurrences.get(MAX_OCCURRENCES))
+        else {
+            return false;
+        };
+        let is_near = |a: Place, b: Option<Place>| {
+            b.and_then(|b| a.ms_since(b)).is_some_and(|ms| ms.abs() <= DELAY_CYCLES * cycle_ms)
+        };
+        lists(SPOILERS, damage.kind.code)
+            && all.when.side == outage.when.side
+            && is_near(span.since, damage.occurrences[0].when.place)
+            && is_near(span.until, all.when.span.map(|span| span.until))
+            && (all.count + MAX_OCCURRENCES as u64) as f64 * 4.0 * cycle_ms >= span.ms()
+    };
+    for index in (0..heads.len()).rev() {
+        let Entry { kind, occurrences, .. } = &heads[index].entry;
+        let explains = |head: &Head| occurrences.iter().all(|each| spoils(&head.entry, each));
+        // The causes stand by depth, so the damage comes after the outage.
+        let cause = heads[index..].iter().position(explains).filter(|_| kind.code == "no-main");
+        if let Some(distance) = cause {
+            let Head { entry, effects } = heads.remove(index);
+            heads[index + distance - 1].effects.extend([entry].into_iter().chain(effects));
+        }
+    }
 }
 
 impl Head {

@@ -11,6 +11,10 @@ rssp_config::catalogue! {
         en: "{socket} cannot be reached: {why}; check the cable, the route and `{key}` at the sender",
         zh: "无法到达 {socket}：{why}；请检查网线、路由以及发送方的 `{key}`",
     }
+    line_fails(port, why) {
+        en: "the serial port {port} does not work: {why}; check the adapter and `serial`",
+        zh: "串口 {port} 无法使用：{why}；请检查串口适配器和 `serial`",
+    }
     may_be_decimal(digits) {
         en: "if the parameter sheet says {digits}, that is hex and needs 0x in front",
         zh: "如果参数表上写的是 {digits}，那是十六进制数，前面要加 0x",

@@ -10,6 +10,7 @@ mod slip;
 pub(crate) mod sockets;
 
 use std::fmt;
+use std::net::IpAddr;
 use std::time::Duration;
 
 use rssp_codec::rssp2::Key;
@@ -71,6 +72,8 @@ pub enum Observation<'a> {
     Refused,
     /// The operating system gave another error, in these words.
     Failed(&'a str),
+    /// This end turned a caller away, because `allow` does not list its host.
+    TurnedAway(IpAddr),
 }
 
 /// Watches the traffic of one configured link, and says why it does not work.

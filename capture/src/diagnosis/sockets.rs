@@ -16,7 +16,8 @@ const ERROR_LIFE_MS: f64 = 8000.0;
 pub(super) struct Sockets {
     /// By path: where this end listens, and where it sends to.
     names: Vec<(Text, Text)>,
-    pub has_serial_line: bool,
+    /// The paths that are serial lines.
+    serial: Vec<usize>,
     /// By path: the time of the latest error, and its words unless it was a refusal.
     errors: BTreeMap<usize, (f64, Option<String>)>,
 }
@@ -27,8 +28,12 @@ impl Sockets {
     }
 
     pub fn name_serial(&mut self, port: &str) {
-        self.has_serial_line = true;
+        self.serial.push(self.names.len());
         self.name(escape(port), escape(port).into());
+    }
+
+    pub fn has_serial_line(&self) -> bool {
+        !self.serial.is_empty()
     }
 
     pub fn observe(&mut self, now: f64, path: usize, observation: Observation<'_>) {
@@ -68,7 +73,12 @@ impl Sockets {
             return Some(nothing_listens(self.remote_of(refused()), key));
         }
         let (path, (_, error)) = recent().next()?;
-        Some(no_way(self.remote_of([*path].into_iter()), error.as_ref()?, key))
+        let (name, error) = (self.remote_of([*path].into_iter()), error.as_ref()?);
+        if self.serial.contains(path) {
+            let text = messages::line_fails(name, error);
+            return Some(Diagnosis::new("unreachable", &["serial"], text));
+        }
+        Some(no_way(name, error, key))
     }
 }
 

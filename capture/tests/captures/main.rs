@@ -1,6 +1,8 @@
 //! Captures and hex, from bytes to diagnosis.
 
 mod conclusions;
+mod every_code;
+mod habits;
 mod hex_forms;
 mod inputs;
 mod layers;
@@ -11,4 +13,5 @@ mod rssp2_faults;
 mod rssp2_vectors;
 mod silences;
 mod support;
+mod traffic;
 mod wire;

@@ -162,7 +162,7 @@ fn a_halted_standby_is_no_fault() {
         let analysis = analysis(&capture, &Parameters::default());
         // Alone, its frames fit any SID.
         let expected = if main_is_there {
-            ("clock-stopped number-stuck", 1040, Outcome::Ok)
+            ("clock-stopped(number-stuck)", 1040, Outcome::Ok)
         } else {
             ("NO-MAIN number-stuck", 0, Outcome::Fault)
         };

@@ -96,7 +96,7 @@ const DIAGNOSES: [(&str, &str, Option<&str>); 27] = [
     ("cross_vendor", "realignment", None),
     ("cross_vendor_packed", "loss", None),
     ("cross_vendor_power_on", "sse-unanswered", None),
-    ("counter_wrap", "realignment", None),
+    ("counter_wrap", "", None),
     ("stack_a_extras", "LOSS wrong-address", Some("loss wrong-address")),
 ];
 

@@ -2,7 +2,6 @@
 
 use rssp_capture::Outcome;
 use rssp_codec::rssp2::ale::{Class, PacketType};
-use rssp_codec::rssp2::masl::Body;
 use rssp_codec::rssp2::{Reason, sai};
 
 use crate::support::*;
@@ -50,39 +49,6 @@ fn crossed_update_requests_are_seen_even_behind_a_shared_stamp() {
         let message = &finding(&analysis, "updates-crossed").message;
         assert!(message.starts_with("offset update requests crossed"));
         assert_eq!(message.contains("same time stamp"), shares_stamp);
-    }
-}
-
-#[test]
-fn each_threat_has_its_finding() {
-    type Threat = fn(&mut Wire);
-    let threats: [(&str, Threat); 6] = [
-        ("LOSS", |wire| _ = wire.compose(I, DATA)),
-        ("REPEATED", |wire| {
-            let message = wire.compose(I, DATA);
-            wire.deliver(I, message.clone());
-            wire.deliver(I, message);
-        }),
-        ("STALE", |wire| {
-            let message = wire.compose(I, DATA);
-            wire.ms += 4000;
-            wire.deliver(I, message);
-            wire.send(R, DATA);
-        }),
-        ("MAC(LOSS)", |wire| {
-            let mut message = wire.compose(I, DATA);
-            message.0[17] ^= 1;
-            wire.deliver(I, message);
-        }),
-        ("REFLECTED", |wire| wire.packet(R, PacketType::DT, &wire.signed(I, Body::Data(&[6; 20])))),
-        ("MALFORMED", |wire| wire.bytes(I, &[0xFF; 30])),
-    ];
-    for (expected, threat) in threats {
-        let mut wire = Wire::tts(Class::D, &[1]);
-        threat(&mut wire);
-        wire.exchange(2);
-        let frames = wire.expect(expected).summary.frames;
-        assert!(frames.bad <= 1 && frames.unchecked == 1, "{expected}: {frames}");
     }
 }
 
@@ -248,21 +214,4 @@ fn a_link_without_a_connection_is_dead_while_the_capture_runs_on() {
         then_nothing(Wire::tts(Class::D, &[1])).expect("silent").outcome,
         Outcome::Inconclusive
     );
-}
-
-#[test]
-fn the_lawful_habits_of_other_stacks_give_no_warning() {
-    // The next CR comes at once on the same TCP links, and repeats the random number.
-    let mut wire = Wire::tts(Class::D, &[1, 2]);
-    wire.release(Reason::NORMAL);
-    wire.ms += 300;
-    let analysis = wire.authenticate(4).start_tts().expect("");
-    assert_eq!((analysis.outcome, analysis.links[0].connections), (Outcome::Ok, 2));
-
-    // The second link joins without a CR.
-    let mut wire = Wire::tts(Class::D, &[1]);
-    wire.open(2);
-    wire.networks = vec![2, 1];
-    wire.exchange(8);
-    assert_eq!(wire.expect("").outcome, Outcome::Ok);
 }

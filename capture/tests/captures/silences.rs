@@ -2,70 +2,12 @@
 
 use std::ops::Range;
 
-use rssp_capture::{Analysis, Outcome, Parameters};
-use rssp_codec::rssp1::{
-    Body, CLASS_MAIN, CLASS_STANDBY, Frame, MAX_FRAME, Pair, SSR_VERSION, Sequence, Sse, Ssr, Unit,
-    seqenq, seqini,
-};
+use rssp_capture::Outcome;
 use rssp_codec::rssp2::ale::Class;
 
 use crate::support::*;
+use crate::traffic::*;
 use crate::wire::{I, R, UPDATE, Wire};
-
-const ALL: Range<u32> = 1..241;
-/// The hosts: the two units of one end, and its peer.
-const MAIN: u8 = 1;
-const PEER: u8 = 2;
-const STANDBY: u8 = 3;
-
-fn sender(host: u8) -> Sender {
-    match host {
-        MAIN => Sender::default(),
-        PEER => Sender { addresses: (0xE9F8, 0x8A2A), sid: Pair([3, 4]), ..Sender::default() },
-        _ => Sender { unit: Unit::B, class: CLASS_STANDBY, ..Sender::default() },
-    }
-}
-
-/// Frames in any order, each with its time, network and host.
-#[derive(Default)]
-struct Traffic(Vec<(u64, u8, u8, Vec<u8>)>);
-
-impl Traffic {
-    /// One RSD in each of these cycles, timed by a tap whose clock is `skew_ms` ahead.
-    fn tapped(
-        mut self,
-        network: u8,
-        skew_ms: u64,
-        host: u8,
-        cycles: impl Iterator<Item = u32>,
-    ) -> Self {
-        for number in cycles {
-            let ms = 250 * u64::from(number) + 10 * u64::from(host) + skew_ms;
-            self.0.push((ms, network, host, sender(host).rsd(number, b"routes")));
-        }
-        self
-    }
-
-    fn on(self, network: u8, host: u8, cycles: impl Iterator<Item = u32>) -> Self {
-        self.tapped(network, 0, host, cycles)
-    }
-
-    fn sound() -> Self {
-        Self::default().on(1, MAIN, ALL).on(1, PEER, ALL)
-    }
-
-    #[track_caller]
-    fn expect(mut self, expected: &str) -> Analysis {
-        self.0.sort();
-        let mut capture = Capture::new();
-        for (ms, network, host, frame) in &self.0 {
-            capture.udp(*ms, *network, *host, if *host == PEER { MAIN } else { PEER }, frame);
-        }
-        let analysis = analysis(&capture.finish(), &Parameters::default());
-        assert_eq!(codes(&analysis), expected, "{analysis}");
-        analysis
-    }
-}
 
 #[test]
 fn clocks_that_differ_hide_no_silence() {
@@ -137,19 +79,8 @@ fn a_stall_after_the_first_frames_is_not_the_cycle() {
 
 #[test]
 fn an_end_that_aligns_and_says_no_more_may_be_dead() {
-    let (main, peer) = (sender(MAIN), sender(PEER));
-    let encode = |end: Sender, body| {
-        let (source, destination) = end.addresses;
-        let frame = Frame { class: CLASS_MAIN, source, destination, sequence: Sequence(2), body };
-        frame.encode(&mut [0; MAX_FRAME]).unwrap().to_vec()
-    };
-    let seqenq = seqenq(peer.sid, peer.first.advanced(2));
-    let seqini = seqini(seqenq, main.sid, Pair([1, 2]), main.first.advanced(2));
-    let answer = Ssr { echo: Sequence(2), seqini, version: SSR_VERSION };
     for (cycles, outcome) in [(1..8, Outcome::Ok), (ALL, Outcome::Inconclusive)] {
-        let mut traffic = Traffic::default().on(1, MAIN, cycles);
-        traffic.0.push((400, 1, PEER, encode(peer, Body::Sse(Sse { seqenq }))));
-        traffic.0.push((500, 1, MAIN, encode(main, Body::Ssr(answer))));
+        let traffic = Traffic::default().on(1, MAIN, cycles).aligning(1, |ssr| ssr);
         // It may only listen, so this is no warning.
         assert_eq!(traffic.expect("").outcome, outcome);
     }
@@ -180,23 +111,36 @@ fn every_loss_within_a_time_out_stands_under_it() {
     assert!(analysis.links[0].diagnosis.iter().map(|each| each.count).eq([14, 1]));
 }
 
+/// A connection that has so many offset updates, this far apart, and then is silent.
+fn idle(updates: u32, period_ms: u64, then_ms: u64) -> Wire {
+    let mut wire = Wire::tts(Class::D, &[1]);
+    for _ in 0..updates {
+        wire.ms += period_ms;
+        [I, R].into_iter().for_each(|from| wire.send(from, UPDATE));
+    }
+    wire.capture.udp(wire.ms + then_ms, 9, 1, 2, b"other traffic");
+    wire
+}
+
 /// Verifies: II 5.4.8.7
 #[test]
 fn a_tts_link_is_dead_once_its_offset_updates_are_overdue() {
-    let idle = |updates: u32, then_ms: u64| {
-        let mut wire = Wire::tts(Class::D, &[1]);
-        for _ in 0..updates {
-            wire.ms += 250_000;
-            [I, R].into_iter().for_each(|from| wire.send(from, UPDATE));
-        }
-        wire.capture.udp(wire.ms + then_ms, 9, 1, 2, b"other traffic");
-        wire
-    };
-    assert_eq!(idle(3, 240_000).expect("").outcome, Outcome::Ok);
-    idle(3, 700_000).expect("SILENT(SILENT)");
-    idle(0, 700_000).expect("SILENT(SILENT)");
-    // A configuration tells how often the updates are due.
-    let configured = |wire: Wire| codes(&wire.configured_analysis());
-    assert_eq!(configured(idle(0, 298_000)), "SILENT(SILENT)");
-    assert_eq!(configured(idle(3, 240_000)), "");
+    assert_eq!(idle(3, 250_000, 240_000).expect("").outcome, Outcome::Ok);
+    idle(3, 250_000, 700_000).expect("SILENT(SILENT)");
+    idle(0, 0, 700_000).expect("SILENT(SILENT)");
+}
+
+/// Verifies: II 5.4.8.7
+#[test]
+fn the_default_update_period_counts_only_if_the_traffic_keeps_to_it() {
+    let outcome = |wire: Wire, setting| wire.configured_analysis(setting).outcome;
+    // The device may well be set to 300 s, which nobody has copied into the file.
+    assert_eq!(outcome(idle(0, 0, 298_000), ""), Outcome::Inconclusive);
+    assert_eq!(outcome(idle(2, 20_000, 298_000), ""), Outcome::Inconclusive);
+    assert_eq!(outcome(idle(3, 100_000, 298_000), ""), Outcome::Inconclusive);
+    assert_eq!(outcome(idle(3, 250_000, 240_000), ""), Outcome::Ok);
+    assert_eq!(outcome(idle(0, 0, 700_000), ""), Outcome::Fault);
+    assert_eq!(outcome(idle(3, 30_000, 100_000), ""), Outcome::Fault);
+    assert_eq!(outcome(idle(0, 0, 100_000), "tts.update_period_ms = 30000"), Outcome::Fault);
+    assert_eq!(outcome(idle(0, 0, 298_000), "tts.update_period_ms = 300000"), Outcome::Ok);
 }

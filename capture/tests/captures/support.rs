@@ -31,6 +31,16 @@ impl Capture {
         self.write(ms, Packet::Udp { from: socket(network, from), to: socket(network, to), bytes });
     }
 
+    /// How many bytes it has.
+    pub fn size(&mut self) -> usize {
+        self.0.get_mut().len()
+    }
+
+    /// Drops the packets since it had this `size`, as a capturing host does that cannot keep up.
+    pub fn truncate(&mut self, size: usize) {
+        self.0.get_mut().truncate(size);
+    }
+
     pub fn finish(self) -> Vec<u8> {
         self.0.into_inner()
     }
@@ -115,7 +125,7 @@ fn causes(analysis: &Analysis) -> impl Iterator<Item = &Finding> {
     analysis.diagnosis.iter().chain(analysis.links.iter().flat_map(|link| &link.diagnosis))
 }
 
-fn findings(analysis: &Analysis) -> impl Iterator<Item = &Finding> {
+pub fn findings(analysis: &Analysis) -> impl Iterator<Item = &Finding> {
     causes(analysis).flat_map(|cause| [cause].into_iter().chain(&cause.effects))
 }
 

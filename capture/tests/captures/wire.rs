@@ -37,6 +37,8 @@ pub struct Wire {
     class: Class,
     /// The port that the initiator dials from.
     pub port: u16,
+    /// The network on which it has dialled again, from the next port.
+    reopened: Option<u8>,
     session: Session,
     /// The networks on which the next packets go.
     pub networks: Vec<u8>,
@@ -55,6 +57,7 @@ impl Wire {
             ms: 0,
             class,
             port: 40_000,
+            reopened: None,
             session: SESSION,
             networks: networks.to_vec(),
             tsn,
@@ -65,7 +68,13 @@ impl Wire {
 
     pub fn socket(&self, network: u8, role: Role) -> SocketAddr {
         let listening = socket(network, role as u8 + 1);
-        if role == I { SocketAddr::new(listening.ip(), self.port) } else { listening }
+        let port = self.port + u16::from(self.reopened == Some(network));
+        if role == I { SocketAddr::new(listening.ip(), port) } else { listening }
+    }
+
+    pub fn reopen(&mut self, network: u8) {
+        self.reopened = Some(network);
+        self.open(network);
     }
 
     pub fn open(&mut self, network: u8) {
@@ -174,7 +183,11 @@ impl Wire {
     }
 
     pub fn release(&mut self, reason: Reason) {
-        self.packet(R, PacketType::DI, &self.signed(R, Body::Disconnect(reason)));
+        self.release_by(R, reason);
+    }
+
+    pub fn release_by(&mut self, by: Role, reason: Reason) {
+        self.packet(by, PacketType::DI, &self.signed(by, Body::Disconnect(reason)));
     }
 
     pub fn start_tts(self) -> Self {
@@ -211,8 +224,8 @@ impl Wire {
         analysis(&self.capture.finish(), &parameters)
     }
 
-    /// The same with the initiator's configuration, which has the default timing.
-    pub fn configured_analysis(self) -> Analysis {
+    /// The same with the initiator's configuration, which has the defaults but for `setting`.
+    pub fn configured_analysis(self, setting: &str) -> Analysis {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("link.toml");
         let text = r#"[[rssp2]]
@@ -224,7 +237,7 @@ impl Wire {
             key_file = "link.key"
             masl.check_ety = false
             links = [{ address = "127.0.1.2:5000" }]"#;
-        std::fs::write(&path, text).unwrap();
+        std::fs::write(&path, format!("{text}\n{setting}")).unwrap();
         std::fs::write(folder.path().join("link.key"), hex::encode(KEY)).unwrap();
         let mut parameters = Parameters::default();
         parameters.add_config(rssp_config::Config::load(&path).unwrap());

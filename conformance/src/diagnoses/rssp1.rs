@@ -5,21 +5,24 @@ use std::io;
 use std::net::SocketAddr;
 use std::time::{Duration, Instant};
 
+use rssp_capture::Observation;
 use rssp_codec::rssp1::{Deframer, MAX_PAYLOAD, frames};
 use rssp_config::{Network, Rssp1Link};
 use rssp_transport::tap::{Direction, Packet, Site};
 
 use super::{Links, carried};
 
-/// Every link on a socket is shown what belongs to none, so a flood of that is thinned out.
+/// What belongs to no link may be shown to every link on its socket, so a flood is thinned out.
 const STRAY_PAUSE: Duration = Duration::from_millis(20);
+const MAX_STRAY_SOURCES: usize = 8;
 
 /// The links on one socket or serial line.
 #[derive(Default)]
 struct Users {
     /// By our address and the peer's: the link, its path, and the sockets that it sends to.
     links: HashMap<[u16; 2], (usize, usize, Vec<SocketAddr>)>,
-    last_stray: Option<Instant>,
+    /// By source address: when its last frame that belongs to no link was shown.
+    strays: HashMap<Option<u16>, Instant>,
 }
 
 #[derive(Default)]
@@ -73,7 +76,7 @@ impl Router {
                 if let Some(users) =
                     self.socket(if direction == Direction::Sent { from } else { to })
                 {
-                    users.datagram(direction, bytes, links);
+                    users.datagram(direction, Some(from), bytes, links);
                 }
             }
             Packet::Serial { port, bytes, .. } => {
@@ -83,7 +86,7 @@ impl Router {
                     let is_echo = direction == Direction::Received
                         && users.owner(Direction::Sent, frame).is_some();
                     if !is_echo {
-                        users.datagram(direction, frame, links);
+                        users.datagram(direction, None, frame, links);
                     }
                 });
             }
@@ -108,26 +111,55 @@ impl Router {
 impl Users {
     /// The link and the path that the addresses in `frame` name.
     fn owner(&self, direction: Direction, frame: &[u8]) -> Option<(usize, usize)> {
-        let [_, _, a, b, c, d] = *frame.first_chunk()?;
-        let mut ends = [u16::from_le_bytes([a, b]), u16::from_le_bytes([c, d])];
+        let mut ends = addresses(frame)?;
         if direction == Direction::Received {
             ends.reverse();
         }
         self.links.get(&ends).map(|&(link, path, _)| (link, path))
     }
 
-    fn datagram(&mut self, direction: Direction, bytes: &[u8], links: &mut Links) {
+    /// `from` is the sender's socket, if it has one.
+    fn datagram(
+        &mut self,
+        direction: Direction,
+        from: Option<SocketAddr>,
+        bytes: &[u8],
+        links: &mut Links,
+    ) {
         let owner = self.owner(direction, bytes);
         if frames(bytes).any(|frame| self.owner(direction, frame) != owner) {
-            return frames(bytes).for_each(|frame| self.datagram(direction, frame, links));
+            return frames(bytes).for_each(|frame| self.datagram(direction, from, frame, links));
         }
         if let Some((link, path)) = owner {
             links.observe(link, path, carried(direction, bytes));
-        } else if self.last_stray.is_none_or(|last| last.elapsed() > STRAY_PAUSE) {
-            self.last_stray = Some(Instant::now());
-            for &(link, path, _) in self.links.values() {
-                links.observe(link, path, carried(direction, bytes));
+        } else if direction == Direction::Received {
+            self.stray(from, bytes, links);
+        }
+    }
+
+    /// Shows what belongs to no link to the links whose peer is the likeliest to have sent it.
+    fn stray(&mut self, from: Option<SocketAddr>, bytes: &[u8], links: &mut Links) {
+        let source = addresses(bytes).map(|[source, _]| source);
+        self.strays.retain(|_, shown| shown.elapsed() <= STRAY_PAUSE);
+        if self.strays.len() == MAX_STRAY_SOURCES || self.strays.contains_key(&source) {
+            return;
+        }
+        self.strays.insert(source, Instant::now());
+        let likeness = |[_, peer]: &[u16; 2], to: &[SocketAddr]| {
+            let is_its_host = |from: SocketAddr| to.iter().any(|to| to.ip() == from.ip());
+            (from.map(|from| (to.contains(&from), is_its_host(from))), source == Some(*peer))
+        };
+        let best = self.links.iter().map(|(ends, (.., to))| likeness(ends, to)).max();
+        for (ends, (link, path, to)) in &self.links {
+            if Some(likeness(ends, to)) == best {
+                links.observe(*link, *path, Observation::Received(bytes));
             }
         }
     }
+}
+
+/// The source and the destination.
+fn addresses(frame: &[u8]) -> Option<[u16; 2]> {
+    let [_, _, a, b, c, d] = *frame.first_chunk()?;
+    Some([u16::from_le_bytes([a, b]), u16::from_le_bytes([c, d])])
 }

@@ -1,13 +1,13 @@
 //! Tells which RSSP-II link a TCP connection belongs to, or was meant for.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::io;
-use std::net::SocketAddr;
+use std::net::{IpAddr, SocketAddr};
 
 use rssp_capture::Observation;
 use rssp_codec::rssp2::ale::{self, ConnectRequest, MAX_PACKET_LEN, PacketType};
 use rssp_codec::rssp2::{Address, Role};
-use rssp_config::Rssp2Link;
+use rssp_config::{Rssp2Link, TcpLink};
 use rssp_transport::tap::{Direction, Packet};
 
 use super::{Links, carried};
@@ -21,7 +21,8 @@ struct Slot {
     link: usize,
     path: usize,
     role: Role,
-    address: SocketAddr,
+    /// Whether it takes the caller in question.
+    allows: bool,
     /// The initiator and the responder.
     ends: [Address; 2],
     application_type: u8,
@@ -35,7 +36,7 @@ struct Connection {
 }
 
 pub(super) struct Router {
-    slots: Vec<Slot>,
+    slots: Vec<(Slot, TcpLink)>,
     /// By our socket and the peer's.
     connections: HashMap<(SocketAddr, SocketAddr), Connection>,
     next_spare_path: usize,
@@ -48,34 +49,39 @@ impl Router {
         for (link, config) in (first..).zip(links) {
             let ::rssp2::Config { role, local, peer, application_type, .. } = config.core;
             let ends = if role == Role::Initiator { [local, peer] } else { [peer, local] };
-            let addresses = config.links.iter().map(|tcp| tcp.address).enumerate();
-            slots.extend(addresses.map(|(path, address)| Slot {
-                link,
-                path,
-                role,
-                address,
-                ends,
-                application_type,
-            }));
+            let slot = |path| Slot { link, path, role, allows: true, ends, application_type };
+            slots.extend((0..).map(slot).zip(config.links.iter().cloned()));
         }
         Self { slots, connections: HashMap::new(), next_spare_path: ::rssp2::MAX_LINKS }
     }
 
-    fn slots_at(&self, role: Role, server: SocketAddr) -> impl Iterator<Item = Slot> {
-        self.slots.iter().copied().filter(move |slot| {
-            let has_host = slot.address.ip().is_unspecified() || slot.address.ip() == server.ip();
-            slot.role == role && has_host && [0, server.port()].contains(&slot.address.port())
-        })
+    /// `caller` is the host that calls a responder.
+    fn slots_at(&self, role: Role, server: SocketAddr, caller: Option<IpAddr>) -> Vec<Slot> {
+        let is_there = |address: SocketAddr| {
+            let ip = address.ip().to_canonical();
+            (ip.is_unspecified() || ip == server.ip().to_canonical())
+                && [0, server.port()].contains(&address.port())
+        };
+        let there =
+            self.slots.iter().filter(|(slot, tcp)| slot.role == role && is_there(tcp.address));
+        let for_caller = |(slot, tcp): &(Slot, TcpLink)| Slot {
+            allows: caller.is_none_or(|host| tcp.allows(host)),
+            ..*slot
+        };
+        there.map(for_caller).collect()
     }
 
     pub fn packet(&mut self, direction: Direction, packet: Packet<'_>, links: &mut Links) {
         let key = |from, to| if direction == Direction::Sent { (from, to) } else { (to, from) };
         match packet {
             Packet::TcpOpen { client, server } if self.connections.len() < MAX_CONNECTIONS => {
-                let role =
-                    if direction == Direction::Sent { Role::Initiator } else { Role::Responder };
-                let slots: Vec<_> = self.slots_at(role, server).collect();
-                if slots.len() > 1 {
+                let slots = match direction {
+                    Direction::Sent => self.slots_at(Role::Initiator, server, None),
+                    Direction::Received => {
+                        self.slots_at(Role::Responder, server, Some(client.ip()))
+                    }
+                };
+                if slots.len() > 1 && slots.iter().any(|slot| slot.allows) {
                     let connection = Connection { slots, first_bytes: Some(Vec::new()) };
                     self.connections.insert(key(client, server), connection);
                 } else {
@@ -83,33 +89,40 @@ impl Router {
                 }
             }
             Packet::Tcp { from, to, bytes } => self.bytes(key(from, to), direction, bytes, links),
-            Packet::TcpClose { from, to } => {
-                let known = self.connections.remove(&key(from, to));
-                let closed = if direction == Direction::Sent {
-                    Observation::Closed
-                } else {
-                    Observation::ClosedByPeer
-                };
-                for slot in known
-                    .into_iter()
-                    .filter(|known| known.first_bytes.is_none())
-                    .flat_map(|known| known.slots)
-                {
-                    links.observe(slot.link, slot.path, closed);
-                }
-            }
+            Packet::TcpClose { from, to } => self.close(key(from, to), direction, links),
             _ => {}
         }
     }
 
+    fn close(&mut self, key: (SocketAddr, SocketAddr), direction: Direction, links: &mut Links) {
+        // A caller that has said nothing may have meant any of the links.
+        if let Some(mute) = self.connections.get_mut(&key).filter(|it| it.first_bytes.is_some()) {
+            let slots = mute.slots.drain(..).filter(|slot| slot.allows).collect();
+            self.attach(key, slots, links);
+        }
+        let closed = match direction {
+            Direction::Sent => Observation::Closed,
+            Direction::Received => Observation::ClosedByPeer,
+        };
+        for slot in self.connections.remove(&key).into_iter().flat_map(|known| known.slots) {
+            links.observe(slot.link, slot.path, closed);
+        }
+    }
+
+    /// The links and paths that have a TCP connection.
+    fn taken(&self) -> HashSet<(usize, usize)> {
+        let attached = self.connections.values().filter(|other| other.first_bytes.is_none());
+        attached.flat_map(|other| &other.slots).map(|slot| (slot.link, slot.path)).collect()
+    }
+
     fn attach(&mut self, key: (SocketAddr, SocketAddr), mut slots: Vec<Slot>, links: &mut Links) {
+        for slot in slots.extract_if(.., |slot| !slot.allows) {
+            links.observe(slot.link, slot.path, Observation::TurnedAway(key.1.ip().to_canonical()));
+        }
+        let taken = self.taken();
         for slot in &mut slots {
-            let attached = self.connections.values().filter(|other| other.first_bytes.is_none());
             // A second caller at one address must not be mixed up with the first.
-            if attached
-                .flat_map(|other| &other.slots)
-                .any(|other| (other.link, other.path) == (slot.link, slot.path))
-            {
+            if taken.contains(&(slot.link, slot.path)) {
                 slot.path = self.next_spare_path;
                 self.next_spare_path += 1;
             }
@@ -139,7 +152,8 @@ impl Router {
             return;
         }
         let first = std::mem::take(first);
-        let slots = likeliest(std::mem::take(&mut connection.slots), &first);
+        let slots = std::mem::take(&mut connection.slots);
+        let slots = likeliest(slots, &first, &self.taken());
         self.attach(key, slots, links);
         self.bytes(key, direction, &first, links);
     }
@@ -156,29 +170,32 @@ impl Router {
         for slot in remote
             .filter(|_| !is_open)
             .into_iter()
-            .flat_map(|to| self.slots_at(Role::Initiator, to))
+            .flat_map(|to| self.slots_at(Role::Initiator, to, None))
         {
             links.fail(slot.link, slot.path, error);
         }
     }
 }
 
-/// The link that a first packet is most like the CR of. All of them, if it is no CR.
-fn likeliest(slots: Vec<Slot>, first: &[u8]) -> Vec<Slot> {
-    let packet =
-        ale::Packet::parse(first).ok().filter(|packet| packet.header.packet_type == PacketType::CR);
-    let Some((packet, Ok(request))) =
-        packet.map(|packet| (packet, ConnectRequest::parse(packet.body)))
-    else {
-        return slots;
-    };
+/// The link that a first packet is most like the CR of. For any other packet, all the links that
+/// it suits best.
+fn likeliest(mut slots: Vec<Slot>, first: &[u8], taken: &HashSet<(usize, usize)>) -> Vec<Slot> {
+    let packet = ale::Packet::parse(first).ok();
+    let request = packet.filter(|packet| packet.header.packet_type == PacketType::CR);
+    let request = request.and_then(|packet| ConnectRequest::parse(packet.body).ok());
     let likeness = |slot: &Slot| {
-        let has_application = slot.application_type == packet.header.application_type;
         (
-            slot.ends[0].id == request.caller.id,
-            slot.ends[1].id == request.called.id,
-            has_application,
+            request
+                .map(|call| (slot.ends[0].id == call.caller.id, slot.ends[1].id == call.called.id)),
+            packet.map(|packet| slot.application_type == packet.header.application_type),
+            slot.allows,
+            !taken.contains(&(slot.link, slot.path)),
         )
     };
-    slots.into_iter().rev().max_by_key(likeness).into_iter().collect()
+    let best = slots.iter().map(likeness).max();
+    slots.retain(|slot| Some(likeness(slot)) == best);
+    if request.is_some() {
+        slots.truncate(1);
+    }
+    slots
 }

@@ -1,14 +1,16 @@
 //! Our RSSP-I link against other vendors' stacks.
 
-use rssp_capture::{Outcome, Severity};
-use rssp_codec::rssp1::{Pair, Unit};
-use rssp_config::{Network, Rssp1Link};
+use std::time::Duration;
+
+use rssp_capture::{Diagnoser, Observation, Outcome, Severity};
+use rssp_codec::rssp1::{Body, Pair, Unit};
+use rssp_config::{Network, Rssp1Link, SerialLine};
 use rssp_conformance::bench::Instant;
 use rssp_conformance::rssp1::Library;
 use rssp_conformance::sim::Device;
 use rssp1::{Config, Endpoint, Start};
 
-use crate::vendor::{Habits, Vendor, habits_of, vendors};
+use crate::vendor::{Flaw, Habits, Vendor, habits_of, vendors};
 use crate::wiretap::{Absent, Rig, at_least, socket};
 
 const OURS: Endpoint =
@@ -17,40 +19,47 @@ const THEIRS: Endpoint =
     Endpoint::new(0x1234, [0x1357_0246, 0x9753_8642], [0x40AF_0FF2, 0x4344_F4F7]);
 
 /// Our configuration and the peer's, which fit.
-fn pair(cycle_ms: u32, peer_cycle_ms: u32) -> (Config, Config) {
+pub fn pair(cycle_ms: u32, peer_cycle_ms: u32) -> (Config, Config) {
     let mut ours = Config::with_cycles(OURS, THEIRS, cycle_ms, peer_cycle_ms);
     ours.networks = 2;
     (ours, ours.mirrored())
 }
 
-fn rig(ours: &Config, theirs: impl Device + 'static) -> Rig {
+pub fn link(ours: &Config) -> Rssp1Link {
     let network = |at| Network::Udp { bind: socket(at, 0), to: vec![socket(at, 1)] };
-    let link = Rssp1Link::new("tcc", *ours, (0..ours.networks).map(network).collect());
+    Rssp1Link::new("tcc", *ours, (0..ours.networks).map(network).collect())
+}
+
+pub fn rig(ours: &Config, theirs: impl Device + 'static) -> Rig {
+    rig_of(link(ours), theirs)
+}
+
+fn rig_of(link: Rssp1Link, theirs: impl Device + 'static) -> Rig {
+    let ours = &link.core;
     let library = Library::new(ours, Start::from_random(*b"any time"), Instant::ZERO).unwrap();
     Rig::new(link.into(), library, theirs)
 }
 
 /// Runs against a vendor, after `spoil` has changed our configuration and theirs.
-fn against(habits: Habits, spoil: impl Fn(&mut Config, &mut Config)) -> Rig {
+pub fn against(habits: Habits, spoil: impl Fn(&mut Config, &mut Config)) -> Rig {
     let (mut ours, mut theirs) = pair(250, 250);
     spoil(&mut ours, &mut theirs);
     rig(&ours, Vendor::new(&theirs, habits)).run(20)
 }
 
-/// Verifies: I 9
-#[test]
-fn sound_links_of_every_vendor_give_no_warning_and_their_true_cycle() {
-    for (name, habits) in vendors() {
-        for (cycle_ms, peer_cycle_ms) in [(250, 250), (500, 200), (250, 500)] {
-            let (mut ours, theirs) = pair(cycle_ms, peer_cycle_ms);
-            ours.repeat_sse = habits.forgets_sse && peer_cycle_ms > cycle_ms;
-            let rig = rig(&ours, Vendor::new(&theirs, habits)).run(20);
-            let analysis =
-                rig.assert_sound(&format!("{name} at {peer_cycle_ms} ms")).analysis(false);
-            let cycles = analysis.links[0].directions.iter().map(|each| each.cycle_ms.unwrap());
-            assert!(cycles.eq([peer_cycle_ms, cycle_ms].map(f64::from)), "{name}\n{analysis}");
-        }
-    }
+/// Runs against a device that has this flaw in all its frames.
+pub fn flawed(flaw: Flaw) -> Rig {
+    let (ours, theirs) = pair(250, 250);
+    let mut vendor = Vendor::new(&theirs, habits_of("A"));
+    vendor.flaw = flaw;
+    rig(&ours, vendor).run(12)
+}
+
+pub fn answering_late() -> Rig {
+    let (ours, theirs) = pair(250, 250);
+    let mut vendor = Vendor::new(&theirs, habits_of("A"));
+    vendor.answer_delay = 7;
+    rig(&ours, vendor).run(20)
 }
 
 #[test]
@@ -245,4 +254,66 @@ fn random_loss_is_not_blamed_on_a_parameter() {
             "{analysis:#}"
         );
     }
+}
+
+#[test]
+fn a_peer_that_answers_too_late_needs_sse_life_cycles() {
+    answering_late().agree_on("ssr-late", "sse_life_cycles", &["1250 ms"]);
+}
+
+#[test]
+fn a_flaw_in_every_frame_is_not_blamed_on_a_setting() {
+    let flaws: [(&str, Flaw); 7] = [
+        ("unknown-class", |frame| frame.class = 0),
+        ("no-main", |frame| frame.class = 2),
+        ("wrong-length", |frame| {
+            if let Body::Rsd(rsd) = &mut frame.body {
+                rsd.length -= 8;
+            }
+        }),
+        ("no-safety-code", |frame| {
+            if let Body::Rsd(rsd) = &mut frame.body {
+                rsd.crcm = Pair::default();
+            }
+        }),
+        ("safety-code", |frame| {
+            if let Body::Rsd(rsd) = &mut frame.body {
+                rsd.crcm.0 = rsd.crcm.0.map(u32::swap_bytes);
+            }
+        }),
+        ("ssr-echo", |frame| {
+            if let Body::Ssr(ssr) = &mut frame.body {
+                ssr.echo.0 = ssr.echo.0.swap_bytes();
+            }
+        }),
+        ("ssr-version", |frame| {
+            if let Body::Ssr(ssr) = &mut frame.body {
+                ssr.version = 0;
+            }
+        }),
+    ];
+    for (code, flaw) in flaws {
+        flawed(flaw).agree_on(code, "", &["0x1234"]);
+    }
+}
+
+fn on_a_line(ours: &Config) -> Rssp1Link {
+    Rssp1Link::new("tcc", *ours, vec![Network::Serial(SerialLine::new("COM3", 38_400))])
+}
+
+#[test]
+fn on_a_serial_line_the_keys_are_those_of_the_line() {
+    let (ours, mut theirs) = pair(250, 250);
+    theirs.networks = 1;
+    rig_of(on_a_line(&ours), Absent).run(5).says("nothing-arrives", "serial", &["COM3", "`baud`"]);
+
+    let mut one_way = rig_of(on_a_line(&ours), Vendor::new(&theirs, habits_of("A")));
+    one_way.simulation.network(0, 0).unwrap().impairment.loss = 1.0;
+    one_way.run(20).says("sse-unanswered", "serial", &["wires"]);
+
+    let mut unplugged = Diagnoser::from(&on_a_line(&ours));
+    unplugged.observe(Duration::from_secs(4), 0, Observation::Failed("no such device"));
+    let cause = unplugged.diagnosis(Duration::from_secs(5)).unwrap();
+    assert_eq!((cause.code, &cause.keys[..]), ("unreachable", &["serial"][..]));
+    assert!(cause.text.english().contains("COM3 does not work: no such device"), "{cause}");
 }

@@ -1,6 +1,19 @@
 //! RSSP-II connections whose two ends do not fit.
 
-use rssp_capture::{Outcome, Severity};
+// The device of the tests with planted faults, which shares no logic with our stack.
+#[allow(dead_code, reason = "these tests need only some of its faults")]
+#[path = "../faulty/rssp2/defect.rs"]
+pub mod defect;
+#[allow(dead_code, reason = "these tests need only some of its designs")]
+#[path = "../faulty/rssp2/design.rs"]
+pub mod design;
+#[path = "../faulty/rssp2/device/mod.rs"]
+pub mod device;
+#[allow(dead_code, reason = "these tests need only some of its habits")]
+#[path = "../faulty/rssp2/habits.rs"]
+pub mod habits;
+
+use rssp_capture::Severity;
 use rssp_codec::rssp2::ale::{Packet, PacketType};
 use rssp_codec::rssp2::masl::{Body, SaPdu};
 use rssp_codec::rssp2::{Encode, MacSuite, Session, SoftwareMac};
@@ -10,16 +23,20 @@ use rssp_conformance::rssp2::{Library, sample_config};
 use rssp_conformance::sim::{Device, Outbox};
 use rssp2::{Class, Config, Defence, Key, Role};
 
+use self::defect::Defect;
+use self::design::Design;
+use self::device::Model;
+use self::habits::Rejoin;
 use crate::wiretap::{Absent, Rig, at_least, socket};
 
-const KEY: [u8; 24] = *b"a key for this test only";
-const ROLES: [Role; 2] = [Role::Initiator, Role::Responder];
+pub const KEY: [u8; 24] = *b"a key for this test only";
+pub const ROLES: [Role; 2] = [Role::Initiator, Role::Responder];
 
 type Habit = Box<dyn FnMut(Instant, &mut Vec<Signal>)>;
 
 /// Our stack with an application that sends twice a second, and with a vendor's `habit`, which
 /// may change what it sends.
-struct Sender {
+pub struct Sender {
     library: Library,
     payload_len: usize,
     due: Instant,
@@ -27,7 +44,7 @@ struct Sender {
 }
 
 impl Sender {
-    fn new(config: &Config, key: [u8; 24]) -> Self {
+    pub fn new(config: &Config, key: [u8; 24]) -> Self {
         let library = Library::new(config, Key::new(key), config.role as u64).unwrap();
         Self { library, payload_len: 8, due: Instant::ZERO, habit: Box::new(|_, _| {}) }
     }
@@ -63,23 +80,23 @@ impl Device for Sender {
     }
 }
 
-fn pair(role: Role, class: Class, defence: Defence) -> (Config, Config) {
+pub fn pair(role: Role, class: Class, defence: Defence) -> (Config, Config) {
     let ours = sample_config(role, class, defence);
     (ours, ours.mirrored())
 }
 
-fn rig_of(config: &Config, ours: Sender, theirs: impl Device + 'static) -> Rig {
+pub fn rig_of(config: &Config, ours: impl Device + 'static, theirs: impl Device + 'static) -> Rig {
     let responder = usize::from(config.role == Role::Initiator);
-    let links = (0..2).map(|channel| TcpLink::new(socket(channel, responder))).collect();
+    let links = (0..config.links).map(|channel| TcpLink::new(socket(channel, responder))).collect();
     Rig::new(Rssp2Link::new("rbc", *config, Key::new(KEY), links).into(), ours, theirs)
 }
 
-fn rig(ours: &Config, theirs: impl Device + 'static) -> Rig {
+pub fn rig(ours: &Config, theirs: impl Device + 'static) -> Rig {
     rig_of(ours, Sender::new(ours, KEY), theirs)
 }
 
 /// Runs as `role` after `spoil` has changed the peer's configuration.
-fn against(role: Role, spoil: impl Fn(&mut Config)) -> Rig {
+pub fn against(role: Role, spoil: impl Fn(&mut Config)) -> Rig {
     let (ours, mut theirs) = pair(role, Class::D, Defence::Tts);
     spoil(&mut theirs);
     rig(&ours, Sender::new(&theirs, KEY)).run(12)
@@ -114,23 +131,36 @@ fn drops_a_link(sender: Sender) -> impl Device {
     Dropping(sender, Instant::from_millis(3000))
 }
 
-#[test]
-fn sound_connections_give_no_warning() {
-    for role in ROLES {
-        for (class, defence) in
-            [(Class::D, Defence::Tts), (Class::D, Defence::Ec), (Class::A, Defence::Tts)]
-        {
-            let (ours, mut theirs) = pair(role, class, defence);
-            // The counters wrap within the run, and the peer has a cycle of its own.
-            (theirs.start.sn, theirs.start.ec, theirs.start.clock) =
-                (u16::MAX - 9, u32::MAX - 9, u32::MAX - 900);
-            theirs.ec.cycle_ms = 200;
-            theirs.ec.peer_cycle_ms = None;
-            let rig = rig(&ours, Sender::new(&theirs, KEY)).run(40);
-            let rig = rig.assert_sound(&format!("{role:?} {class:?} {defence:?}"));
-            assert_eq!(rig.analysis(false).outcome, Outcome::Inconclusive);
-        }
+pub fn model(design: &Design) -> Model {
+    Model::new(design, &Key::new(KEY), false)
+}
+
+/// We send payloads of 300 bytes to this device.
+pub fn sending_long_messages(design: &Design) -> Rig {
+    let ours = design.stated.mirrored();
+    rig_of(&ours, Sender { payload_len: 300, ..Sender::new(&ours, KEY) }, model(design)).run(8)
+}
+
+/// We call a device that takes a returning link only without a CR, and lose a link.
+pub fn rejoining(without_cr: bool) -> Rig {
+    let mut design = Design::plain(Role::Responder, Defence::Tts);
+    design.habits.rejoin = Rejoin::OnlyWithoutRequest;
+    let mut ours = design.stated.mirrored();
+    ours.ale.rejoin_without_cr = without_cr;
+    rig_of(&ours, drops_a_link(Sender::new(&ours, KEY)), model(&design)).run(12)
+}
+
+/// The third message of the TTS start takes 1.5 s longer than the first.
+pub fn with_uneven_transit(role: Role) -> Rig {
+    let (ours, theirs) = pair(role, Class::D, Defence::Tts);
+    let mut rig = rig(&ours, Sender::new(&theirs, KEY));
+    // The caller sends that message at its fourth turn, and each turn takes 4 ms.
+    rig.simulation.run_until(Instant::from_millis(14), |_, _, _| {});
+    for channel in 0..2 {
+        let from_caller = rig.simulation.network(role as usize, channel).unwrap();
+        from_caller.impairment.delay_ms = 1500;
     }
+    rig.run(4)
 }
 
 #[test]
@@ -272,4 +302,45 @@ fn a_caller_that_is_killed_and_comes_back_is_not_silent() {
     let analysis = rig.run(30).analysis(true);
     let codes: Vec<_> = at_least(&analysis, Severity::Fault).map(|fault| fault.code).collect();
     assert!(codes.contains(&"connection-lost") && !codes.contains(&"silent"), "{analysis:#}");
+}
+
+#[test]
+fn a_responder_that_takes_no_second_cr_needs_rejoin_without_cr() {
+    rejoining(false).agree_on("link-refused", "ale.rejoin_without_cr", &["127.0.2.2:5000"]);
+    assert_eq!(rejoining(true).shows(true, "network-outage", "").said, []);
+}
+
+#[test]
+fn a_peer_that_refuses_long_messages_is_told_from_a_wrong_key() {
+    for role in ROLES {
+        let mut design = Design::plain(role, Defence::Tts);
+        design.habits.releases_on_bad_mac = true;
+        sending_long_messages(&design).assert_sound("a sound device");
+        design.defects = vec![Defect::ShortMacLength];
+        sending_long_messages(&design).agree_on("mac-length", "max_payload", &["232 bytes"]);
+    }
+}
+
+#[test]
+fn a_payload_over_the_limit_is_named_at_both_ends() {
+    for role in ROLES {
+        let (mut ours, mut theirs) = pair(role, Class::D, Defence::Tts);
+        let sending =
+            |payload_len, config: &Config| Sender { payload_len, ..Sender::new(config, KEY) };
+        (ours.max_payload, theirs.max_payload) = (100, 1500);
+        // The limit is for sending. Whatever the standard allows is received.
+        rig(&ours, sending(1008, &theirs)).run(4).assert_sound("1008 bytes");
+        let words = ["`max_payload = 1009`"];
+        rig(&ours, sending(1009, &theirs)).run(4).agree_on("payload-length", "max_payload", &words);
+        let rig = rig_of(&theirs, sending(1009, &theirs), sending(8, &ours)).run(4);
+        rig.agree_on("payload-length", "max_payload", &["1009 bytes"]);
+    }
+}
+
+/// Verifies: II 5.4.8.5
+#[test]
+fn uneven_transit_times_make_the_offsets_invalid() {
+    for role in ROLES {
+        with_uneven_transit(role).agree_on("offsets-invalid", "tts.max_offset_error_ms", &[]);
+    }
 }

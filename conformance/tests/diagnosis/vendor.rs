@@ -1,5 +1,7 @@
 //! An RSSP-I stack that shares no logic with ours, and has the habits of other vendors' stacks.
 
+use std::collections::VecDeque;
+
 use rssp_codec::rssp1::{
     Body, CLASS_MAIN, Frame, MAX_FRAME, Pair, Rsd, SSR_VERSION, Sequence, Sse, Ssr, Timestamp,
     Unit, crcm, frames, seqenq, seqini, timestamp_in_seqini,
@@ -32,15 +34,34 @@ pub struct Habits {
     /// An SSE is forgotten when another datagram follows it within the cycle.
     pub forgets_sse: bool,
     pub only_unit_a: bool,
+    /// The repeats of an SSE go out one in each cycle, answered or not.
+    pub repeats_later: bool,
+    /// In a packed datagram the RSD comes first.
+    pub rsd_first: bool,
+    /// Its own SSE is lost in a cycle in which it answers one.
+    pub answer_displaces_sse: bool,
+    /// It compares numbers as they are, so those after the wrap are old.
+    pub ignores_wrap: bool,
+    /// An old RSD is a reason to ask.
+    pub asks_when_old: bool,
+    /// It times out just before its own counter wraps.
+    pub times_out_at_wrap: bool,
+    /// Its RSDs go to this subnet address.
+    pub subnet: Option<u16>,
 }
 
-pub fn vendors() -> [(&'static str, Habits); 6] {
+/// What a faulty device makes of a frame before it goes out.
+pub type Flaw = fn(&mut Frame);
+
+pub fn vendors() -> [(&'static str, Habits); 8] {
     let none = Habits::default();
     let a = Habits {
         starts_at_peers_sid: true,
         rsd_beside_sse: true,
         drops_packed: true,
         only_unit_a: true,
+        ignores_wrap: true,
+        times_out_at_wrap: true,
         ..none
     };
     let b = Habits {
@@ -49,6 +70,7 @@ pub fn vendors() -> [(&'static str, Habits); 6] {
         sse_repeats: 1,
         sse_pause: 8,
         forgets_sse: true,
+        answer_displaces_sse: true,
         ..none
     };
     let t = Habits {
@@ -61,10 +83,12 @@ pub fn vendors() -> [(&'static str, Habits); 6] {
     };
     [
         ("A", a),
+        ("A, packing", Habits { packs: true, rsd_first: true, drops_packed: false, ..a }),
         ("B", b),
         ("B, packing", Habits { packs: true, ..b }),
-        ("C", Habits { steps_only_for_rsd: true, ..none }),
+        ("C", Habits { steps_only_for_rsd: true, ignores_wrap: true, asks_when_old: true, ..none }),
         ("T", t),
+        ("T, repeating later", Habits { repeats_later: true, ..t }),
         ("FSFB2", Habits { counter: 3000, numbers_sse_apart: true, ..none }),
     ]
 }
@@ -78,6 +102,11 @@ pub struct Vendor {
     habits: Habits,
     pub payload: Vec<u8>,
     pub due: Instant,
+    pub flaw: Flaw,
+    /// The cycles that an answer takes beyond the first.
+    pub answer_delay: u32,
+    is_up: bool,
+    repeats: Vec<Vec<u8>>,
     cycles: u32,
     clock: (Sequence, Timestamp),
     requests: u32,
@@ -87,7 +116,8 @@ pub struct Vendor {
     pending: Option<(Sequence, Pair)>,
     asked: Option<u32>,
     wants_alignment: bool,
-    to_answer: Option<(Sequence, Pair)>,
+    /// Each SSE, with our cycle when it came.
+    to_answer: VecDeque<(Sequence, Pair, u32)>,
 }
 
 impl Vendor {
@@ -98,6 +128,10 @@ impl Vendor {
             habits,
             payload: vec![0x5A; 8],
             due: Instant::from_millis(110),
+            flaw: |_| {},
+            answer_delay: 0,
+            is_up: false,
+            repeats: Vec::new(),
             cycles: 0,
             clock: (Sequence(habits.counter), Timestamp(first)),
             requests: 0,
@@ -105,16 +139,18 @@ impl Vendor {
             pending: None,
             asked: None,
             wants_alignment: false,
-            to_answer: None,
+            to_answer: VecDeque::new(),
         }
     }
 
     fn receive(&mut self, frame: &Frame, out: &mut Outbox) {
         let peer = self.config.peer;
+        let is_for_us =
+            frame.destination == self.config.local.address || frame.destination > 0xFF00;
         match frame.body {
-            _ if (frame.source, frame.destination) != (peer.address, self.config.local.address) => {
-            }
-            Body::Sse(sse) => self.to_answer = Some((frame.sequence, sse.seqenq)),
+            _ if frame.source != peer.address || !is_for_us => {}
+            Body::Sse(_) if self.to_answer.iter().any(|open| open.0 == frame.sequence) => {}
+            Body::Sse(sse) => self.to_answer.push_back((frame.sequence, sse.seqenq, self.cycles)),
             Body::Ssr(ssr) => {
                 if let Some((_, sent)) = self.pending.take_if(|(number, _)| *number == ssr.echo) {
                     let timestamp = timestamp_in_seqini(ssr.seqini, sent, peer.sid, peer.dataver);
@@ -133,13 +169,19 @@ impl Vendor {
             self.wants_alignment = true;
             return;
         };
-        if !sequence.is_after(last) {
+        if !sequence.is_after(last) || (self.habits.ignores_wrap && sequence.0 < last.0) {
+            if self.habits.asks_when_old && sequence != last {
+                (self.peer, self.wants_alignment) = (None, true);
+            }
             return;
         }
         let (steps, sid) = (sequence.since(last), self.config.peer.sid);
         let timestamp = timestamp.advanced(steps);
         if steps < self.config.window && rsd.crcm == crcm(rsd.payload, sid, timestamp) {
             self.peer = Some((sequence, timestamp, self.cycles));
+            if !std::mem::replace(&mut self.is_up, true) {
+                out.reports.push(Report::Up);
+            }
             out.reports.push(Report::Data(rsd.payload.to_vec()));
         } else if !self.habits.waits_for_timeout {
             (self.peer, self.wants_alignment) = (None, true);
@@ -152,7 +194,10 @@ impl Vendor {
 
     fn encode(&self, sequence: Sequence, body: Body) -> Vec<u8> {
         let (source, destination) = (self.config.local.address, self.config.peer.address);
-        let frame = Frame { class: CLASS_MAIN, source, destination, sequence, body };
+        let subnet = self.habits.subnet.filter(|_| matches!(body, Body::Rsd(_)));
+        let destination = subnet.unwrap_or(destination);
+        let mut frame = Frame { class: CLASS_MAIN, source, destination, sequence, body };
+        (self.flaw)(&mut frame);
         frame.encode(&mut [0; MAX_FRAME]).unwrap().to_vec()
     }
 
@@ -177,17 +222,24 @@ impl Vendor {
         let (habits, local) = (self.habits, self.config.local);
         self.cycles += 1;
         self.peer.take_if(|(.., last)| self.cycles - *last > self.config.timeout_cycles);
-        let (asks, answers) = (self.is_sse_due(), self.to_answer.take());
+        self.peer.take_if(|_| habits.times_out_at_wrap && self.clock.0.0 == u32::MAX - 3);
+        let is_due =
+            self.to_answer.front().is_some_and(|open| self.cycles - open.2 > self.answer_delay);
+        let answers = if is_due { self.to_answer.pop_front() } else { None };
+        let asks = self.is_sse_due() && !(habits.answer_displaces_sse && answers.is_some());
         let has_rsd = (!asks || habits.rsd_beside_sse)
             && (answers.is_none() || habits.rsd_beside_ssr || habits.steps_for_ssr);
         if has_rsd || !habits.steps_only_for_rsd {
             self.step();
         }
-        let mut frames = Vec::new();
+        let mut frames = Vec::from_iter(self.repeats.pop());
         if asks {
             frames = vec![self.request(); 1 + habits.sse_repeats];
+            if habits.repeats_later {
+                self.repeats = frames.split_off(1);
+            }
         }
-        if let Some((echo, asked)) = answers {
+        if let Some((echo, asked, _)) = answers {
             let seqini = seqini(asked, local.sid, local.dataver, self.clock.1);
             frames.push(
                 self.encode(self.clock.0, Body::Ssr(Ssr { echo, seqini, version: SSR_VERSION })),
@@ -198,8 +250,9 @@ impl Vendor {
         }
         if has_rsd {
             let code = crcm(&self.payload, local.sid, self.clock.1);
-            frames
-                .push(self.encode(self.clock.0, Body::Rsd(Rsd::new(Unit::A, code, &self.payload))));
+            let rsd = Body::Rsd(Rsd::new(self.config.unit, code, &self.payload));
+            let at = if habits.rsd_first { 0 } else { frames.len() };
+            frames.insert(at, self.encode(self.clock.0, rsd));
         }
         if habits.packs { vec![frames.concat()] } else { frames }
     }
@@ -212,7 +265,7 @@ impl Device for Vendor {
             return;
         }
         if self.habits.forgets_sse {
-            self.to_answer = None;
+            self.to_answer.clear();
         }
         frames(&datagram).flat_map(Frame::parse).for_each(|frame| self.receive(&frame, out));
     }
@@ -227,6 +280,9 @@ impl Device for Vendor {
             let copies =
                 (0..self.config.networks).map(|network| Signal::Bytes(network, datagram.clone()));
             out.signals.extend(copies);
+        }
+        if self.peer.is_none() && std::mem::take(&mut self.is_up) {
+            out.reports.push(Report::Down);
         }
     }
 }

@@ -103,6 +103,10 @@ rssp_config::catalogue! {
     after_safety_code() { en: "an RSD with a wrong safety code", zh: "一帧 RSD 的安全码错误" }
     after_restart() { en: "the sender's restart", zh: "发送方重启" }
     after_switch_over() { en: "a switch-over without a copy of the state", zh: "主备切换时未同步状态" }
+    after_wrap() {
+        en: "a sequence number wrapped to 0, as some stacks do",
+        zh: "序列号回绕到 0（有些协议栈此时会重新对齐）",
+    }
     after_no_main() { en: "a time without a main unit", zh: "一段时间内没有主系" }
 
     // Numbers

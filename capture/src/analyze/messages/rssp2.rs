@@ -11,6 +11,13 @@ rssp_config::catalogue! {
     connection_lost(how) { en: "connection lost; {how}", zh: "连接丢失；{how}" }
     ended_without_di() { en: "TCP ended without a DI", zh: "TCP 连接结束，没有 DI" }
     no_reason() { en: "no reason given", zh: "未给出原因" }
+    one_vendor_means(meaning) { en: "one known stack sends this for {meaning}", zh: "已知有一种协议栈用它表示{meaning}" }
+    wrong_version() { en: "a wrong version", zh: "版本错误" }
+    sequence_error() { en: "a wrong sequence number", zh: "序列号错误" }
+    ec_alarm() { en: "the EC alarm", zh: "EC 报警" }
+    sai_timeout() { en: "an SAI time-out", zh: "SAI 超时" }
+    failed_acknowledgement() { en: "a failed delay check", zh: "延时检查失败" }
+    successive_errors() { en: "too many errors in a row", zh: "连续错误次数过多" }
     replaced(last, next) {
         en: "connection lost; it was last heard at {last}, with no DI and no close, and a new one began at {next}, as after a restart of one end",
         zh: "连接丢失；最后一个报文在 {last}，既没有 DI 也没有关闭，随后于 {next} 开始了新的连接，应是一端发生了重启",
@@ -41,6 +48,10 @@ rssp_config::catalogue! {
     network_absent(number, address) {
         en: "network {number} ({address}) carries no packet: it is down, or was not captured",
         zh: "网络 {number}（{address}）上没有报文：该网络已中断，或未被抓包",
+    }
+    young_link_closed(socket, at, until) {
+        en: "the responder closed the link to {socket} at {at}, 3 s after it had opened, as one known stack sometimes does; it was back at {until}",
+        zh: "应答方于 {at} 关闭了到 {socket} 的连接，此时该连接刚建立 3 秒（已知有一种协议栈偶尔如此）；该连接已于 {until} 恢复",
     }
     normal_link() { en: "normal", zh: "正常" }
     redundant_link() { en: "redundant", zh: "冗余" }

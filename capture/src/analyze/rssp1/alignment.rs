@@ -8,7 +8,7 @@ use rssp_codec::rssp1::Sequence;
 use rssp_config::language::Text;
 
 use super::Notes;
-use crate::analyze::log::{When, fault, note, warning};
+use crate::analyze::log::{Span, When, fault, note, warning};
 use crate::analyze::messages::rssp1 as messages;
 use crate::diagnosis::rssp1::causes::{self, AT_ONCE_RSDS};
 use crate::frame::Origin;
@@ -19,15 +19,21 @@ use crate::{Place, Route};
 const SETTLED_RSDS: u32 = 10;
 /// An SSR that took this many of its sender's cycles may have missed the receiver's deadline.
 const LATE_CYCLES: f64 = 2.5;
+/// Late answers in a row that are a fault.
+const LATE_ANSWERS: u32 = 3;
 const MAX_REQUESTS: usize = 8;
 /// After so many RSDs, a receiver may ask only to bound the age of its data anew.
 const REFRESH_RSDS: u32 = 1000;
 /// SSEs in a row without an answer that are a fault, however soon they follow each other.
 const IGNORED_REQUESTS: u32 = 6;
+/// One known stack times out when its own counter is within a time-out of its wrap.
+const WRAP_CYCLES: u32 = 13;
 
 /// Something that can cost a receiver its alignment.
 #[derive(Clone, Copy)]
 pub(super) enum Cause {
+    /// The standard leaves open whether a receiver follows a counter through 2^32.
+    Wrap,
     Loss(u32),
     Silence(f64),
     SafetyCode,
@@ -40,6 +46,7 @@ impl Cause {
     /// A cause brings those of lower rank with it, so it is the better explanation.
     fn rank(self) -> usize {
         match self {
+            Self::Wrap => 0,
             Self::Loss(_) => 1,
             Self::Silence(_) => 2,
             Self::SafetyCode => 3,
@@ -51,13 +58,15 @@ impl Cause {
 
     /// For how many RSDs it can explain an SSE. Lower numbers count as old until the time-out.
     fn reach(self) -> u32 {
-        if matches!(self, Self::Restart | Self::SwitchOver) { 64 } else { SETTLED_RSDS }
+        let lowers_numbers = matches!(self, Self::Wrap | Self::Restart | Self::SwitchOver);
+        if lowers_numbers { 64 } else { SETTLED_RSDS }
     }
 }
 
 impl From<Cause> for Text {
     fn from(cause: Cause) -> Self {
         match cause {
+            Cause::Wrap => messages::after_wrap(),
             Cause::Loss(count) => messages::after_loss(count),
             Cause::Silence(ms) => messages::after_silence(ms),
             Cause::SafetyCode => messages::after_safety_code(),
@@ -80,7 +89,8 @@ struct Request {
 #[derive(Clone, Copy, PartialEq)]
 enum Answer {
     Good,
-    Late,
+    /// With the time that it took.
+    Late(f64),
     Damaged,
 }
 
@@ -97,6 +107,8 @@ pub(super) struct Alignment {
     /// Those beyond the list.
     more_refusals: usize,
     unanswered: u32,
+    /// The SSEs in a row whose answers came too late, and the first of them.
+    too_late: Option<(u32, Place)>,
     /// The SSEs since the last SSR, and the first of them.
     ignored: Option<(u32, Place)>,
     /// The hosts of the receiver that have asked.
@@ -138,7 +150,11 @@ impl Alignment {
         }
         let (ignored, first) = self.ignored.unwrap_or((0, place));
         let is_ignored = ignored >= IGNORED_REQUESTS;
-        let cause = self.cause.take().map(|(cause, _)| cause);
+        // A device that has just started has low numbers too, but has not sent so many RSDs.
+        let into_wrap = sequence.0.wrapping_add(WRAP_CYCLES);
+        let is_wrapping = into_wrap <= WRAP_CYCLES + 1 && its_rsds > u64::from(into_wrap);
+        let own_wrap = is_wrapping.then_some(Cause::Wrap);
+        let cause = self.cause.take().map(|(cause, _)| cause).or(own_wrap);
         match (self.requests.front().map(|previous| (previous.place, previous.answer)), cause) {
             (Some((asked, None)), _) if self.rsds >= 2 || (self.rsds == 1 && is_ignored) => {
                 self.no_answer(asked, notes)
@@ -149,8 +165,8 @@ impl Alignment {
             // The receiver's other unit aligns for itself when it starts.
             (Some(_), None) if is_newcomer => {}
             (None, None) if self.rsds <= SETTLED_RSDS || its_rsds <= 2 => {}
-            (Some((asked, Some(Answer::Late))), None) if self.rsds <= SETTLED_RSDS => {
-                late(asked, notes)
+            (Some((asked, Some(Answer::Late(took_ms)))), None) if self.rsds <= SETTLED_RSDS => {
+                self.late(Span { since: asked, until: place }, took_ms, notes)
             }
             (Some(_), None) if self.rsds == 0 => {}
             (Some(_), None) if self.rsds <= SETTLED_RSDS => {
@@ -198,26 +214,43 @@ impl Alignment {
             return;
         };
         let request = &mut self.requests[index];
-        if matches!(request.answer, Some(Answer::Good | Answer::Late)) {
+        if matches!(request.answer, Some(Answer::Good | Answer::Late(_))) {
             return;
         }
-        let is_late =
-            cycle_ms.is_some_and(|cycle| place.is_later_than(request.place, LATE_CYCLES * cycle));
+        let asked = request.place;
+        let took_ms = Span { since: asked, until: place }.ms();
+        let is_late = cycle_ms.is_some_and(|cycle| took_ms > LATE_CYCLES * cycle);
         request.answer = Some(if !usable {
             Answer::Damaged
         } else if is_late {
-            Answer::Late
+            Answer::Late(took_ms)
         } else {
             Answer::Good
         });
         if index > 0 && is_late {
-            late(request.place, notes);
+            self.unanswered = 0;
+            self.late(Span { since: asked, until: self.requests[index - 1].place }, took_ms, notes);
         } else if index == 0 {
             if self.refusals.len() < 3 {
                 notes.event(place, |from, _| messages::answers(from));
             }
             (self.rsds, self.unanswered, self.cause) = (0, 0, None);
+            self.too_late = self.too_late.filter(|_| is_late);
         }
+    }
+
+    /// An answer took `took_ms`, and the receiver has asked again after `waited`.
+    fn late(&mut self, waited: Span, took_ms: f64, notes: &mut Notes) {
+        let (count, first) = self.too_late.get_or_insert((0, waited.since));
+        *count = count.saturating_add(1);
+        let receiver = notes.config.filter(|config| config.peer.address == notes.sender().address);
+        let life_ms = receiver.map_or(waited.ms(), causes::sse_life_ms);
+        if *count < LATE_ANSWERS || took_ms <= life_ms {
+            return notes.find(warning("ssr-late"), waited.since, messages::ssr_late);
+        }
+        notes.find(fault("ssr-late"), When::ended(*first, waited.since), |from, _| {
+            causes::answers_late(from, took_ms, life_ms)
+        });
     }
 
     fn no_answer(&mut self, asked: Place, notes: &mut Notes) {
@@ -239,7 +272,11 @@ impl Alignment {
             }
             return notes.find(warning("realignment"), place, messages::realigned_unexplained);
         };
-        let kind = if matches!(cause, Cause::SwitchOver) { warning } else { fault };
+        let kind = match cause {
+            Cause::Wrap => note,
+            Cause::SwitchOver => warning,
+            _ => fault,
+        };
         let subject = 2 * cause.rank() + notes.side;
         let (from, to) = (notes.sender().address, notes.receiver().address);
         let say = || messages::realigned(to, from, Text::from(cause));
@@ -298,8 +335,4 @@ impl Alignment {
         }
         self.realignments
     }
-}
-
-fn late(asked: Place, notes: &mut Notes) {
-    notes.find(warning("ssr-late"), asked, messages::ssr_late);
 }

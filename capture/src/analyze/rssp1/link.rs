@@ -167,6 +167,9 @@ impl<'p> State<'p> {
                 own.pause(fields.sequence);
                 let usable = frame.check() != Check::Bad;
                 own.alignment.answer(ssr.echo, place, usable, own.stream.cycle_ms(), &mut notes);
+                if usable {
+                    own.stream.answers(place);
+                }
             }
             _ => {}
         }
@@ -202,7 +205,7 @@ impl Direction<'_> {
             sequence.since(*newest).min(newest.since(sequence)) > LONGEST_BLIND_GAP
         };
         if let Some(newest) = self.stream.newest().filter(is_apart) {
-            self.paths.excuse(newest.plus(1));
+            self.paths.excuse_next(newest, sequence);
         }
         self.paths.excuse(sequence);
     }

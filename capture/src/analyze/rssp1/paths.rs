@@ -89,6 +89,15 @@ impl Paths {
         }
     }
 
+    /// For a frame with a `number` of its own kind, which took the first free cycle after `newest`.
+    pub fn excuse_next(&mut self, newest: Sequence, number: Sequence) {
+        if !self.excused.contains(&number) {
+            let mut cycles = (1..).map(|step| newest.plus(step));
+            let free = cycles.find(|cycle| !self.excused.contains(cycle));
+            free.into_iter().for_each(|cycle| self.excuse(cycle));
+        }
+    }
+
     /// How many of the `skipped` numbers before `sequence` should have had an RSD.
     pub fn missing(&self, sequence: Sequence, skipped: u32) -> u32 {
         if skipped == 0 {

@@ -22,6 +22,8 @@ const USUAL_TIMEOUT: (f64, f64) = (5.0, 13.0);
 const LONGEST_LAG: u32 = 8;
 /// Cycles in which both units must be main for that to be more than a hand-over.
 const BOTH_MAIN_CYCLES: u32 = 4;
+/// A sender may spend one cycle on its own SSE, and the next on an SSR.
+const ANSWER_CYCLES: f64 = 2.5;
 const MAX_EARLY_GAPS: usize = 8;
 /// Added to the subject of a loss within a time-out, so that it is not counted with other losses.
 const IN_TIMEOUT: usize = 2;
@@ -54,6 +56,8 @@ pub(super) struct Stream {
     pub first: Option<(Place, Sequence)>,
     /// The sender has sent an SSE or an SSR since its last RSD, so the next may be off its cycle.
     pub is_interrupted: bool,
+    /// An SSR that came in place of the RSD after its last. The receiver's timer starts anew there.
+    answered: Option<Place>,
     /// Times between RSDs from before the cycle was known.
     early_gaps: Vec<Span>,
     pub switch_overs: u64,
@@ -75,6 +79,14 @@ impl Stream {
 
     pub fn newest(&self) -> Option<Sequence> {
         self.window.newest().map(Sequence)
+    }
+
+    /// Takes a usable SSR.
+    pub fn answers(&mut self, place: Place) {
+        let cycle_ms = self.cycle_ms().unwrap_or(USUAL_CYCLE_MS / 2.0);
+        if self.last().is_some_and(|last| !place.is_later_than(last, ANSWER_CYCLES * cycle_ms)) {
+            self.answered.get_or_insert(place);
+        }
     }
 
     /// Takes any intact RSD, even a repeated one, as a sign of life.
@@ -136,7 +148,8 @@ impl Stream {
         let place = rsd.origin.place;
         let gap = Span { since: self.last().unwrap_or(place), until: place };
         self.first.get_or_insert((place, rsd.sequence));
-        let was_silent = self.check_silence(gap, skipped, alignment, notes);
+        let silence = Span { since: self.answered.take().unwrap_or(gap.since), ..gap };
+        let was_silent = self.check_silence(silence, skipped, alignment, notes);
         // Before the cycle is known, only the numbers show that a gap will be a time-out.
         let is_timeout = was_silent
             || (!self.early_gaps.is_empty() && f64::from(skipped) + 1.0 >= USUAL_TIMEOUT.0);
@@ -146,6 +159,9 @@ impl Stream {
         if lost > 0 {
             self.lose(lost, skipped, gap, is_timeout, notes);
             alignment.disturb(Cause::Loss(lost));
+        }
+        if !is_first && rsd.sequence.0 <= skipped {
+            alignment.disturb(Cause::Wrap);
         }
         self.since_restart = self.since_restart.saturating_add(1);
         alignment.rsd(notes);

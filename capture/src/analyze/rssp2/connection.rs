@@ -88,7 +88,7 @@ impl Connection {
             is_copy: context.copy,
             is_up: self.attempt.stage == Stage::Up,
         };
-        let arrival = self.links.packet(&carried, &mut record.networks);
+        let arrival = self.links.packet(&carried, &mut record.networks, &mut record.log);
         if arrival == Some(Arrival::Again) {
             let say = || messages::tsn_twice(Named(sender), header.tsn);
             record.log.find(fault("repeated"), sender as usize, place, say);
@@ -274,6 +274,10 @@ impl Connection {
             Ending::Released { reason: Some(Reason { code: 0, .. }), .. } => {
                 return record.log.event(place, ending.into());
             }
+            Ending::Released { reason: Some(reason), .. } if vendors_error(reason).is_some() => {
+                let say = || Text::join([ending.into()].into_iter().chain(vendors_error(reason)));
+                return record.log.find(fault("disconnect"), usize::from(reason.sub), place, say);
+            }
             // What some stacks send for any release that their user asks for.
             Ending::Released {
                 reason: None | Some(Reason { code: 127, sub: 0 } | Reason { code: 128.., .. }),
@@ -292,4 +296,18 @@ impl Connection {
             None => record.log.find(kind, subject, place, || Text::from(ending)),
         }
     }
+}
+
+/// What one vendor's stack means by a reason of its own, if that is an error.
+fn vendors_error(reason: Reason) -> Option<Text> {
+    let meaning = match (reason.code, reason.sub) {
+        (255, 1) => messages::wrong_version(),
+        (255, 2) => messages::sequence_error(),
+        (255, 3) => messages::ec_alarm(),
+        (255, 4) => messages::sai_timeout(),
+        (255, 7) => messages::failed_acknowledgement(),
+        (255, 8) => messages::successive_errors(),
+        _ => return None,
+    };
+    Some(messages::one_vendor_means(meaning))
 }

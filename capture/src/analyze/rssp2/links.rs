@@ -2,14 +2,16 @@
 
 use std::collections::VecDeque;
 use std::net::{IpAddr, SocketAddr};
+use std::ops::Range;
 
 use rssp_codec::rssp2::Role;
 use rssp_codec::rssp2::ale::PacketType;
 
-use crate::analyze::log::{Log, When, warning};
+use crate::analyze::log::{Log, When, note, warning};
 use crate::analyze::messages::rssp2 as messages;
 use crate::analyze::outages::{How, Outages};
 use crate::analyze::result::Tally;
+use crate::analyze::wording::At;
 use crate::analyze::{Network, START_MS, rank};
 use crate::diagnosis::rssp2::causes;
 use crate::parameters::touches;
@@ -22,6 +24,8 @@ const MAX_RETURNS: usize = 16;
 const SILENT_AFTER: (u64, f64) = (4, 1000.0);
 /// A link that closes this shortly before the end of its connection is part of that end.
 const CLOSING_MS: f64 = 1000.0;
+/// At this age one known responder sometimes closes a link, by a race with its timer for the CR.
+const YOUNG_LINK_MS: Range<f64> = 2900.0..3200.0;
 
 /// A link's networks over all of its connections.
 #[derive(Default)]
@@ -135,12 +139,16 @@ struct Tcp {
     tsn: [Window; 2],
     /// New packets that other links have carried since this one's last.
     missed: u64,
+    /// The first and the latest packet of its TCP connection.
+    first: Place,
     last: Place,
     close: Option<Close>,
     /// For a TCP connection that joins a connection which is up: the first packet of each end.
     joining: Option<[Option<PacketType>; 2]>,
     /// When the outage began that such a TCP connection will end, once it is answered.
     away: Option<(How, Place)>,
+    /// That outage began when the responder closed the link at [`YOUNG_LINK_MS`].
+    left_young: bool,
 }
 
 /// A packet, as its link sees it.
@@ -157,6 +165,12 @@ pub(super) struct Carried {
 }
 
 impl Tcp {
+    fn was_closed_young(&self) -> bool {
+        let close = self.close.filter(|close| close.by == Role::Responder);
+        let age_ms = close.and_then(|close| close.place.ms_since(self.first));
+        age_ms.is_some_and(|ms| YOUNG_LINK_MS.contains(&ms))
+    }
+
     fn is_silent(&self, now: Place) -> bool {
         self.missed >= SILENT_AFTER.0 && now.is_later_than(self.last, SILENT_AFTER.1)
     }
@@ -167,7 +181,12 @@ pub(super) struct TcpLinks(Vec<Tcp>);
 
 impl TcpLinks {
     /// Returns how the packet's TSN relates to the earlier ones on the same link.
-    pub fn packet(&mut self, packet: &Carried, networks: &mut Networks) -> Option<Arrival> {
+    pub fn packet(
+        &mut self,
+        packet: &Carried,
+        networks: &mut Networks,
+        log: &mut Log,
+    ) -> Option<Arrival> {
         let Carried { place, route, sender, tsn, .. } = *packet;
         let route =
             route.map(|route| if sender == Role::Initiator { route } else { route.reversed() });
@@ -186,10 +205,12 @@ impl TcpLinks {
                 route,
                 tsn: Default::default(),
                 missed: 0,
+                first: place,
                 last: place,
                 close: None,
                 joining: packet.is_up.then_some([None; 2]),
                 away: None,
+                left_young: false,
             });
             self.0.len() - 1
         });
@@ -197,6 +218,8 @@ impl TcpLinks {
         let is_reopened =
             link.route != route || (link.close.is_some() && packet.kind == PacketType::CR);
         if is_reopened || link.is_silent(place) {
+            link.left_young = link.away.is_none() && link.was_closed_young();
+            link.first = place;
             let stopped = link.close.take().map(|close| (close.how(), close.place));
             link.away.get_or_insert(stopped.unwrap_or((How::Silent, link.last)));
             link.joining = is_reopened.then_some([None; 2]);
@@ -208,7 +231,12 @@ impl TcpLinks {
         let is_taken = link.joining.is_none_or(|firsts| firsts[1].is_some())
             || (!is_reopened && place.is_later_than(link.last, 0.0) && link.close.is_none());
         if let Some((how, since)) = link.away.take_if(|_| is_taken) {
-            carrier.outages.push(how, since, Some(place));
+            match route.filter(|_| link.left_young && !place.is_later_than(since, START_MS)) {
+                Some(route) => log.find(note("network-outage"), network, since, || {
+                    messages::young_link_closed(route.to, At(since), At(place))
+                }),
+                None => carrier.outages.push(how, since, Some(place)),
+            }
         }
         (link.route, link.last, link.missed) = (route, place, 0);
         (carrier.route, carrier.last, carrier.tally.seen) = (route, place, carrier.tally.seen + 1);

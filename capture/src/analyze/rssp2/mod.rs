@@ -5,6 +5,7 @@ mod link;
 mod links;
 mod offsets;
 mod sai;
+mod updates;
 
 use std::collections::BTreeMap;
 

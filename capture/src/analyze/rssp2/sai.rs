@@ -5,12 +5,13 @@ use rssp_codec::rssp2::sai::{Ack, Body, Defence, EC_VERSION, Message, TICK_MS};
 
 use super::Record;
 use super::offsets::Offsets;
+use super::updates::{LONGEST_SOUND_PAUSE, Updates};
 use crate::analyze::Direction;
 use crate::analyze::log::{Kind, Span, When, fault, warning};
 use crate::analyze::messages::{report, rssp2 as messages};
 use crate::analyze::series::{Rhythm, Series};
 use crate::analyze::wording::At;
-use crate::diagnosis::rssp2::causes::defence_name;
+use crate::diagnosis::rssp2::causes::{self, defence_name};
 use crate::diagnosis::rssp2::messages::Named;
 use crate::window::{Arrival, Window};
 use crate::{Place, Rssp2Parameters};
@@ -24,8 +25,8 @@ const ACKNOWLEDGEMENT_MS: f64 = 5000.0;
 const UNANNOUNCED_MS: (f64, f64) = (10_000.0, 60_000.0);
 /// The longest time between offset updates that a known stack is set to.
 const LONGEST_USUAL_UPDATE_MS: f64 = 300_000.0;
-/// In update periods: the pause that a sound link may make, and the one that shows a dead link.
-const IDLE_PERIODS: (f64, f64) = (1.25, 2.0);
+/// In update periods: the pause that shows a dead link.
+const DEAD_PAUSE: f64 = 2.0;
 /// An EC sender whose start was not seen has a cycle all the same, and rarely a longer one.
 const LONGEST_USUAL_CYCLE_MS: f64 = 1000.0;
 
@@ -61,6 +62,14 @@ impl Figures {
 impl Record<'_> {
     fn max_age_ms(&self) -> f64 {
         self.configured.map_or(Rssp2Parameters::USUAL_MAX_AGE_MS, |link| link.max_age_ms).into()
+    }
+
+    /// The file may not be the device's, so only the release that follows makes this a fault.
+    fn check_length(&mut self, sender: Role, len: usize, place: Place) {
+        let mut ends = self.meant.iter().filter_map(|link| link.end.as_ref());
+        if let Some(cause) = ends.find_map(|end| causes::payload_refused(sender, len, end)) {
+            self.log.find(warning(cause.code), sender as usize, place, || cause);
+        }
     }
 
     /// Notes the age of a message from `sender`, seen at `place`.
@@ -99,6 +108,7 @@ struct Sender {
 pub(super) struct Sai {
     senders: [Sender; 2],
     offsets: Offsets,
+    updates: Updates,
     defence: Option<Defence>,
     is_up: bool,
 }
@@ -125,6 +135,9 @@ impl Sai {
         if let len @ 1.. = message.body.payload().len() {
             let lens = record.figures[from as usize].payload_len.get_or_insert([len; 2]);
             *lens = [lens[0].min(len), lens[1].max(len)];
+            record.check_length(from, len, place);
+        } else if message.body == Body::TtsData(&[]) {
+            self.updates.push(place, record.configured);
         }
         self.senders[from as usize].check_time(message, from, place, record);
         let (by, sender) = (Named(from), &mut self.senders[from as usize]);
@@ -188,7 +201,8 @@ impl Sai {
             [Role::Initiator, Role::Responder].into_iter().zip(&self.senders).filter(|_| self.is_up)
         {
             if !sender.check_silence(from, end, record) {
-                sender.check_last_pause(from, end, record);
+                let period_ms = self.updates.period_ms(record.configured);
+                sender.check_last_pause(from, end, period_ms, record);
             }
         }
         self.offsets.conclude(end, record);
@@ -307,19 +321,24 @@ impl Sender {
 
     /// A pause that lasts to the end leaves open whether the sender lives, until an offset update
     /// is overdue. Both ends take part in each update, so the period of either will do.
-    fn check_last_pause(&self, from: Role, end: Place, record: &mut Record) {
+    fn check_last_pause(
+        &self,
+        from: Role,
+        end: Place,
+        period_ms: Option<f64>,
+        record: &mut Record,
+    ) {
         let Some((last, _)) = self.last else { return };
         let pause = Span { since: last, until: end };
         let doubt = warning("silent").doubt();
-        if pause.ms() <= IDLE_PERIODS.0 * self.idle_ms || self.check_pause(from, end, doubt, record)
+        if pause.ms() <= LONGEST_SOUND_PAUSE * self.idle_ms
+            || self.check_pause(from, end, doubt, record)
         {
             return;
         }
-        let configured = record.configured.and_then(|link| link.end);
-        let period_ms = configured.map(|end| f64::from(end.tts.update_period_ms));
-        if pause.ms() > UNANNOUNCED_MS.1.max(IDLE_PERIODS.0 * period_ms.unwrap_or(0.0)) {
+        if pause.ms() > UNANNOUNCED_MS.1.max(LONGEST_SOUND_PAUSE * period_ms.unwrap_or(0.0)) {
             let longest_ms = period_ms.unwrap_or(LONGEST_USUAL_UPDATE_MS).max(self.idle_ms);
-            let is_dead = !self.is_ec && pause.ms() > IDLE_PERIODS.1 * longest_ms;
+            let is_dead = !self.is_ec && pause.ms() > DEAD_PAUSE * longest_ms;
             let kind = if is_dead { fault("silent") } else { doubt };
             record.log.find(kind, from as usize, When::over(last, end), || {
                 messages::idle(Named(from), pause.seconds(), At(last))

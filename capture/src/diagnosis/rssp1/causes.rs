@@ -201,6 +201,16 @@ pub(crate) fn unanswered(sender: &Conduct, receiver: &Conduct, requests: u32) ->
     Diagnosis::new("sse-unanswered", &keys, messages::unanswered(from, to, requests)).with(unit)
 }
 
+/// The sender's SSRs take `took_ms`, and its receiver waits for `life_ms`.
+pub(crate) fn answers_late(from: u16, took_ms: f64, life_ms: f64) -> Diagnosis {
+    Diagnosis::new("ssr-late", &["sse_life_cycles"], messages::ssr_late(from, took_ms, life_ms))
+}
+
+/// How long the receiver with `config` waits for an SSR.
+pub(crate) fn sse_life_ms(config: &Config) -> f64 {
+    f64::from(config.sse_life_cycles) * f64::from(config.cycle_ms)
+}
+
 /// The receiver has never asked for alignment, though the sender began anew and is heard.
 pub(crate) fn never_asks(sender: &Conduct, receiver: &Conduct) -> Diagnosis {
     let (from, to) = (sender.address, receiver.address);

@@ -56,6 +56,11 @@ rssp_config::catalogue! {
         zh: "来自 {from:#06X} 的 RSD：连续 {frames} 帧的安全码与任何 SID 都不相符，说明其计算方法不符合 RSSP-I",
     }
 
+    every_rsd_flawed(from: u16, flaw) {
+        en: "no RSD from {from:#06X} can be taken: {flaw}; no setting mends that, so the device must be looked at",
+        zh: "来自 {from:#06X} 的 RSD 均无法接受：{flaw}；这无法通过修改配置解决，需要检查该设备",
+    }
+
     payload_too_long(from: u16, len, limit) {
         en: "{from:#06X} sends payloads of {len} bytes, but its receiver takes at most {limit}; set `max_payload = {len}` or more",
         zh: "{from:#06X} 发送的应用数据为 {len} 字节，而接收方最多接受 {limit} 字节；请设置 `max_payload = {len}` 或更大",
@@ -79,6 +84,10 @@ rssp_config::catalogue! {
     ssr_version(from: u16, version) {
         en: "the SSRs from {from:#06X} have version {version}, and only version 1 can be taken",
         zh: "来自 {from:#06X} 的 SSR 版本号为 {version}，而只有版本 1 才能被接受",
+    }
+    ssr_echo(from: u16, echo, asked) {
+        en: "{from:#06X} answers, but its SSRs echo other numbers than those of the SSEs, such as {echo} for {asked}; none of them can be taken",
+        zh: "{from:#06X} 有答复，但其 SSR 回送的序列号与 SSE 的不符（如请求为 {asked}，回送为 {echo}），因此均无法接受",
     }
     ssr_late(from: u16, took: f64, life: f64) {
         en: "{from:#06X} answers an SSE after {took:.0} ms, but the answer counts for only {life:.0} ms; raise `sse_life_cycles`",
@@ -120,6 +129,10 @@ rssp_config::catalogue! {
     unanswered(from: u16, to: u16, requests) {
         en: "{from:#06X} sends RSDs but has answered none of {requests} SSEs, so the frames of {to:#06X} may not reach it; check `to`, `local.address` and `peer.address` at {to:#06X}",
         zh: "{from:#06X} 在发送 RSD，但对 {requests} 次 SSE 均未答复，{to:#06X} 的帧可能没有到达；请检查 {to:#06X} 的 `to`、`local.address` 和 `peer.address`",
+    }
+    unanswered_on_the_line(from: u16, to: u16, requests) {
+        en: "{from:#06X} sends RSDs but has answered none of {requests} SSEs, so the frames of {to:#06X} may not reach it; check the wires on which {to:#06X} sends (`serial`), and its `frame_gap_ms`",
+        zh: "{from:#06X} 在发送 RSD，但对 {requests} 次 SSE 均未答复，{to:#06X} 的帧可能没有到达；请检查 {to:#06X} 的发送线（`serial`）及其 `frame_gap_ms`",
     }
     never_asks(to: u16, from: u16) {
         en: "{to:#06X} has never asked for alignment (SSE), so it takes no RSD from {from:#06X}",

@@ -1,14 +1,14 @@
 //! Follows one running link, and picks the symptom that it shows now.
 
-use std::collections::VecDeque;
-
-use rssp_codec::rssp1::{Body, CLASS_MAIN, Frame, Pair, ParseError, SSR_VERSION, Sequence, frames};
+use rssp_codec::rssp1::{Body, CLASS_MAIN, Frame, Pair, ParseError, SSR_VERSION, frames};
 use rssp_config::language::Explain;
 use rssp1::Config;
 
 use super::causes::{self, ASKS_WITHIN_CYCLES, Constant, ENOUGH_FOR_A_SID};
+use super::flaws::Flaws;
 use super::identity::Identity;
-use super::{Talk, messages};
+use super::requests::{OurRequests, TheirRequests};
+use super::{IN_A_ROW, Talk, messages};
 use crate::diagnosis::sockets::Sockets;
 use crate::diagnosis::{Diagnosis, Observation};
 
@@ -16,11 +16,10 @@ const US: usize = 0;
 const PEER: usize = 1;
 /// Nothing is missed sooner than this.
 const LEAST_PATIENCE_MS: f64 = 2000.0;
-/// A symptom that shows this often in a row is no accident.
-const IN_A_ROW: u32 = 3;
+/// The standard's draft lets a receiver keep its alignment for 3 s, however short the cycle.
+const ASKS_WITHIN_MS: f64 = 4000.0;
 /// So many alignments within this time are not those of a sound link.
 const FLAPPING_MS: f64 = 60_000.0;
-const MAX_REQUESTS: usize = 8;
 
 /// When something was last seen, in milliseconds.
 type Seen = Option<f64>;
@@ -30,6 +29,7 @@ pub(in crate::diagnosis) struct Watch {
     talk: Talk,
     datagrams: u64,
     identity: Identity,
+    flaws: Flaws,
     /// The first and the latest frame of the peer.
     heard: Option<(f64, f64)>,
     main_rsd: Option<(f64, usize)>,
@@ -45,28 +45,6 @@ pub(in crate::diagnosis) struct Watch {
     is_main: bool,
 }
 
-/// Our SSEs, and what became of them.
-#[derive(Default)]
-struct OurRequests {
-    /// The latest first.
-    sent: VecDeque<(Sequence, Pair, f64)>,
-    unanswered: u32,
-    /// The latest SSR: when it came, how long after its SSE, and its version byte.
-    answer: Option<(f64, f64, u8)>,
-}
-
-/// The peer's SSEs, and how soon each followed our last answer.
-#[derive(Default)]
-struct TheirRequests {
-    latest: Option<(Sequence, f64)>,
-    /// Our newest main RSD, and how many have gone out since our latest SSR.
-    newest_rsd: Option<Sequence>,
-    rsds_since_answer: Option<u32>,
-    /// SSEs in a row that came about the same number of RSDs after an SSR, and that number.
-    rounds: u32,
-    rsds_in_round: u32,
-}
-
 impl Watch {
     pub fn new(config: &Config) -> Self {
         let mut talk = Talk::between([config.local.address, config.peer.address]);
@@ -77,6 +55,7 @@ impl Watch {
             talk,
             datagrams: 0,
             identity: Identity::default(),
+            flaws: Flaws::default(),
             heard: None,
             main_rsd: None,
             standby_rsd: None,
@@ -135,6 +114,9 @@ impl Watch {
     fn received(&mut self, now: f64, frame: &Frame) {
         self.talk.frame(PEER, frame, Some(now), Some(self.datagrams));
         self.heard.get_or_insert((now, now)).1 = now;
+        if let Body::Rsd(rsd) = &frame.body {
+            self.flaws.rsd(frame.class, rsd, self.config.peer.sid);
+        }
         match frame.body {
             Body::Rsd(rsd) if frame.class == CLASS_MAIN => {
                 self.main_rsd = Some((now, rsd.payload.len()));
@@ -148,6 +130,8 @@ impl Watch {
                     self.identity.ssr(frame.sequence, ssr.seqini ^ seqenq);
                     self.ours.unanswered = 0;
                     self.ours.answer = Some((now, now - asked, ssr.version));
+                } else if let Some(open) = self.ours.sent.front() {
+                    self.ours.wrong_echo = Some((ssr.echo, open.0));
                 }
             }
         }
@@ -164,7 +148,7 @@ impl Watch {
     }
 
     fn asks_within_ms(&self) -> f64 {
-        (ASKS_WITHIN_CYCLES * self.slower_cycle_ms()).max(LEAST_PATIENCE_MS)
+        (ASKS_WITHIN_CYCLES * self.slower_cycle_ms()).max(ASKS_WITHIN_MS)
     }
 
     pub fn diagnosis(&self, now: f64, is_up: bool, sockets: &Sockets) -> Option<Diagnosis> {
@@ -173,7 +157,7 @@ impl Watch {
         if !is_up && !is_heard {
             return self.why_unheard(now, sockets);
         }
-        let incoming = if is_up { None } else { self.why_down(now) };
+        let incoming = if is_up { None } else { self.why_down(now, sockets) };
         incoming.or_else(|| self.why_flapping(now)).or_else(|| self.why_not_taken(now))
     }
 
@@ -199,7 +183,7 @@ impl Watch {
                 let text = messages::fell_silent(peer, (now - last) / 1000.0);
                 Diagnosis::new("silent", &[], text)
             }
-            None if sockets.has_serial_line => {
+            None if sockets.has_serial_line() => {
                 let text = messages::nothing_on_the_line(sockets.local(), now / 1000.0);
                 Diagnosis::new("nothing-arrives", &["serial", "baud", "parity"], text)
             }
@@ -213,9 +197,12 @@ impl Watch {
     }
 
     /// The peer is heard, but none of its data is delivered.
-    fn why_down(&self, now: f64) -> Option<Diagnosis> {
+    fn why_down(&self, now: f64, sockets: &Sockets) -> Option<Diagnosis> {
         let (config, patience) = (&self.config, self.patience_ms());
         let peer = config.peer.address;
+        if let Some(flaw) = self.flaws.diagnosis(peer) {
+            return Some(flaw);
+        }
         let Some((_, len)) = self.main_rsd.filter(|(at, _)| now - at <= patience) else {
             return self.why_no_main(now);
         };
@@ -233,7 +220,7 @@ impl Watch {
             .or_else(|| {
                 differs(Constant::DataVersion, self.identity.dataver(), config.peer.dataver)
             })
-            .or_else(|| self.why_unaligned(now))
+            .or_else(|| self.why_unaligned(now, sockets))
     }
 
     fn why_no_main(&self, now: f64) -> Option<Diagnosis> {
@@ -255,13 +242,12 @@ impl Watch {
         Some(Diagnosis::new("no-main", &[], text))
     }
 
-    fn why_unaligned(&self, now: f64) -> Option<Diagnosis> {
-        let (config, [us, peer]) = (&self.config, &self.talk.0);
+    fn why_unaligned(&self, now: f64, sockets: &Sockets) -> Option<Diagnosis> {
+        let (config, peer) = (&self.config, &self.talk.0[PEER]);
         // A peer that has answered before is more likely behind a bad network.
         let too_many = if self.ours.answer.is_some() { 2 * IN_A_ROW } else { IN_A_ROW };
         if self.ours.unanswered > too_many {
-            // The latest SSE may still get its answer.
-            return Some(causes::unanswered(peer, us, self.ours.unanswered - 1));
+            return Some(self.why_unanswered(sockets));
         }
         let (at, took, version) = self.ours.answer?;
         if now - at > self.patience_ms() || self.ours.sent.len() < IN_A_ROW as usize {
@@ -271,12 +257,25 @@ impl Watch {
             let text = messages::ssr_version(peer.address, version);
             return Some(Diagnosis::new("ssr-version", &[], text));
         }
-        let life_ms = f64::from(config.sse_life_cycles) * f64::from(config.cycle_ms);
-        let late = || {
-            let text = messages::ssr_late(peer.address, took, life_ms);
-            Diagnosis::new("ssr-late", &["sse_life_cycles"], text)
-        };
+        let life_ms = causes::sse_life_ms(config);
+        let late = || causes::answers_late(peer.address, took, life_ms);
         (took > life_ms).then(|| causes::cycle_differs(peer, config).unwrap_or_else(late))
+    }
+
+    fn why_unanswered(&self, sockets: &Sockets) -> Diagnosis {
+        let ([us, peer], ours) = (&self.talk.0, &self.ours);
+        if let Some((echo, asked)) = ours.wrong_echo.filter(|_| ours.wrongly_answered >= IN_A_ROW) {
+            let text = messages::ssr_echo(peer.address, echo.0, asked.0);
+            return Diagnosis::new("ssr-echo", &[], text);
+        }
+        // The latest SSE may still get its answer.
+        let requests = ours.unanswered - 1;
+        let cause = causes::unanswered(peer, us, requests);
+        if sockets.has_serial_line() && cause.keys.contains(&"to") {
+            let text = messages::unanswered_on_the_line(peer.address, us.address, requests);
+            return Diagnosis::new(cause.code, &["serial", "frame_gap_ms"], text);
+        }
+        cause
     }
 
     /// We have had to align again and again.
@@ -305,41 +304,5 @@ impl Watch {
         peer.dataver = self.identity.dataver().or(Some(self.config.peer.dataver));
         peer.first_timestamp = self.identity.first_timestamp();
         Some(causes::keeps_asking(&self.talk.0[US], &peer, rounds as usize, rsds_in_round))
-    }
-}
-
-impl OurRequests {
-    fn request(&mut self, now: f64, sequence: Sequence, seqenq: Pair) {
-        if self.sent.iter().all(|request| request.0 != sequence) {
-            self.sent.truncate(MAX_REQUESTS - 1);
-            self.sent.push_front((sequence, seqenq, now));
-            self.unanswered = self.unanswered.saturating_add(1);
-        }
-    }
-}
-
-impl TheirRequests {
-    fn our_rsd(&mut self, sequence: Sequence) {
-        if self.newest_rsd.replace(sequence) != Some(sequence) {
-            self.rsds_since_answer = self.rsds_since_answer.map(|rsds| rsds.saturating_add(1));
-        }
-    }
-
-    fn request(&mut self, now: f64, sequence: Sequence, asks_within_ms: f64) {
-        if self.latest.is_some_and(|(number, _)| number == sequence) {
-            return;
-        }
-        let before = self.latest.replace((sequence, now));
-        // An SSE that no RSD of ours has provoked is a repeat.
-        let Some(rsds @ 1..) = self.rsds_since_answer else { return };
-        self.rsds_since_answer = None;
-        if before.is_some_and(|(_, then)| now - then > asks_within_ms) {
-            self.rounds = 0;
-            return;
-        }
-        // Wrong parameters give an even round. Losses come at random.
-        let is_even = rsds.abs_diff(self.rsds_in_round) <= 2.max(rsds / 4);
-        self.rounds = if is_even { self.rounds.saturating_add(1) } else { 1 };
-        self.rsds_in_round = rsds;
     }
 }

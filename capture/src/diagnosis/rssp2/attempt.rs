@@ -63,8 +63,10 @@ pub(crate) struct Attempt {
     /// By sender: that of its first SAI message.
     pub defences: [Option<Defence>; 2],
     pub offsets_invalid: bool,
-    /// By sender: the messages that have followed its first long one.
-    pub since_long: [Option<u32>; 2],
+    /// By sender: the number of its first long message, and how many have followed that.
+    pub since_long: [Option<(u16, u16)>; 2],
+    /// By sender.
+    pub longest_payload: [usize; 2],
 }
 
 impl Attempt {
@@ -73,7 +75,7 @@ impl Attempt {
     /// The copy of a CR on a slower link may come this long after its attempt has failed.
     pub const COPY_MS: f64 = 300.0;
 
-    /// Takes a packet that is no copy, with the check of its MAC.
+    /// Takes a packet, with the check of its MAC.
     pub fn packet(&mut self, layers: &Layers, sender: Role, check: Check) {
         let (Some(packet), side) = (layers.packet, sender as usize) else { return };
         self.verified[side] |= check == Check::Ok;
@@ -96,9 +98,7 @@ impl Attempt {
                 Body::Au3 => stage = Stage::Au3,
                 Body::Ar => stage = Stage::Ar,
                 Body::Data(data) => {
-                    let first = (data.len() >= LONG_MESSAGE).then_some(0);
-                    let count = self.since_long[side].map(|count| count.saturating_add(1));
-                    self.since_long[side] = count.or(first);
+                    layers.message.iter().for_each(|message| self.measure(message, data, side));
                 }
                 Body::Disconnect(_) => {}
             }
@@ -114,6 +114,17 @@ impl Attempt {
             stage = self.message(&message.body, sender);
         }
         self.stage = self.stage.max(stage);
+    }
+
+    /// It goes by the numbers, so that the copies on further links do not count.
+    fn measure(&mut self, message: &sai::Message, bytes: &[u8], side: usize) {
+        self.longest_payload[side] = self.longest_payload[side].max(message.body.payload().len());
+        if let Some((first, count)) = &mut self.since_long[side] {
+            let ahead = message.sn.wrapping_sub(*first).cast_signed().max(0);
+            *count = ahead.cast_unsigned().max(*count);
+        } else if bytes.len() >= LONG_MESSAGE {
+            self.since_long[side] = Some((message.sn, 0));
+        }
     }
 
     fn message(&mut self, body: &sai::Body, sender: Role) -> Stage {

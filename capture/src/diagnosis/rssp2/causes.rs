@@ -5,6 +5,7 @@ use std::fmt::Display;
 use rssp_codec::rssp2::sai::Defence;
 use rssp_codec::rssp2::{Reason, Role};
 use rssp_config::language::{Explain, Text};
+use rssp2::Config;
 
 use super::messages::{self, Named};
 use super::{Attempt, Ending, Expected, Stage};
@@ -12,7 +13,9 @@ use crate::diagnosis::Diagnosis;
 use crate::frame::class_name;
 
 /// A receiver that cannot verify a long message has released within so many more.
-const REACTS_WITHIN_MESSAGES: u32 = 4;
+const REACTS_WITHIN_MESSAGES: u16 = 4;
+/// Subset-037 5.3.1.3.
+const LONGEST_STANDARD_MESSAGE: usize = 1023;
 const KEY: &[&str] = &["key_file"];
 
 /// Why the attempt failed, if it did. `expected` holds the configurations that are known.
@@ -157,20 +160,39 @@ pub(crate) fn short_length_mac(sender: Role) -> Diagnosis {
     Diagnosis::new("mac-length", &["max_payload"], messages::short_length_mac(Named(sender)))
 }
 
-/// Whether a release looks like that fault in a receiver, which refuses the first long message.
+/// Whether the end with `config` refuses a payload of `len` bytes from `sender`.
+pub(crate) fn payload_refused(sender: Role, len: usize, config: &Config) -> Option<Diagnosis> {
+    // What the standard allows is taken, however low the limit.
+    let limit = config.max_payload.max(LONGEST_STANDARD_MESSAGE - config.defence.header_len());
+    (sender != config.role && len > limit).then(|| {
+        let text = messages::payload_too_long(Named(sender), len, limit);
+        Diagnosis::new("payload-length", &["max_payload"], text)
+    })
+}
+
+/// Whether a release looks like the refusal of a long message, for its length or for its MAC.
 pub(crate) fn long_message_refused(attempt: &Attempt, ending: Ending) -> Option<Diagnosis> {
-    let Ending::Released { by, reason: Some(Reason::MAC_IN_DT | Reason::UNKNOWN) } = ending else {
-        return None;
+    let Ending::Released { by, reason: Some(reason) } = ending else { return None };
+    let sender = by.peer() as usize;
+    let longest = attempt.longest_payload[sender];
+    let is_prompt =
+        attempt.since_long[sender].is_some_and(|(_, count)| count <= REACTS_WITHIN_MESSAGES);
+    let (code, text) = match reason {
+        Reason::LENGTH_OF_DT if longest > 0 => {
+            ("payload-length", messages::length_refused(Named(by), longest))
+        }
+        Reason::MAC_IN_DT | Reason::UNKNOWN if is_prompt => {
+            ("mac-length", messages::long_message_refused(Named(by)))
+        }
+        _ => return None,
     };
-    attempt.since_long[by.peer() as usize].filter(|count| *count <= REACTS_WITHIN_MESSAGES)?;
-    let text = messages::long_message_refused(Named(by));
-    Some(Diagnosis::new("mac-length", &["max_payload"], text).with(Some(ending.into())))
+    Some(Diagnosis::new(code, &["max_payload"], text).with(Some(ending.into())))
 }
 
 /// The responder closed a link that joined its connection at `socket` with no CR.
 pub(crate) fn joined_without_request(socket: impl Display) -> Diagnosis {
     let text = messages::joined_without_request(socket);
-    Diagnosis::new("link-refused", &["ale.attach_by_address"], text)
+    Diagnosis::new("link-refused", &["ale.attach_by_address", "ale.rejoin_without_cr"], text)
 }
 
 /// The responder closed a link that joined its connection at `socket` with the original CR.

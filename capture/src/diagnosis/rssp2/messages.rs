@@ -34,9 +34,9 @@ rssp_config::catalogue! {
         en: "a caller connects over TCP but sends no CR; it may be another kind of program, or wait to be called itself (`role`)",
         zh: "有设备建立了 TCP 连接但没有发送 CR；它可能是别的程序，或者也在等待被呼叫（`role`）",
     }
-    turned_away() {
-        en: "this end closes a caller's TCP connection before reading from it; check that `allow` lists the caller's host",
-        zh: "本端在读取之前就关闭了主叫的 TCP 连接；请确认 `allow` 中列出了主叫的主机",
+    turned_away(host, socket) {
+        en: "{host} calls {socket}, and this end turns it away; if that is the peer, add \"{host}\" to `allow`",
+        zh: "{host} 呼叫 {socket}，但被本端拒绝；若它就是对端，请把 \"{host}\" 加入 `allow`",
     }
     not_rssp2(why) {
         en: "what the peer sends over TCP is not RSSP-II: {why}; check the port in `address`",
@@ -145,13 +145,21 @@ rssp_config::catalogue! {
         en: "the {by} gave up at the first SAI message of 252 bytes or more, so it probably computes MACs with the length modulo 256, or takes no payload that long; try payloads of 232 bytes or less (`max_payload`)",
         zh: "{by}在收到第一条不短于 252 字节的 SAI 消息后即断开，它很可能在计算 MAC 时长度按 256 取模，或不接受这么长的应用数据；请尝试不超过 232 字节的应用数据（`max_payload`）",
     }
-    payload_too_long(len, limit) {
-        en: "the peer sends payloads of {len} bytes, but this end takes at most {limit}; set `max_payload = {len}` or more",
-        zh: "对端发送的应用数据为 {len} 字节，而本端最多接受 {limit} 字节；请设置 `max_payload = {len}` 或更大",
+    payload_too_long(by, len, limit) {
+        en: "the {by} sends payloads of {len} bytes, but its peer takes at most {limit}; set `max_payload = {len}` or more there",
+        zh: "{by}发送的应用数据为 {len} 字节，而其对端最多接受 {limit} 字节；请在其对端设置 `max_payload = {len}` 或更大",
+    }
+    length_refused(by, len) {
+        en: "the {by} refused a message for its length, after payloads of up to {len} bytes; send shorter ones, or raise its `max_payload`",
+        zh: "{by}因长度原因拒绝了一条消息，此前应用数据最长为 {len} 字节；请缩短应用数据，或增大它的 `max_payload`",
     }
     joined_without_request(socket) {
-        en: "the initiator opens the link to {socket} again without a CR, and the responder closes it; set `ale.attach_by_address = true` at the responder",
-        zh: "发起方重新建立到 {socket} 的连接时没有发送 CR，应答方因此将其关闭；请在应答方设置 `ale.attach_by_address = true`",
+        en: "the initiator opens the link to {socket} again without a CR, and the responder closes it; set `ale.attach_by_address = true` at the responder, or `ale.rejoin_without_cr = false` at the initiator",
+        zh: "发起方重新建立到 {socket} 的连接时没有发送 CR，应答方因此将其关闭；请在应答方设置 `ale.attach_by_address = true`，或在发起方设置 `ale.rejoin_without_cr = false`",
+    }
+    joined_from_unknown_host(socket) {
+        en: "a link to {socket} joins without a CR, from a host that this end does not know as the peer's; list that host in `allow` of the link",
+        zh: "到 {socket} 的连接未发送 CR 就加入，而本端无法确认其主机属于对端；请在该连接的 `allow` 中列出该主机",
     }
     joined_with_request(socket) {
         en: "the responder closes the link to {socket} when it joins the connection with a CR; try `ale.rejoin_without_cr = true` at the initiator",

@@ -1,6 +1,7 @@
 //! Follows one running link, and keeps what its latest attempt showed.
 
 use std::collections::BTreeMap;
+use std::net::IpAddr;
 
 use rssp_codec::rssp2::ale::{MAX_PACKET_LEN, PacketType, packet_len};
 use rssp_codec::rssp2::masl::{Body, SaPdu};
@@ -84,7 +85,19 @@ impl Watch {
             Observation::Received(bytes) => self.bytes(now, path, peer, bytes),
             Observation::Closed => self.closed(now, path, us, sockets),
             Observation::ClosedByPeer => self.closed(now, path, peer, sockets),
+            Observation::TurnedAway(host) => self.turned_away(now, path, host, sockets),
             Observation::Refused | Observation::Failed(_) => {}
+        }
+    }
+
+    fn turned_away(&mut self, now: f64, path: usize, host: IpAddr, sockets: &Sockets) {
+        let text = messages::turned_away(host, sockets.name_of(path));
+        let cause = Some((now, Diagnosis::new("link-refused", &["allow"], text)));
+        if !self.is_connected() {
+            self.failure = cause;
+        } else if !self.streams.contains_key(&path) {
+            // Where the peer has its link already, the caller is a stranger.
+            self.flaw = cause;
         }
     }
 
@@ -153,9 +166,8 @@ impl Watch {
             self.failure = None;
         }
         let len = layers.message.map_or(0, |message| message.body.payload().len());
-        if sender != self.config.role && len > self.config.max_payload {
-            let text = messages::payload_too_long(len, self.config.max_payload);
-            self.flaw = Some((now, Diagnosis::new("payload-length", &["max_payload"], text)));
+        if let Some(cause) = causes::payload_refused(sender, len, &self.config) {
+            self.flaw = Some((now, cause));
         }
         // A refusal of a stranger, on a link of its own, does not end the connection.
         if kind == PacketType::DI && !self.is_stranger(path) {
@@ -223,15 +235,19 @@ impl Watch {
                 self.flaw = Some((now, causes::joined_with_request(socket())));
             }
             Some(PacketType::CR) => {}
-            Some(_) if refused && stream.joins && !self.config.ale.attach_by_address => {
-                self.flaw = Some((now, causes::joined_without_request(socket())));
+            // A link that only closes with its connection was not refused.
+            Some(_) if refused && stream.joins && self.is_connected() => {
+                let cause = if calls || !self.config.ale.attach_by_address {
+                    causes::joined_without_request(socket())
+                } else {
+                    let text = messages::joined_from_unknown_host(socket());
+                    Diagnosis::new("link-refused", &["allow"], text)
+                };
+                self.flaw = Some((now, cause));
             }
             // A caller may hold a second link open while it tries the first.
             None if !calls && !stream.is_garbled && self.attempt.call.is_none() => {
-                let is_turned_away =
-                    by == self.config.role && now - stream.opened < Attempt::COPY_MS;
-                self.failure =
-                    Some((now, if is_turned_away { turned_away() } else { no_request() }));
+                self.failure = Some((now, no_request()));
             }
             _ => {}
         }
@@ -250,8 +266,13 @@ impl Watch {
         if !self.failure.as_ref().is_some_and(is_garbled) {
             self.failure = self.explain(ending).map(|failure| (now, failure));
         }
-        if let Some(flaw) = causes::long_message_refused(&self.attempt, ending) {
-            self.flaw.get_or_insert((now, flaw)).0 = now;
+        // Why this end releases is known, and needs no guess.
+        let is_the_peers = matches!(ending, Ending::Released { by, .. } if by != self.config.role);
+        if let Some(guess) =
+            causes::long_message_refused(&self.attempt, ending).filter(|_| is_the_peers)
+        {
+            let proved = self.flaw.take().map(|(_, flaw)| flaw).filter(|it| it.code == guess.code);
+            self.flaw = Some((now, proved.unwrap_or(guess)));
         }
     }
 
@@ -289,10 +310,6 @@ impl Watch {
             Diagnosis::new("nothing-arrives", &["address", "role"], text)
         }
     }
-}
-
-fn turned_away() -> Diagnosis {
-    Diagnosis::new("link-refused", &["allow"], messages::turned_away())
 }
 
 fn no_request() -> Diagnosis {
