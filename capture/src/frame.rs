@@ -144,6 +144,7 @@ impl Frame<'_> {
     }
 
     /// The fields of an RSSP-I frame that is whole enough to have them.
+    #[inline]
     pub(crate) fn rssp1(&self) -> Option<rssp1::Frame<'_>> {
         let is_whole = !matches!(self.verdict, Verdict::Cut | Verdict::Size { .. });
         rssp1::Frame::parse_ignoring_crc16(&self.bytes).ok().filter(|_| is_whole)
@@ -151,10 +152,12 @@ impl Frame<'_> {
 
     /// The same, but also for a frame that the capture cut short. Its payload is then empty, and
     /// what is missing of its other fields is 0.
+    #[inline]
     pub(crate) fn rssp1_header(&self) -> Option<rssp1::Frame<'_>> {
-        if self.verdict != Verdict::Cut {
-            return self.rssp1();
-        }
+        if matches!(self.verdict, Verdict::Cut) { self.cut_header() } else { self.rssp1() }
+    }
+
+    fn cut_header(&self) -> Option<rssp1::Frame<'_>> {
         let mut padded = [0; rssp1::SSR_LEN];
         padded.iter_mut().zip(self.bytes.iter()).for_each(|(slot, byte)| *slot = *byte);
         let sizes = [rssp1::RSD_OVERHEAD, rssp1::SSE_LEN, rssp1::SSR_LEN];

@@ -18,6 +18,7 @@
 //! ```
 
 mod analyze;
+mod by_addresses;
 mod decode;
 mod diagnosis;
 mod ends;

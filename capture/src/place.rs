@@ -27,6 +27,11 @@ impl Timestamp {
         self.0.wrapping_sub(earlier.0).cast_signed() as f64 / 1e6
     }
 
+    /// Milliseconds since 1970.
+    pub(crate) fn as_ms(self) -> f64 {
+        self.ms_since(Self(0))
+    }
+
     pub(crate) fn plus_ms(self, ms: f64) -> Self {
         Self(self.0.saturating_add((ms * 1e6) as u64))
     }

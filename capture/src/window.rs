@@ -34,6 +34,7 @@ impl Window {
         behind < u64::BITS && self.missing >> behind & 1 == 0
     }
 
+    #[inline]
     pub fn push(&mut self, number: u32) -> Arrival {
         let newest = *self.newest.get_or_insert(number.wrapping_sub(1));
         let ahead = number.wrapping_sub(newest);

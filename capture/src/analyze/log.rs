@@ -181,6 +181,8 @@ pub(super) struct Log {
 
 impl Log {
     /// Notes an occurrence. Those of the same kind and subject make one finding.
+    #[cold]
+    #[inline(never)]
     pub fn find<S: Into<Said>>(
         &mut self,
         kind: Kind,
@@ -224,6 +226,7 @@ impl Log {
         self.find(kind(cause.code), subject, when, || cause);
     }
 
+    #[cold]
     pub fn event(&mut self, place: Place, event: Text) {
         self.timeline.push(Moment::new(place, Severity::Note, event));
     }

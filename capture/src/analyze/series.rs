@@ -127,6 +127,7 @@ impl Rhythm {
     }
 
     /// The mean cycle, once `at_least` cycles have been seen.
+    #[inline]
     pub fn cycle_ms(&self, at_least: u64) -> Option<f64> {
         (self.cycles >= at_least && self.elapsed_ms > 0.0)
             .then(|| self.elapsed_ms / self.cycles as f64)

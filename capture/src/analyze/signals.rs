@@ -101,8 +101,14 @@ pub(super) struct Signals {
 
 impl Signals {
     /// Takes the newest message of the end `side`.
+    #[inline]
     pub fn message(&mut self, side: usize, frame: &Frame, parameters: &Parameters) {
-        let Some(list) = parameters.points_of(frame) else { return };
+        if let Some(list) = parameters.points_of(frame) {
+            self.compare(side, frame, list);
+        }
+    }
+
+    fn compare(&mut self, side: usize, frame: &Frame, list: &Arc<PointList>) {
         let payload = frame.payload();
         if payload.is_empty() || frame.check() == Check::Bad {
             return;

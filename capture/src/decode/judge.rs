@@ -32,6 +32,7 @@ impl<'p, 's> Judge<'p, 's> {
     }
 
     /// Ends a packet or line.
+    #[inline]
     pub fn seen(&mut self, place: Place) -> Result<(), Error> {
         let summary = &mut self.queue.summary;
         summary.packets = summary.packets.max(place.number);
@@ -40,7 +41,19 @@ impl<'p, 's> Judge<'p, 's> {
     }
 
     /// Takes a UDP payload, of which the capture lacks the last `missing` bytes.
-    pub fn datagram(&mut self, origin: Origin, datagram: &[u8], missing: usize) {
+    #[inline]
+    pub fn datagram(&mut self, origin: &Origin, datagram: &[u8], missing: usize) {
+        if missing == 0
+            && rssp1::is_one_frame(datagram)
+            && let Ok(frame) = &Rssp1Frame::parse(datagram)
+        {
+            return self.sound(origin, datagram, frame);
+        }
+        self.any_datagram(origin, datagram, missing);
+    }
+
+    #[inline(never)]
+    fn any_datagram(&mut self, origin: &Origin, datagram: &[u8], missing: usize) {
         let cut = missing > 0;
         let mut is_rssp = self.sound_frames(origin, datagram, missing);
         if !is_rssp {
@@ -60,7 +73,7 @@ impl<'p, 's> Judge<'p, 's> {
     }
 
     /// Takes the datagram if it begins with a frame whose CRC-16 is right.
-    fn sound_frames(&mut self, origin: Origin, datagram: &[u8], missing: usize) -> bool {
+    fn sound_frames(&mut self, origin: &Origin, datagram: &[u8], missing: usize) -> bool {
         let first = frames(datagram).next().unwrap_or_default();
         let Some(frame) = self.parsed(first, missing) else { return false };
         self.sound(origin, first, &frame);
@@ -76,7 +89,7 @@ impl<'p, 's> Judge<'p, 's> {
     }
 
     /// Returns whether there was a frame, sound or not.
-    fn any_frames(&mut self, origin: Origin, mut rest: &[u8], missing: usize) -> bool {
+    fn any_frames(&mut self, origin: &Origin, mut rest: &[u8], missing: usize) -> bool {
         let size = rest.len();
         loop {
             let of_lineside = lineside::stated_len(rest).and_then(|len| rest.get(..len));
@@ -88,9 +101,9 @@ impl<'p, 's> Judge<'p, 's> {
             } else if lineside::is_frame(bytes)
                 || (Rssp1Frame::parse(bytes).is_err() && self.rssp1.is_damaged_frame(bytes))
             {
-                self.rssp1(origin, bytes);
+                self.rssp1(*origin, bytes);
             } else {
-                self.queue.push(Event::Stray(origin), false);
+                self.queue.push(Event::Stray(*origin), false);
                 return rest.len() < size;
             }
             rest = &rest[bytes.len()..];
@@ -100,12 +113,13 @@ impl<'p, 's> Judge<'p, 's> {
         }
     }
 
-    fn unverifiable(&mut self, origin: Origin, bytes: &[u8], verdict: Verdict) {
+    fn unverifiable(&mut self, origin: &Origin, bytes: &[u8], verdict: Verdict) {
         self.rssp1_frame(origin, bytes, Some((verdict, Evidence::default())));
     }
 
     /// Takes bytes that are known to be meant as one RSSP-I frame.
     pub fn rssp1(&mut self, origin: Origin, bytes: &[u8]) {
+        let origin = &origin;
         match Rssp1Frame::parse(bytes) {
             Ok(frame) => self.sound(origin, bytes, &frame),
             Err(_) if lineside::is_frame(bytes) => {
@@ -115,27 +129,31 @@ impl<'p, 's> Judge<'p, 's> {
         }
     }
 
-    fn sound(&mut self, origin: Origin, bytes: &[u8], frame: &Rssp1Frame) {
+    fn sound(&mut self, origin: &Origin, bytes: &[u8], frame: &Rssp1Frame) {
         let to_subnet = self.rssp1.is_to_subnet(frame);
-        self.queue.subnets.hear((frame.source, frame.destination), origin.route, to_subnet);
+        self.queue.subnets.hear((frame.source, frame.destination), &origin.route, to_subnet);
         let outcome = self.rssp1.verify(frame, self.queue.next_ticket(), &mut self.settled);
-        self.release();
+        if !self.settled.is_empty() {
+            self.release();
+        }
         self.rssp1_frame(origin, bytes, outcome);
     }
 
-    fn rssp1_frame(&mut self, origin: Origin, bytes: &[u8], outcome: Option<rssp1::Outcome>) {
+    #[inline(always)]
+    fn rssp1_frame(&mut self, origin: &Origin, bytes: &[u8], outcome: Option<rssp1::Outcome>) {
         let (verdict, evidence) = outcome.unwrap_or((Verdict::NoSuccession, Evidence::default()));
-        let link = rssp1::addresses(bytes).filter(|_| verdict != Verdict::Lineside);
-        let detail = Detail::Rssp1(evidence);
-        let frame =
-            Frame { origin, bytes: Cow::Borrowed(bytes), verdict, detail, link, is_utc: false };
+        let link = rssp1::addresses(bytes).filter(|_| !matches!(verdict, Verdict::Lineside));
+        let (origin, bytes, detail) = (*origin, Cow::Borrowed(bytes), Detail::Rssp1(evidence));
+        let frame = Frame { origin, bytes, verdict, detail, link, is_utc: false };
         self.queue.push(Event::Frame(frame), outcome.is_none());
     }
 
+    #[cold]
     fn release(&mut self) {
         self.settled.drain(..).for_each(|(ticket, outcome)| self.queue.settle(ticket, outcome));
     }
 
+    #[inline]
     pub fn expire(&mut self, is_due: impl Fn(Place) -> bool) {
         while let Some((addresses, ticket)) = self.queue.overdue(&is_due) {
             self.rssp1.expire(addresses, ticket, &mut self.settled);

@@ -152,7 +152,17 @@ impl Decoder<'_, '_> {
         Ok(Summary { files: merger.names, ..self.finish()? })
     }
 
+    #[inline(always)]
     fn packet(&mut self, packet: &Packet) {
+        let Some((route, channel, payload)) = self.unwrapper.plain_udp(packet) else {
+            return self.any_packet(packet);
+        };
+        let origin = Origin { place: packet.place, route: Some(route), channel, file: packet.file };
+        self.judge.datagram(&origin, payload, 0);
+    }
+
+    #[inline(never)]
+    fn any_packet(&mut self, packet: &Packet) {
         if packet.link_type == SERIAL {
             return self.serial(packet);
         }
@@ -161,7 +171,7 @@ impl Decoder<'_, '_> {
             match transport {
                 Transport::Udp(bytes, missing) => {
                     judge.datagram(
-                        Origin { place, route: Some(route), channel, file },
+                        &Origin { place, route: Some(route), channel, file },
                         bytes,
                         missing,
                     );

@@ -39,10 +39,16 @@ impl<'p, 's> Queue<'p, 's> {
         self.first + self.events.len() as u64
     }
 
+    #[inline(always)]
     pub fn push(&mut self, mut event: Event, waits: bool) {
         if self.events.is_empty() && !waits {
             return self.deliver(&mut event);
         }
+        self.hold(event, waits);
+    }
+
+    #[cold]
+    fn hold(&mut self, event: Event, waits: bool) {
         self.held += event.size();
         self.events.push_back((event.into_owned(), waits));
     }
@@ -72,16 +78,20 @@ impl<'p, 's> Queue<'p, 's> {
         }
     }
 
+    #[inline]
     fn deliver(&mut self, event: &mut Event) {
         if let Event::Frame(frame) = event {
             self.summary.frames.count(frame.check());
             frame.is_utc = self.summary.times_are_utc;
             // By now the frames that came while this one waited may have shown the peer.
-            let route = frame.route();
-            frame.link = frame.link.map(|wire| self.subnets.link(wire, route, self.parameters));
+            if let Some(wire) = frame.link.filter(|_| !self.subnets.is_empty()) {
+                frame.link = Some(self.subnets.link(wire, frame.route(), self.parameters));
+            }
         }
-        if self.failure.is_none() {
-            self.failure = (self.sink)(event).err();
+        if self.failure.is_none()
+            && let Err(error) = (self.sink)(event)
+        {
+            self.failure = Some(error);
         }
     }
 }

@@ -17,6 +17,10 @@ pub(crate) struct Copies {
 }
 
 impl Copies {
+    pub fn is_empty(&self) -> bool {
+        self.order.is_empty()
+    }
+
     /// Whether nothing is remembered any more at `now`.
     pub fn is_idle(&mut self, now: Place) -> bool {
         while let Some(&(digest, since)) = self.order.front()

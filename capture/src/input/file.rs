@@ -20,6 +20,8 @@ const NANOS: u64 = 1_000_000_000;
 const PACKET_FLAGS: OptionCode = OptionCode(2);
 /// The packet block that the enhanced one replaced.
 const OLD_PACKET_BLOCK: u32 = 2;
+/// The bytes before the data of a packet block.
+const PACKET_BLOCK_HEADER: usize = 28;
 const SECTION_MAGIC: [u8; 4] = [0x0A, 0x0D, 0x0D, 0x0A];
 
 /// Whether a file that begins with these bytes is pcap or pcapng. Eight bytes decide it.
@@ -98,7 +100,23 @@ impl<R: Read> Capture<R> {
         self.numbers_taken
     }
 
+    pub fn has_ended(&self) -> bool {
+        self.current.is_none()
+    }
+
+    #[inline]
     pub fn advance(&mut self) -> Result<(), Error> {
+        let Some((used, packet)) = self.parser.plain_block(self.window.unread()) else {
+            return self.advance_over_any_record();
+        };
+        let start = self.window.start + PACKET_BLOCK_HEADER;
+        self.current = Some((Packet { data: &[], ..packet }, start..start + packet.data.len()));
+        self.window.consume(used);
+        self.numbers_taken = 1;
+        Ok(())
+    }
+
+    fn advance_over_any_record(&mut self) -> Result<(), Error> {
         let before = self.parser.packets;
         self.current = None;
         while self.current.is_none() {
@@ -229,6 +247,26 @@ impl Parser {
         }
     }
 
+    /// Nearly every block of a pcapng file is a little-endian packet without options. This reads
+    /// one such, several times as fast as the general parser.
+    #[inline]
+    fn plain_block<'a>(&mut self, input: &'a [u8]) -> Option<(usize, Packet<'a>)> {
+        let (header, rest) = input.split_first_chunk::<PACKET_BLOCK_HEADER>()?;
+        let field = |index: usize| u32::from_le_bytes(header.as_chunks().0[index]);
+        if self.big_endian != Some(false) || field(0) != pcap_parser::EPB_MAGIC {
+            return None;
+        }
+        let data = rest.get(..field(5) as usize)?;
+        let padded = data.len().next_multiple_of(4);
+        let size = PACKET_BLOCK_HEADER + padded + 4;
+        let is_plain = field(1) as usize == size && number(rest, padded, false)? == field(1);
+        if !is_plain || field(2) as usize >= self.interfaces.len() {
+            return None;
+        }
+        let ticks = u64::from(field(3)) << 32 | u64::from(field(4));
+        Some((size, self.packet(field(2), Some(ticks), data)?))
+    }
+
     fn record<'a>(&mut self, input: &'a [u8]) -> Step<'a> {
         let (rest, record) = match &self.legacy {
             Some(header) if header.is_modified_format() => {
@@ -291,10 +329,11 @@ impl Parser {
         // The interface shares its word with a count of drops.
         let id = if big_endian { field(8)? >> 16 } else { field(8)? & 0xFFFF };
         let ticks = u64::from(field(12)?) << 32 | u64::from(field(16)?);
-        let data = block.get(28..)?.get(..field(20)? as usize)?;
+        let data = block.get(PACKET_BLOCK_HEADER..)?.get(..field(20)? as usize)?;
         Some(self.packet(id, Some(ticks), data))
     }
 
+    #[inline(always)]
     fn packet<'a>(&mut self, id: u32, ticks: Option<u64>, data: &'a [u8]) -> Option<Packet<'a>> {
         self.packets += 1;
         let interface = self.interfaces.get(id as usize)?;
@@ -339,6 +378,7 @@ impl Interface {
         }
     }
 
+    #[inline]
     fn time(&self, ticks: u64) -> Timestamp {
         let nanos = match self.ticks_per_second {
             NANOS => ticks,

@@ -2,7 +2,7 @@
 
 use std::net::{IpAddr, SocketAddr};
 
-use etherparse::{IpNumber, Ipv6ExtensionSlice, LaxIpSlice, TcpSlice, UdpSlice};
+use etherparse::{IpNumber, Ipv6ExtensionSlice, LaxIpSlice, TcpSlice, UdpHeader, UdpSlice};
 
 use super::copies::Copies;
 use super::file::Packet;
@@ -15,6 +15,8 @@ use crate::Route;
 
 /// The experimental protocol under which recordings keep events.
 const REMARK: IpNumber = IpNumber(rssp_config::EVENT_PROTOCOL);
+/// The size of an IPv4 header without options.
+const IPV4_HEADER: usize = 20;
 const MAX_TUNNEL_DEPTH: u8 = 8;
 
 /// What a packet carries. A datagram that an ICMP error quotes is never taken for one that came.
@@ -45,10 +47,8 @@ struct Outer<'a> {
     cut: bool,
 }
 
-impl Outer<'_> {
-    fn channel(&self) -> u32 {
-        (self.packet.interface << 12 | u32::from(self.tags.vlan)) ^ self.tags.tunnel.rotate_left(20)
-    }
+fn channel(packet: &Packet, tags: Tags) -> u32 {
+    (packet.interface << 12 | u32::from(tags.vlan)) ^ tags.tunnel.rotate_left(20)
 }
 
 #[derive(Default)]
@@ -60,6 +60,35 @@ pub(crate) struct Unwrapper {
 }
 
 impl Unwrapper {
+    /// The route, channel and payload of a whole IPv4 UDP datagram that needs none of the care of
+    /// [`Self::unwrap`]. Nearly every packet of RSSP-I is one, and this way is much faster.
+    #[inline]
+    pub fn plain_udp<'a>(&self, packet: &Packet<'a>) -> Option<(Route, u32, &'a [u8])> {
+        let mut tags = Tags::default();
+        let inside = link::untag(link::strip(packet.link_type, packet.data)?, &mut tags)?;
+        let Inside::Ip(datagram) = inside else { return None };
+        let (headers, rest) = datagram.split_first_chunk::<{ IPV4_HEADER + UdpHeader::LEN }>()?;
+        let word = |at: usize| u16::from_be_bytes([headers[at], headers[at + 1]]);
+        let (size, is_fragment) = (usize::from(word(2)), word(6) & 0x3FFF != 0);
+        let is_plain = headers[0] == 0x45
+            && headers[9] == IpNumber::UDP.0
+            && !is_fragment
+            && size == IPV4_HEADER + usize::from(word(24));
+        let may_be_copy = tags.redundancy.is_some() || packet.overlaps || !self.copies.is_empty();
+        if !is_plain || may_be_copy {
+            return None;
+        }
+        let payload = rest.get(..size.checked_sub(headers.len())?)?;
+        if tunnel::in_udp(word(22), payload, &mut tags).is_some() {
+            return None;
+        }
+        let socket = |host: usize, port: usize| {
+            SocketAddr::from((headers.as_chunks::<4>().0[host / 4], word(port)))
+        };
+        let route = Route { from: socket(12, 20), to: socket(16, 22) };
+        Some((route, channel(packet, tags), payload))
+    }
+
     pub fn unwrap(&mut self, packet: &Packet, out: &mut impl FnMut(Carried)) {
         if packet.follows_on {
             self.copies = Copies::default();
@@ -130,7 +159,7 @@ impl Unwrapper {
         if outer.cut || !matches!(protocol, IpNumber::UDP | IpNumber::TCP | IpNumber::GRE) {
             return None;
         }
-        let key = Key { hosts, protocol, identification, channel: outer.channel() };
+        let key = Key { hosts, protocol, identification, channel: channel(packet, outer.tags) };
         let whole = self.fragments.add(key, position, packet.place, payload)?;
         self.transport(hosts, protocol, &whole, outer, out)
     }
@@ -175,7 +204,12 @@ impl Unwrapper {
         };
         let route =
             Route { from: SocketAddr::new(from, from_port), to: SocketAddr::new(to, to_port) };
-        out(Carried { route, channel: outer.channel(), cut: outer.cut, transport });
+        out(Carried {
+            route,
+            channel: channel(outer.packet, outer.tags),
+            cut: outer.cut,
+            transport,
+        });
         Some(())
     }
 

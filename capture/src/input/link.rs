@@ -42,6 +42,7 @@ pub(super) fn word(bytes: &[u8], at: usize) -> Option<u16> {
 }
 
 /// Takes the link layer off. `None` stands for one that is not supported.
+#[inline]
 pub(super) fn strip(link_type: Linktype, data: &[u8]) -> Option<Typed<'_>> {
     let after = |size: usize| data.get(size..).unwrap_or_default();
     Some(match link_type {
@@ -56,6 +57,7 @@ pub(super) fn strip(link_type: Linktype, data: &[u8]) -> Option<Typed<'_>> {
 }
 
 /// Passes over Ethernet headers and tags, of which there may be any number.
+#[inline(always)]
 pub(super) fn untag<'a>((mut kind, mut rest): Typed<'a>, tags: &mut Tags) -> Option<Inside<'a>> {
     loop {
         (kind, rest) = match kind {
@@ -108,6 +110,7 @@ pub(super) fn is_ethernet(frame: &[u8]) -> bool {
 }
 
 /// PRP ends a frame with a number, a LAN and size, and a suffix. A check sequence may follow.
+#[inline]
 fn prp_number(frame: &[u8]) -> Option<u16> {
     [6, 10].into_iter().find_map(|from_end| {
         let at = frame.len().checked_sub(from_end)?;

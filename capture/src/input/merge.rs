@@ -18,6 +18,7 @@ struct File<'a> {
 
 pub(crate) struct Merger<'a> {
     unopened: Captures<'a>,
+    is_exhausted: bool,
     /// The next file, which is not due yet.
     waiting: Option<File<'a>>,
     open: Vec<File<'a>>,
@@ -30,20 +31,21 @@ pub(crate) struct Merger<'a> {
 impl<'a> Merger<'a> {
     pub fn new(unopened: Captures<'a>) -> Self {
         let (open, last, names) = Default::default();
-        Self { unopened, waiting: None, open, current: None, last, names }
+        Self { unopened, is_exhausted: false, waiting: None, open, current: None, last, names }
     }
 
     /// The earliest packet of all files, numbered on from the last.
+    #[inline]
     pub fn next(&mut self, skips: &mut Skips) -> Result<Option<Packet<'_>>, Error> {
-        if let Some(index) = self.current.take() {
-            self.open[index].capture.advance()?;
-            self.close_if_ended(index, skips);
+        let mut goes_on = false;
+        if let Some(index) = self.current {
+            let capture = &mut self.open[index].capture;
+            capture.advance()?;
+            let (has_ended, time) = (capture.has_ended(), capture.next_time());
+            goes_on = !has_ended && self.open.len() == 1 && !self.may_be_due(time);
         }
-        while self.open_next(skips)? {}
-        self.current = self.earliest();
+        let is_alone = !goes_on && self.choose(skips)?;
         let Some(index) = self.current else { return Ok(None) };
-        let is_alone = self.open.iter().all(|file| !file.has_begun);
-        self.open[index].has_begun = true;
         let file = &self.open[index];
         let Some(mut packet) = file.capture.packet() else { return Ok(None) };
         packet.follows_on = is_alone && packet.place.time > self.last.time;
@@ -55,12 +57,33 @@ impl<'a> Merger<'a> {
         Ok(Some(packet))
     }
 
+    /// Whether a file that is not open yet may have to be at `now`.
+    fn may_be_due(&self, now: Option<Timestamp>) -> bool {
+        let Some(waiting) = &self.waiting else { return !self.is_exhausted };
+        let times = waiting.capture.next_time().zip(now);
+        times.is_some_and(|(start, now)| start.ms_since(now) <= copies::MEMORY_MS)
+    }
+
+    /// Chooses the file that has the next packet. Returns whether no open file has begun before.
+    fn choose(&mut self, skips: &mut Skips) -> Result<bool, Error> {
+        if let Some(index) = self.current {
+            self.close_if_ended(index, skips);
+        }
+        while self.open_next(skips)? {}
+        self.current = self.earliest();
+        let is_alone = self.open.iter().all(|file| !file.has_begun);
+        if let Some(index) = self.current {
+            self.open[index].has_begun = true;
+        }
+        Ok(is_alone)
+    }
+
     fn earliest(&self) -> Option<usize> {
         (0..self.open.len()).min_by_key(|&index| self.open[index].capture.next_time())
     }
 
     fn close_if_ended(&mut self, index: usize, skips: &mut Skips) {
-        if self.open[index].capture.packet().is_some() {
+        if !self.open[index].capture.has_ended() {
             return;
         }
         let file = self.open.remove(index);
@@ -118,6 +141,7 @@ impl<'a> Merger<'a> {
                 }
             }
         }
+        self.is_exhausted = true;
         Ok(None)
     }
 }

@@ -39,6 +39,7 @@ pub(super) fn gre<'a>(packet: &'a [u8], tags: &mut Tags) -> Option<Typed<'a>> {
 
 /// What a UDP datagram to `port` carries, if it is a tunnel. VXLAN has several ports in use, so
 /// its header decides.
+#[inline(always)]
 pub(super) fn in_udp<'a>(port: u16, payload: &'a [u8], tags: &mut Tags) -> Option<Typed<'a>> {
     let (header, rest) = payload.split_first_chunk::<8>()?;
     let inner = match *header {

@@ -31,7 +31,23 @@ pub(super) struct Codes {
 
 impl Codes {
     /// Returns whether the frame would cost its receiver the alignment.
+    #[inline]
     pub fn frame(
+        &mut self,
+        frame: &Frame,
+        fields: Option<&rssp1::Frame>,
+        evidence: &Evidence,
+        notes: &mut Notes,
+    ) -> bool {
+        if matches!(frame.verdict, Verdict::Verified) && evidence.dataver.is_none() {
+            (self.sid, self.has_verified) = (evidence.sid.or(self.sid), true);
+            return false;
+        }
+        self.any_frame(frame, fields, evidence, notes)
+    }
+
+    #[cold]
+    fn any_frame(
         &mut self,
         frame: &Frame,
         fields: Option<&rssp1::Frame>,

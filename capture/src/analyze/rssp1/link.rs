@@ -16,7 +16,7 @@ use crate::decode::rssp1::{Addresses, Evidence};
 use crate::diagnosis::rssp1::{Conduct, Talk};
 use crate::frame::Origin;
 use crate::verdict::Verdict;
-use crate::{Check, Counts, Frame, Parameters, Place, Rssp1Parameters};
+use crate::{Check, Counts, Frame, Parameters, Place, Rssp1Parameters, Timestamp};
 
 /// The log of a link, as one of its directions writes to it.
 pub(super) struct Notes<'a> {
@@ -38,6 +38,8 @@ impl Notes<'_> {
     }
 
     /// `say` is given the addresses of the sender and of the receiver.
+    #[cold]
+    #[inline(never)]
     pub fn find<S: Into<Said>>(
         &mut self,
         kind: Kind,
@@ -48,6 +50,8 @@ impl Notes<'_> {
         self.log.find(kind, self.side, when.into().sent_by(self.side), || say(from, to));
     }
 
+    #[cold]
+    #[inline(never)]
     pub fn event(&mut self, place: Place, say: impl FnOnce(u16, u16) -> Text) {
         let text = say(self.sender().address, self.receiver().address);
         self.log.event(place, text);
@@ -115,18 +119,20 @@ impl<'p> State<'p> {
 
     /// Returns whether the frame is the first intact one on its path.
     pub fn frame(&mut self, side: usize, frame: &Frame, evidence: &Evidence) -> bool {
-        self.frames.count(frame.check());
+        let check = frame.check();
+        self.frames.count(check);
         let [low, high] = &mut self.directions;
         let (own, other) = if side == 0 { (low, high) } else { (high, low) };
         let (place, fields) = (frame.place(), frame.rssp1_header());
-        own.first.get_or_insert(frame.origin);
+        if own.first.is_none() {
+            own.first = Some(frame.origin);
+        }
         own.last = place;
         // A sender whose every frame has an unexpected SID still has a cycle and losses.
-        let intact =
-            frame.check() != Check::Bad || (evidence.run.is_some() && !own.codes.has_verified);
+        let intact = check != Check::Bad || (evidence.run.is_some() && !own.codes.has_verified);
         if let Some(fields) = fields.as_ref().filter(|_| intact) {
-            let ms = place.time.map(|time| time.since_epoch().as_secs_f64() * 1000.0);
-            self.talk.frame(side, fields, ms, frame.route().map(|_| place.number));
+            let ms = place.time.map(Timestamp::as_ms);
+            self.talk.frame(side, fields, ms, frame.origin.route.as_ref().map(|_| place.number));
         }
         self.talk.0[side].sid = own.codes.sid;
         self.talk.0[side].dataver = own.codes.dataver;
@@ -138,7 +144,7 @@ impl<'p> State<'p> {
         match fields.body {
             Body::Rsd(rsd) => {
                 let rsd = paths::Rsd {
-                    origin: frame.origin,
+                    origin: &frame.origin,
                     unit: rsd.unit,
                     standby: fields.class == CLASS_STANDBY,
                     sequence: fields.sequence,
@@ -165,7 +171,7 @@ impl<'p> State<'p> {
             }
             Body::Ssr(ssr) if frame.verdict != Verdict::Crc16 => {
                 own.pause(fields.sequence);
-                let usable = frame.check() != Check::Bad;
+                let usable = check != Check::Bad;
                 own.alignment.answer(ssr.echo, place, usable, own.stream.cycle_ms(), &mut notes);
                 if usable {
                     own.stream.answers(place);
@@ -179,6 +185,7 @@ impl<'p> State<'p> {
 
 impl Direction<'_> {
     /// For an RSD that is new on its path: whether it is the first there, and the main's newest.
+    #[inline]
     fn rsd(
         &mut self,
         rsd: &paths::Rsd,

@@ -21,6 +21,7 @@ use self::link::{Notes, State};
 use super::log::{Log, Span, fault, note, warning};
 use super::messages::rssp1 as messages;
 use super::{Link, MAX_LINKS};
+use crate::by_addresses::ByAddresses;
 use crate::decode::Unreachable;
 use crate::decode::rssp1::{Addresses, Evidence};
 use crate::diagnosis::rssp1::causes;
@@ -33,7 +34,7 @@ const MAX_ROUTES: usize = 16 * MAX_LINKS;
 
 pub(super) struct Links<'p> {
     parameters: &'p Parameters,
-    links: BTreeMap<Addresses, Box<State<'p>>>,
+    links: ByAddresses<Box<State<'p>>>,
     /// The first link that was verified on each route.
     routes: BTreeMap<Route, Addresses>,
     pub unfollowed: u64,
@@ -45,9 +46,10 @@ fn key_of((source, destination): Addresses) -> Addresses {
 
 impl<'p> Links<'p> {
     pub fn new(parameters: &'p Parameters) -> Self {
-        Self { parameters, links: BTreeMap::new(), routes: BTreeMap::new(), unfollowed: 0 }
+        Self { parameters, links: ByAddresses::default(), routes: BTreeMap::new(), unfollowed: 0 }
     }
 
+    #[inline]
     pub fn frame(&mut self, frame: &Frame, evidence: &Evidence) {
         let Some(addresses) = frame.link_addresses() else { return };
         let key = key_of(addresses);
@@ -64,7 +66,7 @@ impl<'p> Links<'p> {
             self.unfollowed += 1;
             return;
         }
-        let link = self.links.entry(key).or_insert_with(|| State::new(key, self.parameters));
+        let link = self.links.get_or_insert_with(key, || State::new(key, self.parameters));
         let on_new_path = link.frame(usize::from(addresses != key), frame, evidence);
         if on_new_path && evidence.run.is_some() && self.routes.len() < MAX_ROUTES {
             frame.route().into_iter().for_each(|route| _ = self.routes.entry(route).or_insert(key));

@@ -56,7 +56,22 @@ impl Numbers {
 
     /// How the RSD's number relates to the earlier ones, and where the sender restarted if it did.
     /// `was_standby` is the role of the RSD before it.
+    #[inline]
     pub fn place(
+        &mut self,
+        rsd: &Rsd,
+        was_standby: bool,
+        notes: &mut Notes,
+    ) -> (Arrival, Option<Place>) {
+        let is_next = self.newest().is_some_and(|newest| newest.plus(1) == rsd.sequence);
+        if is_next && self.run == rsd.run && self.repeats.is_none() && self.behind.is_none() {
+            return (self.window.push(rsd.sequence.0), None);
+        }
+        self.place_any(rsd, was_standby, notes)
+    }
+
+    #[inline(never)]
+    fn place_any(
         &mut self,
         rsd: &Rsd,
         was_standby: bool,

@@ -24,8 +24,8 @@ pub(super) const OUTAGE_CYCLES: u64 = 4;
 /// Frames in a row that must be equally late to show that two clocks differ.
 const STEADY_FRAMES: u32 = 4;
 
-pub(super) struct Rsd {
-    pub origin: Origin,
+pub(super) struct Rsd<'a> {
+    pub origin: &'a Origin,
     pub unit: Unit,
     pub standby: bool,
     pub sequence: Sequence,
@@ -43,7 +43,7 @@ pub(super) struct News {
 }
 
 /// Some senders take a new source port for each frame, so that is no part of it.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy)]
 pub(super) struct Key {
     pub unit: Unit,
     pub sockets: Option<(IpAddr, SocketAddr)>,
@@ -99,6 +99,7 @@ impl Paths {
     }
 
     /// How many of the `skipped` numbers before `sequence` should have had an RSD.
+    #[inline]
     pub fn missing(&self, sequence: Sequence, skipped: u32) -> u32 {
         if skipped == 0 {
             return 0;
@@ -168,6 +169,7 @@ impl Paths {
 
     /// How many of the numbers that a standby or a halted unit skipped it had sent. Such a unit
     /// skips numbers to catch up with its main.
+    #[cold]
     fn sent_by_follower(&self, rsd: &Rsd, skipped: u32, gap: Span, cycle_ms: Option<f64>) -> u32 {
         if skipped == 1 {
             let number = rsd.sequence.0.wrapping_sub(1);
@@ -197,14 +199,21 @@ impl Paths {
         }
     }
 
+    #[inline]
     fn path_of(&mut self, rsd: &Rsd, may_add: bool) -> Option<usize> {
-        let Origin { place, route, channel, .. } = rsd.origin;
-        let sockets = route.map(|route| (route.from.ip(), route.to));
-        let key = Key { unit: rsd.unit, sockets, channel };
-        let known = self.paths.iter().position(|path| path.key == key);
+        let known = self.paths.iter().position(|path| path.carries(rsd));
         if known.is_some() || !may_add || self.paths.len() == MAX_PATHS {
             return known;
         }
+        self.add_path(rsd);
+        Some(self.paths.len() - 1)
+    }
+
+    #[cold]
+    fn add_path(&mut self, rsd: &Rsd) {
+        let Origin { place, route, channel, .. } = *rsd.origin;
+        let sockets = route.map(|route| (route.from.ip(), route.to));
+        let key = Key { unit: rsd.unit, sockets, channel };
         self.paths.push(Path {
             key,
             route,
@@ -219,7 +228,6 @@ impl Paths {
             lag: (0.0, 0),
             outages: Outages::default(),
         });
-        Some(self.paths.len() - 1)
     }
 
     /// By how much one view of this sender is behind another all the time.
@@ -303,6 +311,16 @@ impl Paths {
 }
 
 impl Path {
+    /// Whether the RSD has this path's key.
+    #[inline]
+    fn carries(&self, rsd: &Rsd) -> bool {
+        let has_sockets = match (&self.route, &rsd.origin.route) {
+            (Some(own), Some(other)) => own.to == other.to && own.from.ip() == other.from.ip(),
+            (own, other) => own.is_none() && other.is_none(),
+        };
+        has_sockets && self.key.unit == rsd.unit && self.key.channel == rsd.origin.channel
+    }
+
     /// From its first RSD to its last.
     pub fn heard(&self) -> Span {
         Span { since: self.first.0, until: self.last }

@@ -90,6 +90,7 @@ impl Stream {
     }
 
     /// Takes any intact RSD, even a repeated one, as a sign of life.
+    #[inline]
     pub fn heard(&mut self, rsd: &Rsd, notes: &mut Notes) {
         let Some((was_standby, last)) = &mut self.units[rsd.unit as usize] else { return };
         let until = rsd.origin.place;
@@ -108,6 +109,7 @@ impl Stream {
     }
 
     /// Returns whether the RSD is the main's newest.
+    #[inline(always)]
     pub fn rsd(
         &mut self,
         rsd: &Rsd,
@@ -169,6 +171,7 @@ impl Stream {
     }
 
     /// The time since the last main RSD, up to `place`.
+    #[cold]
     fn leading_to(&self, place: Place) -> When {
         let since = self.last().filter(|last| last.number < place.number);
         When::ended(since.unwrap_or(place), place)
@@ -257,6 +260,7 @@ impl Stream {
         }
     }
 
+    #[cold]
     fn restart(&mut self, rsd: &Rsd, place: Place, alignment: &mut Alignment, notes: &mut Notes) {
         let Some(newest) = self.window.newest() else { return };
         // The other network may have shown it already.
@@ -325,6 +329,7 @@ impl Stream {
         was_silent
     }
 
+    #[cold]
     fn lose(&mut self, lost: u32, skipped: u32, gap: Span, is_timeout: bool, notes: &mut Notes) {
         self.lost += u64::from(lost);
         let when = When::ended(gap.since, gap.until).sent_by(notes.side);
@@ -339,6 +344,7 @@ impl Stream {
     }
 
     /// Judges the gaps from before the cycle was known.
+    #[cold]
     pub fn judge_early_gaps(&mut self, timeouts: Timeouts, notes: &mut Notes) {
         self.early_gaps.sort_by_key(|gap| gap.until.number);
         for gap in self.early_gaps.drain(..) {

@@ -38,6 +38,7 @@ impl Clock {
     }
 
     /// The word that the sender gives at `sequence`.
+    #[inline]
     pub fn word_at(&self, sequence: Sequence) -> Pair {
         // A register repeats after 2^32 - 1 cycles, so that is the way back.
         let cycles = if self.sequence.is_after(sequence) {
@@ -48,7 +49,11 @@ impl Clock {
         self.timestamp.advanced(cycles).0 ^ self.sid
     }
 
+    #[inline]
     pub fn gives(&self, sequence: Sequence, word: Pair) -> bool {
+        if sequence == self.sequence {
+            return word == self.timestamp.0 ^ self.sid;
+        }
         if self.sequence.is_after(sequence) {
             // Stepping the older word forward is far cheaper than going back.
             let older = Self::assuming(self.sid, sequence, word);

@@ -6,7 +6,7 @@ pub(crate) mod lineside;
 mod sender;
 pub(crate) mod subnets;
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::VecDeque;
 
 use rssp_codec::rssp1::{
     Body, CLASS_MAIN, CLASS_STANDBY, Frame, MAX_FRAME, Pair, ParseError, SSR_VERSION, Sequence,
@@ -16,6 +16,7 @@ use rssp_codec::rssp1::{
 use self::sender::{Kind, Sample, Sender};
 use self::subnets::is_subnet;
 use crate::Parameters;
+use crate::by_addresses::ByAddresses;
 use crate::verdict::Verdict;
 
 /// What must be left of a cut frame: the header and the length field.
@@ -57,6 +58,12 @@ pub(crate) fn expected_len(bytes: &[u8]) -> Option<usize> {
     stated_len(&std::array::from_fn::<u8, 12, _>(|at| bytes.get(at).copied().unwrap_or(0xFF)))
 }
 
+/// Whether the header has a known class and type, and gives the size that `bytes` have.
+#[inline]
+pub(super) fn is_one_frame(bytes: &[u8]) -> bool {
+    stated_len(bytes) == Some(bytes.len()) && is_known_class(bytes[0])
+}
+
 /// The size of the frame at the start of `bytes`, if its header and CRC-16 are right.
 pub(crate) fn sound_len(bytes: &[u8]) -> Option<usize> {
     let len = if is_known_class(*bytes.first()?) {
@@ -86,12 +93,12 @@ struct Direction {
 
 pub(super) struct Verifier<'p> {
     parameters: &'p Parameters,
-    directions: BTreeMap<Addresses, Direction>,
+    directions: ByAddresses<Direction>,
 }
 
 impl<'p> Verifier<'p> {
     pub fn new(parameters: &'p Parameters) -> Self {
-        Self { parameters, directions: BTreeMap::new() }
+        Self { parameters, directions: ByAddresses::default() }
     }
 
     /// Whether a frame with a right CRC-16 is one: other traffic has that once in 65,536 times.
@@ -112,11 +119,12 @@ impl<'p> Verifier<'p> {
     }
 
     /// Whether the frame is an RSD to a subnet. Beside RSDs to a node, those to FFFF are not.
+    #[inline]
     pub fn is_to_subnet(&self, frame: &Frame) -> bool {
         if !is_subnet(frame.destination) || !matches!(frame.body, Body::Rsd(_)) {
             return false;
         }
-        let mut own = self.directions.range((frame.source, 0)..=(frame.source, u16::MAX));
+        let mut own = self.directions.of_source(frame.source);
         frame.destination != u16::MAX
             || !own.any(|((_, to), other)| !is_subnet(*to) && other.has_rsds)
     }
@@ -124,7 +132,7 @@ impl<'p> Verifier<'p> {
     /// The direction whose RSDs show the sender's clock. They may go to a subnet.
     fn clock_of(&self, (source, destination): Addresses) -> Addresses {
         let own = self.directions.get(&(source, destination)).filter(|own| own.has_rsds);
-        let to_subnet = self.directions.range((source, 0)..=(source, u16::MAX)).next_back();
+        let to_subnet = self.directions.of_source(source).next_back();
         match to_subnet {
             Some((&key, other)) if own.is_none() && is_subnet(key.1) && other.has_rsds => key,
             _ => (source, destination),
@@ -147,11 +155,15 @@ impl<'p> Verifier<'p> {
         expected_len(bytes) == Some(bytes.len())
             && Frame::parse_ignoring_crc16(bytes).is_ok_and(|frame| {
                 matches!(frame.body, Body::Rsd(_))
-                    || self.directions.keys().any(|&(from, to)| from == source || to == destination)
+                    || self
+                        .directions
+                        .iter()
+                        .any(|(&(from, to), _)| from == source || to == destination)
             })
     }
 
     /// The verdict on a frame with a right CRC-16, or `None` if it will come through `settled`.
+    #[inline]
     pub fn verify(&mut self, frame: &Frame, ticket: u64, settled: &mut Settled) -> Option<Outcome> {
         let sample = match self.sample(frame) {
             Ok((kind, word)) => {
@@ -163,7 +175,7 @@ impl<'p> Verifier<'p> {
             self.make_room(settled);
         }
         let (addresses, parameters) = ((frame.source, frame.destination), self.parameters);
-        let direction = self.directions.entry(addresses).or_insert_with(|| Direction {
+        let direction = self.directions.get_or_insert_with(addresses, || Direction {
             sender: Sender::new(parameters.rssp1_sender(addresses)),
             ..Direction::default()
         });
@@ -190,6 +202,7 @@ impl<'p> Verifier<'p> {
     }
 
     /// The frame's word, or the verdict if it has none worth checking.
+    #[inline]
     fn sample(&self, frame: &Frame) -> Result<(Kind, Pair), Verdict> {
         let standby = frame.class == CLASS_STANDBY;
         match frame.body {
@@ -220,9 +233,10 @@ impl<'p> Verifier<'p> {
     }
 
     /// Forgets senders, keeping proved ones while they are few.
+    #[cold]
     fn make_room(&mut self, settled: &mut Settled) {
         let mut room = MAX_SENDERS / 2;
-        self.directions.retain(|_, Direction { sender, .. }| {
+        self.directions.retain(|Direction { sender, .. }| {
             let keep = sender.is_proved() && room > 0;
             room -= usize::from(keep);
             if !keep {

@@ -77,7 +77,26 @@ impl Sender {
     }
 
     /// The verdict on `sample` if it is known now. Those on earlier frames go to `settled`.
+    #[inline(always)]
     pub fn push(&mut self, sample: Sample, settled: &mut Settled) -> Option<Outcome> {
+        // Nearly every frame is an RSD on the latest run, with none waiting before it.
+        if matches!(sample.kind, Kind::Rsd { .. })
+            && self.waiting.is_empty()
+            && let Some(&Run { id, clock, .. }) = self.runs.first()
+            && self.sid == Some(clock.sid)
+            && sample.sequence.since(clock.sequence) <= NEAR
+            && clock.gives(sample.sequence, sample.word)
+        {
+            self.advance(&sample);
+            self.foreign_in_a_row = 0;
+            let evidence = Evidence { run: Some(id), sid: self.sid, ..Evidence::default() };
+            return Some((Verdict::Verified, evidence));
+        }
+        self.push_any(sample, settled)
+    }
+
+    #[inline(never)]
+    fn push_any(&mut self, sample: Sample, settled: &mut Settled) -> Option<Outcome> {
         if matches!(sample.kind, Kind::Rsd { standby: true, .. }) && self.is_stopped(&sample) {
             return Some(self.judge(&sample, false));
         }
@@ -134,6 +153,7 @@ impl Sender {
     }
 
     /// Moves the first run on to `sample`. True if that is an RSD newer than any before it.
+    #[inline]
     fn advance(&mut self, sample: &Sample) -> bool {
         let (Kind::Rsd { standby, .. }, run) = (sample.kind, &mut self.runs[0]) else {
             return false;

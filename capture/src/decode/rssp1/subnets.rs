@@ -35,16 +35,22 @@ pub(crate) struct Subnets {
 
 impl Subnets {
     /// Takes note of a sound frame. Nothing is kept until one is an RSD `to_subnet`.
+    #[inline]
     pub fn hear(
         &mut self,
         (source, destination): Addresses,
-        route: Option<Route>,
+        route: &Option<Route>,
         to_subnet: bool,
     ) {
         if (to_subnet || !self.heard.is_empty()) && self.heard.len() < MAX_ENTRIES {
-            let node = self.heard.entry((hosts(route), source)).or_default();
+            let node = self.heard.entry((hosts(*route), source)).or_default();
             *node = node.or(Some(destination).filter(|&address| !is_subnet(address)));
         }
+    }
+
+    /// Whether no frame has gone to a subnet, so that every frame names its link itself.
+    pub fn is_empty(&self) -> bool {
+        self.heard.is_empty()
     }
 
     /// The two ends of the link to which a frame belongs.
@@ -54,7 +60,7 @@ impl Subnets {
         route: Option<Route>,
         parameters: &Parameters,
     ) -> Addresses {
-        if self.heard.is_empty() || parameters.rssp1_link(wire).is_some() {
+        if parameters.rssp1_link(wire).is_some() {
             return wire;
         }
         let (source, mut destination) = wire;

@@ -65,6 +65,7 @@ impl Talk {
     }
 
     /// Takes an intact frame from the end `side`. Frames of one datagram have the same `datagram`.
+    #[inline(always)]
     pub fn frame(&mut self, side: usize, frame: &Frame, ms: Option<f64>, datagram: Option<u64>) {
         if let Body::Ssr(ssr) = frame.body {
             let asker = &mut self.0[1 - side];
@@ -87,6 +88,7 @@ impl Conduct {
         self.pace.halts >= 8
     }
 
+    #[inline(always)]
     fn frame(&mut self, frame: &Frame, ms: Option<f64>, datagram: Option<u64>) {
         if datagram.is_none() || datagram != self.datagram.id {
             self.end_datagram();
@@ -116,6 +118,7 @@ impl Conduct {
         }
     }
 
+    #[cold]
     fn request(&mut self, sequence: Sequence, ms: Option<f64>) {
         let Some((_, first)) = self.last_request.filter(|(number, _)| *number == sequence) else {
             self.last_request = Some((sequence, ms));
