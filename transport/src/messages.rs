@@ -30,7 +30,7 @@ rssp_config::catalogue! {
     timeout() { en: "nothing valid came within the time-out", zh: "超时时间内未收到有效数据" }
     stale() { en: "the frame lay unread for more than a cycle", zh: "该帧超过一个周期仍未被读取" }
     snapshot() { en: "the snapshot was refused, or its main is down", zh: "快照被拒绝，或主系的链路已中断" }
-    unreachable() { en: "the peer cannot be reached; tries go on", zh: "无法连接对端，将继续重试" }
+    unreachable() { en: "several calls in a row have failed; tries go on", zh: "连续多次呼叫均未成功，将继续重试" }
     shutdown() { en: "the device was shut down", zh: "设备已停止运行" }
     same_interface() {
         en: "two paths leave this machine by the same network interface, so they are not redundant; \

@@ -7,6 +7,7 @@ use super::result::{Direction, rounded};
 use crate::{Place, Timestamp};
 
 const MAX_BUCKETS: usize = 256;
+const FEW_CYCLES: u64 = 5;
 /// Messages closer than this had queued, or share a coarse time.
 const SHORTEST_CYCLE_MS: f64 = 1.0;
 /// Before a cycle is known, a longer time between two messages is held back as a likely outage.
@@ -150,10 +151,15 @@ impl Rhythm {
     }
 
     /// A direction with these measurements, and nothing else yet. `otherwise` is its cycle if they
-    /// show none.
+    /// show none, or too few.
     pub fn finish(self, otherwise: Option<f64>) -> Direction {
         let (count, _, squares) = self.single;
-        let cycle_ms = self.cycle_ms(1).or(otherwise).map(rounded);
+        // A few intervals show the cycle only roughly.
+        let is_finer = |other: &f64| {
+            self.cycle_ms(1)
+                .is_none_or(|own| self.cycles < FEW_CYCLES && (own - other).abs() < own / 10.0)
+        };
+        let cycle_ms = otherwise.filter(is_finer).or(self.cycle_ms(1)).map(rounded);
         Direction {
             cycle_ms,
             jitter_ms: cycle_ms.filter(|_| count >= 2.0).map(|_| rounded((squares / count).sqrt())),
@@ -179,6 +185,16 @@ mod tests {
         assert_eq!(series.max(), Some(9.0));
         assert!(series.buckets.len() <= MAX_BUCKETS);
         assert_eq!(series.buckets.iter().map(|bucket| bucket.count).sum::<u64>(), 100_000);
+    }
+
+    #[test]
+    fn two_uneven_intervals_give_way_to_a_cycle_that_is_near() {
+        let cycle_ms = |otherwise| {
+            let mut rhythm = Rhythm::default();
+            [0, 251, 482].into_iter().for_each(|ms| rhythm.push(at(ms), 1));
+            rhythm.finish(Some(otherwise)).cycle_ms
+        };
+        assert_eq!([250.0, 5000.0].map(cycle_ms), [250.0, 241.0].map(Some));
     }
 
     #[test]

@@ -5,10 +5,11 @@ use std::ops::Range;
 
 use pcap_parser::nom::Err as Parse;
 use pcap_parser::traits::PcapNGPacketBlock;
-use pcap_parser::{Block, InterfaceDescriptionBlock, Linktype, OptionCode, PcapError, PcapHeader};
+use pcap_parser::{Block, Linktype, OptionCode, PcapError, PcapHeader};
 
 use rssp_config::language::Text;
 
+use super::interface::Interface;
 use super::messages;
 use crate::{Error, Place, Timestamp};
 
@@ -16,7 +17,6 @@ const BUFFER: usize = 256 << 10;
 /// Wireshark's own limit on a block.
 const MAX_RECORD: usize = 16 << 20;
 const MAX_INTERFACES: usize = 4096;
-const NANOS: u64 = 1_000_000_000;
 const PACKET_FLAGS: OptionCode = OptionCode(2);
 /// The packet block that the enhanced one replaced.
 const OLD_PACKET_BLOCK: u32 = 2;
@@ -345,47 +345,4 @@ impl Parser {
 fn number(bytes: &[u8], at: usize, big_endian: bool) -> Option<u32> {
     let bytes = *bytes.get(at..)?.first_chunk()?;
     Some(if big_endian { u32::from_be_bytes(bytes) } else { u32::from_le_bytes(bytes) })
-}
-
-struct Interface {
-    link_type: Linktype,
-    snapshot_len: usize,
-    ticks_per_second: u64,
-    offset_seconds: i64,
-}
-
-impl Interface {
-    fn of_pcap(header: &PcapHeader) -> Self {
-        Self {
-            // The upper bits describe the frame check sequence.
-            link_type: Linktype(header.network.0 & 0xFFFF),
-            snapshot_len: header.snaplen as usize,
-            ticks_per_second: if header.is_nanosecond_precision() { NANOS } else { 1_000_000 },
-            offset_seconds: 0,
-        }
-    }
-
-    /// The parser's own helpers miss binary resolutions and big-endian offsets.
-    fn of_pcapng(block: &InterfaceDescriptionBlock<'_>, big_endian: bool) -> Self {
-        let base: u64 = if block.if_tsresol & 0x80 == 0 { 10 } else { 2 };
-        let offset = block.options.iter().find(|option| option.code == OptionCode::IfTsoffset);
-        let offset = offset.and_then(|option| option.as_i64_le().ok()).unwrap_or(0);
-        Self {
-            link_type: block.linktype,
-            snapshot_len: block.snaplen as usize,
-            ticks_per_second: base.saturating_pow(u32::from(block.if_tsresol & 0x7F)),
-            offset_seconds: if big_endian { offset.swap_bytes() } else { offset },
-        }
-    }
-
-    #[inline]
-    fn time(&self, ticks: u64) -> Timestamp {
-        let nanos = match self.ticks_per_second {
-            NANOS => ticks,
-            1_000_000 => ticks.saturating_mul(1000),
-            other => (u128::from(ticks) * u128::from(NANOS) / u128::from(other)) as u64,
-        };
-        let offset = self.offset_seconds.saturating_mul(NANOS.cast_signed());
-        Timestamp::from_nanos(nanos.saturating_add_signed(offset))
-    }
 }

@@ -6,6 +6,7 @@ mod folder;
 pub(crate) mod format;
 mod fragments;
 pub(crate) mod icmp;
+mod interface;
 pub(crate) mod ip;
 pub(crate) mod link;
 pub(crate) mod merge;

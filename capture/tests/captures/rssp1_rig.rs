@@ -94,6 +94,14 @@ fn constant_or_random_codes_are_never_ok() {
 }
 
 #[test]
+fn payloads_that_grow_beyond_the_receivers_limit_are_not_nothing_wrong() {
+    let long = (5..20).map(|number| Sender::default().rsd(number, &[1; 481]));
+    let analysis = analysis(&cyclic(run(1..5).into_iter().chain(long)), &configured());
+    let finding = finding(&analysis, "payload-length");
+    assert!(finding.inconclusive && finding.message.contains("`max_payload = 481`"), "{analysis}");
+}
+
+#[test]
 fn the_counter_may_wrap() {
     let after_wrap = Sender { first: Sender::default().first.advanced(1), ..Sender::default() };
     let frames =

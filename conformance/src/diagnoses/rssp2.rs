@@ -95,8 +95,13 @@ impl Router {
     }
 
     fn close(&mut self, key: (SocketAddr, SocketAddr), direction: Direction, links: &mut Links) {
-        // A caller that has said nothing may have meant any of the links.
-        if let Some(mute) = self.connections.get_mut(&key).filter(|it| it.first_bytes.is_some()) {
+        // A caller that stays mute until we give up may have meant any link. One that closes by
+        // itself may only have been refused on its other TCP connection.
+        let is_mute = |it: &&mut Connection| it.first_bytes.is_some();
+        if let Some(mute) = self.connections.get_mut(&key).filter(is_mute) {
+            if direction == Direction::Received {
+                mute.slots.clear();
+            }
             let slots = mute.slots.drain(..).filter(|slot| slot.allows).collect();
             self.attach(key, slots, links);
         }

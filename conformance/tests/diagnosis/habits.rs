@@ -146,6 +146,7 @@ fn the_habits_of_the_two_known_rssp2_stacks_give_no_warning() {
     second::rig_of(&caller.stated, model(&caller), model(&called)).run(65).assert_sound("V and N");
 }
 
+/// `RSSP_DRAWS` gives the number of devices for a longer run.
 #[test]
 fn rssp2_devices_with_any_mix_of_lawful_habits_give_no_warning() {
     let seeds = std::env::var("RSSP_DRAWS").map_or(16, |count| count.parse().unwrap());

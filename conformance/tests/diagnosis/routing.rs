@@ -106,7 +106,8 @@ fn request(caller: &rssp2::Config) -> Vec<u8> {
     out.signals.into_iter().find_map(bytes).unwrap()
 }
 
-/// What each responder says after `client` has sent `bytes` and was turned away.
+/// What each responder says after `client` has sent `bytes`, was turned away, and has given up
+/// its second TCP connection.
 /// `None` stands for a responder that has noticed no caller.
 fn after_a_call(links: Vec<Rssp2Link>, client: SocketAddr, bytes: &[u8]) -> Vec<Option<Diagnosis>> {
     let (mut config, server) = (Config::default(), socket(0, 0));
@@ -118,6 +119,10 @@ fn after_a_call(links: Vec<Rssp2Link>, client: SocketAddr, bytes: &[u8]) -> Vec<
         diagnoses.seen(Seen::Packet(Direction::Received, packet));
     }
     diagnoses.seen(Seen::Packet(Direction::Sent, Packet::TcpClose { from: server, to: client }));
+    let client = SocketAddr::new(client.ip(), client.port() + 1);
+    diagnoses.seen(Seen::Packet(Direction::Received, Packet::TcpOpen { client, server }));
+    diagnoses
+        .seen(Seen::Packet(Direction::Received, Packet::TcpClose { from: client, to: server }));
     let noticed = |name| diagnoses.current(name).filter(|cause| cause.keys != ["address", "role"]);
     config.names().map(noticed).collect()
 }

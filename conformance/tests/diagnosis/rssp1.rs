@@ -219,7 +219,7 @@ fn a_peer_that_does_not_hear_us_is_not_blamed_on_a_parameter() {
     let (ours, theirs) = pair(250, 250);
     let mut rig = rig(&ours, Vendor::new(&theirs, habits_of("A")));
     (0..2).for_each(|network| rig.simulation.network(0, network).unwrap().impairment.loss = 1.0);
-    rig.run(20).agree_on("sse-unanswered", "to", &[]);
+    rig.run(20).agree_on("sse-unanswered", "to", &["127.0.1.2:5000"]);
 }
 
 #[test]

@@ -8,8 +8,9 @@ use super::FEW_FRAMES;
 use super::life::Life;
 use super::link::{Direction, Notes, State};
 use super::networks::{self, Numbering};
-use super::stream::{self, Timeouts};
+use super::stream;
 use super::taps::{self, Silences};
+use super::timeouts::Timeouts;
 use crate::Protocol;
 use crate::analyze::log::{Kind, Log, Span, When, fault, note, warning};
 use crate::analyze::messages::rssp1 as messages;
@@ -249,10 +250,17 @@ impl Direction<'_> {
         let when = When::throughout(self.stream.first.map(|(place, _)| place));
         let sender = notes.sender();
         let lens = sender.payload_lens.map(<[usize; 2]>::from);
-        let refused = lens.zip(self.stream.receiver).and_then(|([shortest, longest], config)| {
-            causes::payload_refused(shortest, &config)
-                .and(causes::payload_refused(longest, &config))
-        });
+        let [shortest, longest] =
+            [0, 1].map(|at| causes::payload_refused(lens?[at], self.stream.receiver.as_ref()?));
+        let refused = match (shortest, longest) {
+            (Some(_), longest @ Some(_)) => longest,
+            // Its receiver aligns on the others, and then drops these without a word.
+            (Some(cause), None) | (None, Some(cause)) => {
+                notes.find(warning(cause.code).doubt(), when, |_, _| cause);
+                None
+            }
+            (None, None) => None,
+        };
         let too_slow =
             self.stream.receiver.and_then(|config| causes::cycle_differs(sender, &config));
         // A capture may lack the SSE, so it takes a likely reason as well.

@@ -2,7 +2,7 @@
 
 use rssp_codec::rssp1::{Pair, Sequence, Unit};
 
-use super::paths::Rsd;
+use super::rsd::Rsd;
 
 /// Cycles by which the second device may be behind the first.
 const REMEMBERED: usize = 16;

@@ -3,8 +3,9 @@
 use rssp_codec::rssp1::Unit;
 
 use super::Notes;
-use super::stream::{Stream, Timeouts};
+use super::stream::Stream;
 use super::taps::Silences;
+use super::timeouts::Timeouts;
 use crate::Place;
 use crate::analyze::START_MS;
 use crate::analyze::log::{Span, When, fault, note, warning};

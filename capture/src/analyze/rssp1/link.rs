@@ -7,7 +7,8 @@ use rssp1::Config;
 use super::alignment::{Alignment, Cause};
 use super::codes::Codes;
 use super::numbers::LONGEST_BLIND_GAP;
-use super::paths::{self, Paths};
+use super::paths::Paths;
+use super::rsd::Rsd;
 use super::stream::Stream;
 use crate::analyze::log::{Kind, Log, Said, When};
 use crate::analyze::refusals::Refusals;
@@ -143,7 +144,7 @@ impl<'p> State<'p> {
         let Some(fields) = fields else { return false };
         match fields.body {
             Body::Rsd(rsd) => {
-                let rsd = paths::Rsd {
+                let rsd = Rsd {
                     origin: &frame.origin,
                     unit: rsd.unit,
                     standby: fields.class == CLASS_STANDBY,
@@ -188,7 +189,7 @@ impl Direction<'_> {
     #[inline]
     fn rsd(
         &mut self,
-        rsd: &paths::Rsd,
+        rsd: &Rsd,
         frame: &Frame,
         intact: bool,
         notes: &mut Notes,

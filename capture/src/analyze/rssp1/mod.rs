@@ -9,8 +9,10 @@ mod link;
 mod networks;
 mod numbers;
 mod paths;
+mod rsd;
 mod stream;
 mod taps;
+mod timeouts;
 
 use std::collections::BTreeMap;
 

@@ -3,7 +3,7 @@
 use rssp_codec::rssp1::{Sequence, Unit};
 
 use super::Notes;
-use super::paths::Rsd;
+use super::rsd::Rsd;
 use crate::Place;
 use crate::analyze::log::warning;
 use crate::analyze::messages::rssp1::{self as messages, unit_name};

@@ -3,10 +3,11 @@
 use std::collections::VecDeque;
 use std::net::{IpAddr, SocketAddr};
 
-use rssp_codec::rssp1::{Pair, Sequence, Unit};
+use rssp_codec::rssp1::{Sequence, Unit};
 
 use super::Notes;
 use super::numbers::Numbers;
+use super::rsd::{News, Rsd};
 use crate::analyze::Network;
 use crate::analyze::log::{Span, When, note, warning};
 use crate::analyze::messages::rssp1::{self as messages, unit_name};
@@ -23,24 +24,6 @@ const MAX_EXCUSED: usize = 16;
 pub(super) const OUTAGE_CYCLES: u64 = 4;
 /// Frames in a row that must be equally late to show that two clocks differ.
 const STEADY_FRAMES: u32 = 4;
-
-pub(super) struct Rsd<'a> {
-    pub origin: &'a Origin,
-    pub unit: Unit,
-    pub standby: bool,
-    pub sequence: Sequence,
-    pub run: Option<u32>,
-    /// Its safety code, unless the capture cut that off.
-    pub code: Option<Pair>,
-}
-
-/// What an RSD that is new on its path says about its sender.
-pub(super) struct News {
-    pub is_first: bool,
-    /// Where its numbers began anew.
-    pub restart: Option<Place>,
-    pub role_changed: bool,
-}
 
 /// Some senders take a new source port for each frame, so that is no part of it.
 #[derive(Clone, Copy)]

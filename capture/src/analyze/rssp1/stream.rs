@@ -7,7 +7,9 @@ use super::Notes;
 use super::alignment::{Alignment, Cause};
 use super::copies::Copies;
 use super::numbers::LONGEST_BLIND_GAP;
-use super::paths::{News, OUTAGE_CYCLES, Paths, Rsd};
+use super::paths::{OUTAGE_CYCLES, Paths};
+use super::rsd::{News, Rsd};
+use super::timeouts::{Timeouts, report_silence};
 use crate::Place;
 use crate::analyze::log::{Span, When, fault, warning};
 use crate::analyze::messages::rssp1::{self as messages, unit_name};
@@ -27,13 +29,6 @@ const ANSWER_CYCLES: f64 = 2.5;
 const MAX_EARLY_GAPS: usize = 8;
 /// Added to the subject of a loss within a time-out, so that it is not counted with other losses.
 const IN_TIMEOUT: usize = 2;
-
-/// How long a silence must be to time out some receiver, and to time out this one for sure.
-#[derive(Clone, Copy)]
-pub(super) struct Timeouts {
-    pub probable_ms: f64,
-    pub certain_ms: f64,
-}
 
 #[derive(Default)]
 pub(super) struct Stream {
@@ -361,19 +356,4 @@ pub(super) fn retract_losses(notes: &mut Notes) {
     for subject in [notes.side, notes.side + IN_TIMEOUT] {
         notes.log.retract("loss", subject);
     }
-}
-
-/// Returns whether the gap is long enough to time out a receiver.
-fn report_silence(gap: Span, timeouts: Timeouts, notes: &mut Notes) -> bool {
-    let ms = gap.ms();
-    if ms < timeouts.probable_ms {
-        return false;
-    }
-    let is_certain = ms >= timeouts.certain_ms;
-    let kind = if is_certain { fault } else { warning };
-    notes.find(kind("timeout"), When::ended(gap.since, gap.until), |from, _| {
-        let what = if is_certain { messages::timeout() } else { messages::probable_timeout() };
-        messages::no_main_rsd_for(what, from, ms, At(gap.since), At(gap.until))
-    });
-    true
 }

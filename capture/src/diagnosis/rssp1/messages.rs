@@ -130,6 +130,7 @@ rssp_config::catalogue! {
         en: "{from:#06X} sends RSDs but has answered none of {requests} SSEs, so the frames of {to:#06X} may not reach it; check `to`, `local.address` and `peer.address` at {to:#06X}",
         zh: "{from:#06X} 在发送 RSD，但对 {requests} 次 SSE 均未答复，{to:#06X} 的帧可能没有到达；请检查 {to:#06X} 的 `to`、`local.address` 和 `peer.address`",
     }
+    sent_to(sockets) { en: "its frames go to {sockets}", zh: "其帧目前发往 {sockets}" }
     unanswered_on_the_line(from: u16, to: u16, requests) {
         en: "{from:#06X} sends RSDs but has answered none of {requests} SSEs, so the frames of {to:#06X} may not reach it; check the wires on which {to:#06X} sends (`serial`), and its `frame_gap_ms`",
         zh: "{from:#06X} 在发送 RSD，但对 {requests} 次 SSE 均未答复，{to:#06X} 的帧可能没有到达；请检查 {to:#06X} 的发送线（`serial`）及其 `frame_gap_ms`",

@@ -271,11 +271,14 @@ impl Watch {
         // The latest SSE may still get its answer.
         let requests = ours.unanswered - 1;
         let cause = causes::unanswered(peer, us, requests);
-        if sockets.has_serial_line() && cause.keys.contains(&"to") {
-            let text = messages::unanswered_on_the_line(peer.address, us.address, requests);
-            return Diagnosis::new(cause.code, &["serial", "frame_gap_ms"], text);
+        if !cause.keys.contains(&"to") {
+            return cause;
         }
-        cause
+        if !sockets.has_serial_line() {
+            return cause.with(Some(messages::sent_to(sockets.remote())));
+        }
+        let text = messages::unanswered_on_the_line(peer.address, us.address, requests);
+        Diagnosis::new(cause.code, &["serial", "frame_gap_ms"], text)
     }
 
     /// We have had to align again and again.

@@ -52,8 +52,8 @@ rssp_config::catalogue! {
         zh: "CR 中的两端与配置正好相反：`role` 有误，或 `local` 与 `peer` 写反了",
     }
     call_refused() {
-        en: "the responder did not accept the CR: it may expect other IDs, another class or another application type",
-        zh: "应答方没有接受 CR：它期望的设备标识、服务类别或应用类型可能不同",
+        en: "the responder did not accept the CR: it may expect other IDs, another class or another application type, or take no call from this host",
+        zh: "应答方没有接受 CR：它期望的设备标识、服务类别或应用类型可能不同，也可能不接受来自该主机的呼叫",
     }
     call_fields(caller, called, application: u8, class, ety) {
         en: "the CR has caller {caller} (`local.id`), responder {called} (`peer.id`), `application_type` {application:#04X}, `class` {class} and ETY {ety} (`masl.local_ety`)",
@@ -162,8 +162,8 @@ rssp_config::catalogue! {
         zh: "到 {socket} 的连接未发送 CR 就加入，而本端无法确认其主机属于对端；请在该连接的 `allow` 中列出该主机",
     }
     joined_with_request(socket) {
-        en: "the responder closes the link to {socket} when it joins the connection with a CR; try `ale.rejoin_without_cr = true` at the initiator",
-        zh: "到 {socket} 的连接带着 CR 重新加入时被应答方关闭；请在发起方尝试 `ale.rejoin_without_cr = true`",
+        en: "the responder closes the link to {socket} when it joins the connection with a CR; try `ale.rejoin_without_cr = true` at the initiator, or check `allow` at the responder",
+        zh: "到 {socket} 的连接带着 CR 重新加入时被应答方关闭；请在发起方尝试 `ale.rejoin_without_cr = true`，或检查应答方的 `allow`",
     }
 
     disconnected(by, reason) {
