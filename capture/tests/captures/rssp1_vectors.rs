@@ -51,6 +51,8 @@ fn parameters(node: &Value) -> Parameters {
     let mut config =
         Config::with_cycles(end(""), end("peer_"), number("cycle_ms"), number("peer_cycle_ms"));
     (config.window, config.timeout_cycles) = (number("window"), number("timeout"));
+    // The limit of the stack that made the vectors.
+    config.max_payload = 1378;
     let mut parameters = Parameters::default();
     parameters.add_rssp1(Rssp1Parameters::new("y", config));
     parameters

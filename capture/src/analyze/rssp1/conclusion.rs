@@ -248,7 +248,7 @@ impl Direction<'_> {
     /// Names the settings in which the receiver does not suit this sender.
     fn judge_settings(&self, is_ignored: bool, notes: &mut Notes) {
         let when = When::throughout(self.stream.first.map(|(place, _)| place));
-        let sender = notes.sender();
+        let sender = &notes.talk.0[notes.side];
         let lens = sender.payload_lens.map(<[usize; 2]>::from);
         let [shortest, longest] =
             [0, 1].map(|at| causes::payload_refused(lens?[at], self.stream.receiver.as_ref()?));
