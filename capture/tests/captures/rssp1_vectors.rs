@@ -51,6 +51,8 @@ fn parameters(node: &Value) -> Parameters {
     let mut config =
         Config::with_cycles(end(""), end("peer_"), number("cycle_ms"), number("peer_cycle_ms"));
     (config.window, config.timeout_cycles) = (number("window"), number("timeout"));
+    // The limit of the stack that made the vectors.
+    config.max_payload = 1378;
     let mut parameters = Parameters::default();
     parameters.add_rssp1(Rssp1Parameters::new("y", config));
     parameters
@@ -96,7 +98,7 @@ const DIAGNOSES: [(&str, &str, Option<&str>); 27] = [
     ("cross_vendor", "realignment", None),
     ("cross_vendor_packed", "loss", None),
     ("cross_vendor_power_on", "sse-unanswered", None),
-    ("counter_wrap", "realignment", None),
+    ("counter_wrap", "", None),
     ("stack_a_extras", "LOSS wrong-address", Some("loss wrong-address")),
 ];
 

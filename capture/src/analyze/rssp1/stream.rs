@@ -7,7 +7,9 @@ use super::Notes;
 use super::alignment::{Alignment, Cause};
 use super::copies::Copies;
 use super::numbers::LONGEST_BLIND_GAP;
-use super::paths::{News, OUTAGE_CYCLES, Paths, Rsd};
+use super::paths::{OUTAGE_CYCLES, Paths};
+use super::rsd::{News, Rsd};
+use super::timeouts::{Timeouts, report_silence};
 use crate::Place;
 use crate::analyze::log::{Span, When, fault, warning};
 use crate::analyze::messages::rssp1::{self as messages, unit_name};
@@ -22,16 +24,11 @@ const USUAL_TIMEOUT: (f64, f64) = (5.0, 13.0);
 const LONGEST_LAG: u32 = 8;
 /// Cycles in which both units must be main for that to be more than a hand-over.
 const BOTH_MAIN_CYCLES: u32 = 4;
+/// A sender may spend one cycle on its own SSE, and the next on an SSR.
+const ANSWER_CYCLES: f64 = 2.5;
 const MAX_EARLY_GAPS: usize = 8;
 /// Added to the subject of a loss within a time-out, so that it is not counted with other losses.
 const IN_TIMEOUT: usize = 2;
-
-/// How long a silence must be to time out some receiver, and to time out this one for sure.
-#[derive(Clone, Copy)]
-pub(super) struct Timeouts {
-    pub probable_ms: f64,
-    pub certain_ms: f64,
-}
 
 #[derive(Default)]
 pub(super) struct Stream {
@@ -54,6 +51,8 @@ pub(super) struct Stream {
     pub first: Option<(Place, Sequence)>,
     /// The sender has sent an SSE or an SSR since its last RSD, so the next may be off its cycle.
     pub is_interrupted: bool,
+    /// An SSR that came in place of the RSD after its last. The receiver's timer starts anew there.
+    answered: Option<Place>,
     /// Times between RSDs from before the cycle was known.
     early_gaps: Vec<Span>,
     pub switch_overs: u64,
@@ -77,7 +76,16 @@ impl Stream {
         self.window.newest().map(Sequence)
     }
 
+    /// Takes a usable SSR.
+    pub fn answers(&mut self, place: Place) {
+        let cycle_ms = self.cycle_ms().unwrap_or(USUAL_CYCLE_MS / 2.0);
+        if self.last().is_some_and(|last| !place.is_later_than(last, ANSWER_CYCLES * cycle_ms)) {
+            self.answered.get_or_insert(place);
+        }
+    }
+
     /// Takes any intact RSD, even a repeated one, as a sign of life.
+    #[inline]
     pub fn heard(&mut self, rsd: &Rsd, notes: &mut Notes) {
         let Some((was_standby, last)) = &mut self.units[rsd.unit as usize] else { return };
         let until = rsd.origin.place;
@@ -96,6 +104,7 @@ impl Stream {
     }
 
     /// Returns whether the RSD is the main's newest.
+    #[inline(always)]
     pub fn rsd(
         &mut self,
         rsd: &Rsd,
@@ -136,7 +145,8 @@ impl Stream {
         let place = rsd.origin.place;
         let gap = Span { since: self.last().unwrap_or(place), until: place };
         self.first.get_or_insert((place, rsd.sequence));
-        let was_silent = self.check_silence(gap, skipped, alignment, notes);
+        let silence = Span { since: self.answered.take().unwrap_or(gap.since), ..gap };
+        let was_silent = self.check_silence(silence, skipped, alignment, notes);
         // Before the cycle is known, only the numbers show that a gap will be a time-out.
         let is_timeout = was_silent
             || (!self.early_gaps.is_empty() && f64::from(skipped) + 1.0 >= USUAL_TIMEOUT.0);
@@ -147,12 +157,16 @@ impl Stream {
             self.lose(lost, skipped, gap, is_timeout, notes);
             alignment.disturb(Cause::Loss(lost));
         }
+        if !is_first && rsd.sequence.0 <= skipped {
+            alignment.disturb(Cause::Wrap);
+        }
         self.since_restart = self.since_restart.saturating_add(1);
         alignment.rsd(notes);
         true
     }
 
     /// The time since the last main RSD, up to `place`.
+    #[cold]
     fn leading_to(&self, place: Place) -> When {
         let since = self.last().filter(|last| last.number < place.number);
         When::ended(since.unwrap_or(place), place)
@@ -241,6 +255,7 @@ impl Stream {
         }
     }
 
+    #[cold]
     fn restart(&mut self, rsd: &Rsd, place: Place, alignment: &mut Alignment, notes: &mut Notes) {
         let Some(newest) = self.window.newest() else { return };
         // The other network may have shown it already.
@@ -309,6 +324,7 @@ impl Stream {
         was_silent
     }
 
+    #[cold]
     fn lose(&mut self, lost: u32, skipped: u32, gap: Span, is_timeout: bool, notes: &mut Notes) {
         self.lost += u64::from(lost);
         let when = When::ended(gap.since, gap.until).sent_by(notes.side);
@@ -323,6 +339,7 @@ impl Stream {
     }
 
     /// Judges the gaps from before the cycle was known.
+    #[cold]
     pub fn judge_early_gaps(&mut self, timeouts: Timeouts, notes: &mut Notes) {
         self.early_gaps.sort_by_key(|gap| gap.until.number);
         for gap in self.early_gaps.drain(..) {
@@ -339,19 +356,4 @@ pub(super) fn retract_losses(notes: &mut Notes) {
     for subject in [notes.side, notes.side + IN_TIMEOUT] {
         notes.log.retract("loss", subject);
     }
-}
-
-/// Returns whether the gap is long enough to time out a receiver.
-fn report_silence(gap: Span, timeouts: Timeouts, notes: &mut Notes) -> bool {
-    let ms = gap.ms();
-    if ms < timeouts.probable_ms {
-        return false;
-    }
-    let is_certain = ms >= timeouts.certain_ms;
-    let kind = if is_certain { fault } else { warning };
-    notes.find(kind("timeout"), When::ended(gap.since, gap.until), |from, _| {
-        let what = if is_certain { messages::timeout() } else { messages::probable_timeout() };
-        messages::no_main_rsd_for(what, from, ms, At(gap.since), At(gap.until))
-    });
-    true
 }
