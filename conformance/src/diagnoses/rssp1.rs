@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::io;
+use std::io::ErrorKind::{ConnectionRefused, HostUnreachable, NetworkUnreachable};
 use std::net::SocketAddr;
 use std::time::{Duration, Instant};
 
@@ -100,7 +101,14 @@ impl Router {
             Site::Serial { port } => (self.lines.get_mut(port).map(|(users, _)| users), None),
             _ => return,
         };
-        for (link, path, to) in users.into_iter().flat_map(|users| users.links.values()) {
+        let users: Vec<_> = users.into_iter().flat_map(|users| users.links.values()).collect();
+        // Windows does not say which host refused a datagram, and another link's may have.
+        let is_refusal =
+            matches!(error.kind(), ConnectionRefused | HostUnreachable | NetworkUnreachable);
+        if is_refusal && remote.is_none() && users.iter().any(|(.., to)| *to != users[0].2) {
+            return;
+        }
+        for (link, path, to) in users {
             if remote.is_none_or(|remote| to.contains(&remote)) {
                 links.fail(*link, *path, error);
             }

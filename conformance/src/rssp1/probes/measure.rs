@@ -69,8 +69,8 @@ impl Tester {
         let (stated, cycle_ms) = (self.limits.timeout_cycles, self.limits.device_ms);
         let most = (TIMEOUT_REACH * self.limits.allowed_timeout_ms()).div_ceil(cycle_ms) as u32;
         let most = most.max(LEAST_REACH_CYCLES);
-        // A pause that ends just on the limit is taken or not, as the timers happen to fall.
-        let found = self.find(stated, most, 1, |tester, cycles| {
+        // As the timers happen to fall, a pause spans one of the device's cycles more or less.
+        let found = self.find(stated, most, 2, |tester, cycles| {
             tester.bridges_pause(u64::from(cycles) * cycle_ms)
         })?;
         self.limits.measured.timeout = Some(found);

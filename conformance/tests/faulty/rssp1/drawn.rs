@@ -87,8 +87,8 @@ fn every_fault_is_caught_in_every_draw_by_the_modes_that_can_see_it() {
 fn faults_are_caught_on_devices_that_are_hard_to_measure() {
     let mut problems = Vec::new();
     let seeds = [
-        1_000_406, 5_000_412, 7_000_792, 10_000_548, 11_000_689, 18_000_835, 22_000_252,
-        22_000_570, 23_000_415, 23_000_416,
+        1_000_406, 5_000_412, 7_000_792, 10_000_548, 11_000_499, 11_000_689, 18_000_835,
+        22_000_252, 22_000_570, 23_000_415, 23_000_416,
     ];
     for seed in seeds {
         let planted = planted().nth((seed / DRAWS_PER_FAULT) as usize).unwrap();
