@@ -133,6 +133,11 @@ impl Session {
         self.bench.now()
     }
 
+    /// Whether this is a whole run in real time, in which a case leaves out what takes long.
+    pub fn is_hurried(&self) -> bool {
+        !self.thorough && !self.by_name
+    }
+
     /// Whether the tester learns which payloads the device delivers.
     pub fn sees_deliveries(&self) -> bool {
         self.observe != Observe::Wire && self.payloads.are_distinct()

@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::path::PathBuf;
 
 use pyo3::prelude::*;
+use rssp_conformance::report::FileDigest;
 
 use crate::errors;
 
@@ -22,23 +23,26 @@ pub fn without_dict_line(message: impl Display) -> String {
     }
 }
 
+/// With the digest of its file, as that was when it was read.
 #[pyclass(frozen, module = "rssp._native")]
-pub struct Config(pub rssp_config::Config);
+pub struct Config(pub rssp_config::Config, pub Option<FileDigest>);
 
 #[pymethods]
 impl Config {
     #[staticmethod]
     fn load(path: PathBuf) -> PyResult<Self> {
-        rssp_config::Config::load(path).map(Self).map_err(errors::config)
+        let config = rssp_config::Config::load(&path).map_err(errors::config)?;
+        // A pipe cannot be read again.
+        Ok(Self(config, path.is_file().then(|| FileDigest::of(&path).ok()).flatten()))
     }
 
     #[staticmethod]
     fn parse(text: &str) -> PyResult<Self> {
-        rssp_config::Config::parse(DICT, text).map(Self).map_err(errors::config)
+        rssp_config::Config::parse(DICT, text).map(|it| Self(it, None)).map_err(errors::config)
     }
 
     fn mirrored(&self) -> Self {
-        Self(self.0.mirrored())
+        Self(self.0.mirrored(), None)
     }
 
     fn names(&self) -> Vec<&str> {

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use pyo3::prelude::*;
 use rssp_config::Contact;
 use rssp_config::text::quote;
-use rssp_conformance::report::{self, FileDigest, RunReport};
+use rssp_conformance::report::{self, RunReport};
 use rssp_conformance::{CaseInfo, Observe, Options, Protocol, Threat, run_against, self_run};
 
 use crate::config::Config;
@@ -100,8 +100,7 @@ pub fn run_cases(against: Option<&Config>, choices: &Bound<'_, PyAny>) -> PyResu
     folder.as_deref().map(report::prepare).transpose().map_err(errors::with_source)?;
     let (name, observe): (Option<String>, String) = (choices.get("name")?, choices.get("observe")?);
     let config = against.map(|config| config.0.clone());
-    // The file may have gone since it was read.
-    let digest = name.as_ref().and_then(|name| FileDigest::of(name.as_ref()).ok());
+    let digest = against.and_then(|config| config.1.clone());
     Job::start(move |worker| {
         options.interrupt = Arc::clone(&worker.interrupt);
         let run = match &config {

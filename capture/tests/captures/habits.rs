@@ -83,6 +83,23 @@ fn a_responder_may_close_a_link_at_3_s_if_it_comes_back() {
     }
 }
 
+#[test]
+fn a_responder_that_closes_a_link_at_3_s_every_time_has_a_fault() {
+    let mut wire = Wire::tts(Class::D, &[1, 2]);
+    wire.exchange(4);
+    for _ in 0..2 {
+        wire.close(2);
+        wire.networks = vec![1];
+        wire.exchange(10);
+        let first_packet_ms = wire.ms + 500;
+        wire.reopen(2);
+        wire.networks = vec![1, 2];
+        wire.exchange(4);
+        wire.ms = first_packet_ms + 3_050;
+    }
+    wire.expect("NETWORK-OUTAGE");
+}
+
 /// Verifies: II 5.4.8.6
 #[test]
 fn a_time_stamp_may_stand_still_or_step_back() {

@@ -30,9 +30,8 @@ impl Repeats {
         match kind {
             EventKind::SetupFailed(_) => _ = self.failing.insert(link.to_owned()),
             EventKind::Up => _ = self.failing.remove(link),
-            EventKind::PathUp(_) | EventKind::PathDown(..) | EventKind::PathFailed(..)
-                if self.failing.contains(link) =>
-            {
+            // A path that cannot be opened is reported only once, so that is never hidden.
+            EventKind::PathUp(_) | EventKind::PathDown(..) if self.failing.contains(link) => {
                 return Showing::Hidden;
             }
             _ => {}

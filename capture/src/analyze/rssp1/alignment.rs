@@ -8,6 +8,7 @@ use rssp_codec::rssp1::Sequence;
 use rssp_config::language::Text;
 
 use super::Notes;
+use super::stream::Stream;
 use crate::analyze::log::{Span, When, fault, note, warning};
 use crate::analyze::messages::rssp1 as messages;
 use crate::diagnosis::rssp1::causes::{self, AT_ONCE_RSDS};
@@ -26,8 +27,6 @@ const MAX_REQUESTS: usize = 8;
 const REFRESH_RSDS: u32 = 1000;
 /// SSEs in a row without an answer that are a fault, however soon they follow each other.
 const IGNORED_REQUESTS: u32 = 6;
-/// One known stack times out when its own counter is within a time-out of its wrap.
-const WRAP_CYCLES: u32 = 13;
 
 /// Something that can cost a receiver its alignment.
 #[derive(Clone, Copy)]
@@ -131,12 +130,12 @@ impl Alignment {
         }
     }
 
-    /// Takes an SSE of the receiver, which has sent `its_rsds` of its own before.
+    /// Takes an SSE of the receiver, whose own RSDs are `its_stream`.
     pub fn request(
         &mut self,
         sequence: Sequence,
         origin: Origin,
-        its_rsds: u64,
+        its_stream: &Stream,
         notes: &mut Notes,
     ) {
         let (place, path) = (origin.place, (origin.route, origin.channel));
@@ -150,10 +149,7 @@ impl Alignment {
         }
         let (ignored, first) = self.ignored.unwrap_or((0, place));
         let is_ignored = ignored >= IGNORED_REQUESTS;
-        // A device that has just started has low numbers too, but has not sent so many RSDs.
-        let into_wrap = sequence.0.wrapping_add(WRAP_CYCLES);
-        let is_wrapping = into_wrap <= WRAP_CYCLES + 1 && its_rsds > u64::from(into_wrap);
-        let own_wrap = is_wrapping.then_some(Cause::Wrap);
+        let own_wrap = its_stream.is_wrapping_at(sequence).then_some(Cause::Wrap);
         let cause = self.cause.take().map(|(cause, _)| cause).or(own_wrap);
         match (self.requests.front().map(|previous| (previous.place, previous.answer)), cause) {
             (Some((asked, None)), _) if self.rsds >= 2 || (self.rsds == 1 && is_ignored) => {
@@ -164,7 +160,7 @@ impl Alignment {
             (_, Some(cause)) => self.realign(place, Some(cause), notes),
             // The receiver's other unit aligns for itself when it starts.
             (Some(_), None) if is_newcomer => {}
-            (None, None) if self.rsds <= SETTLED_RSDS || its_rsds <= 2 => {}
+            (None, None) if self.rsds <= SETTLED_RSDS || its_stream.messages <= 2 => {}
             (Some((asked, Some(Answer::Late(took_ms)))), None) if self.rsds <= SETTLED_RSDS => {
                 self.late(Span { since: asked, until: place }, took_ms, notes)
             }
@@ -189,6 +185,13 @@ impl Alignment {
         let is_new = self.askers.len() < MAX_REQUESTS && !self.askers.contains(&host);
         self.askers.extend(is_new.then_some(host));
         is_new
+    }
+
+    /// Whether the receiver waits for an SSR with this `echo`, as far as the input shows.
+    pub fn awaits(&self, echo: Sequence) -> bool {
+        self.requests.front().is_none_or(|latest| {
+            latest.sequence == echo && matches!(latest.answer, None | Some(Answer::Damaged))
+        })
     }
 
     /// Takes an SSR of the sender.

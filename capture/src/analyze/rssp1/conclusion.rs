@@ -16,7 +16,7 @@ use crate::analyze::log::{Kind, Log, Span, When, fault, note, warning};
 use crate::analyze::messages::rssp1 as messages;
 use crate::analyze::refusals::Spell;
 use crate::analyze::{self, Link, START_MS, USUAL_CYCLE_MS};
-use crate::diagnosis::rssp1::causes::{self, ASKS_WITHIN_CYCLES, USUAL_MAX_PAYLOAD};
+use crate::diagnosis::rssp1::causes::{self, USUAL_MAX_PAYLOAD};
 use crate::ends::{Observed, Rssp1End, Rssp1Path};
 use crate::frame::channels;
 
@@ -163,7 +163,7 @@ impl State<'_> {
             return false;
         };
         let cycle_ms = (0..2).filter_map(|side| self.cycle_ms(side)).fold(0.0, f64::max);
-        let had_time = |since| peer.until.is_later_than(since, ASKS_WITHIN_CYCLES * cycle_ms);
+        let had_time = |since| peer.until.is_later_than(since, causes::asks_within_ms(cycle_ms));
         number.0 <= FIRST_NUMBERS
             && other.alignment.has_asked()
             && !own.alignment.has_asked()

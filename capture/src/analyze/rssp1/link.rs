@@ -163,20 +163,15 @@ impl<'p> State<'p> {
             Body::Sse(_) if intact => {
                 own.pause(fields.sequence);
                 let mut notes = Notes { side: 1 - side, config: other.config, ..notes };
-                other.alignment.request(
-                    fields.sequence,
-                    frame.origin,
-                    own.stream.messages,
-                    &mut notes,
-                );
+                other.alignment.request(fields.sequence, frame.origin, &own.stream, &mut notes);
             }
             Body::Ssr(ssr) if frame.verdict != Verdict::Crc16 => {
                 own.pause(fields.sequence);
                 let usable = check != Check::Bad;
-                own.alignment.answer(ssr.echo, place, usable, own.stream.cycle_ms(), &mut notes);
-                if usable {
+                if usable && own.alignment.awaits(ssr.echo) {
                     own.stream.answers(place);
                 }
+                own.alignment.answer(ssr.echo, place, usable, own.stream.cycle_ms(), &mut notes);
             }
             _ => {}
         }

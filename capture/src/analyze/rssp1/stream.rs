@@ -26,6 +26,8 @@ const LONGEST_LAG: u32 = 8;
 const BOTH_MAIN_CYCLES: u32 = 4;
 /// A sender may spend one cycle on its own SSE, and the next on an SSR.
 const ANSWER_CYCLES: f64 = 2.5;
+/// One known stack times out when its own counter is within a time-out of its wrap.
+const WRAP_CYCLES: u32 = 13;
 const MAX_EARLY_GAPS: usize = 8;
 /// Added to the subject of a loss within a time-out, so that it is not counted with other losses.
 const IN_TIMEOUT: usize = 2;
@@ -76,7 +78,17 @@ impl Stream {
         self.window.newest().map(Sequence)
     }
 
-    /// Takes a usable SSR.
+    /// Whether the sender's counter is at its wrap, when it gives an SSE this number.
+    pub fn is_wrapping_at(&self, sequence: Sequence) -> bool {
+        let into_wrap = sequence.0.wrapping_add(WRAP_CYCLES);
+        // A device that has just started has low numbers too, and so has one that numbers its SSEs apart.
+        let has_run = self.messages.min(self.since_restart.into()) > into_wrap.into();
+        let is_near =
+            |newest: Sequence| sequence.since(newest).min(newest.since(sequence)) <= WRAP_CYCLES;
+        into_wrap <= WRAP_CYCLES + 1 && has_run && self.newest().is_some_and(is_near)
+    }
+
+    /// Takes an SSR that the receiver can use.
     pub fn answers(&mut self, place: Place) {
         let cycle_ms = self.cycle_ms().unwrap_or(USUAL_CYCLE_MS / 2.0);
         if self.last().is_some_and(|last| !place.is_later_than(last, ANSWER_CYCLES * cycle_ms)) {

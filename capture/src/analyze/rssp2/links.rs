@@ -139,8 +139,8 @@ struct Tcp {
     tsn: [Window; 2],
     /// New packets that other links have carried since this one's last.
     missed: u64,
-    /// The first and the latest packet of its TCP connection.
-    first: Place,
+    /// The first packet of its TCP connection, if the input holds that, and the latest.
+    first: Option<Place>,
     last: Place,
     close: Option<Close>,
     /// For a TCP connection that joins a connection which is up: the first packet of each end.
@@ -167,7 +167,7 @@ pub(super) struct Carried {
 impl Tcp {
     fn was_closed_young(&self) -> bool {
         let close = self.close.filter(|close| close.by == Role::Responder);
-        let age_ms = close.and_then(|close| close.place.ms_since(self.first));
+        let age_ms = close.and_then(|close| close.place.ms_since(self.first?));
         age_ms.is_some_and(|ms| YOUNG_LINK_MS.contains(&ms))
     }
 
@@ -205,7 +205,7 @@ impl TcpLinks {
                 route,
                 tsn: Default::default(),
                 missed: 0,
-                first: place,
+                first: (packet.kind == PacketType::CR).then_some(place),
                 last: place,
                 close: None,
                 joining: packet.is_up.then_some([None; 2]),
@@ -218,8 +218,9 @@ impl TcpLinks {
         let is_reopened =
             link.route != route || (link.close.is_some() && packet.kind == PacketType::CR);
         if is_reopened || link.is_silent(place) {
-            link.left_young = link.away.is_none() && link.was_closed_young();
-            link.first = place;
+            // A race is not lost every time.
+            link.left_young = !link.left_young && link.away.is_none() && link.was_closed_young();
+            link.first = is_reopened.then_some(place);
             let stopped = link.close.take().map(|close| (close.how(), close.place));
             link.away.get_or_insert(stopped.unwrap_or((How::Silent, link.last)));
             link.joining = is_reopened.then_some([None; 2]);

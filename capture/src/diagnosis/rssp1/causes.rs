@@ -18,8 +18,12 @@ const TOO_SLOW: f64 = 3.0;
 pub(crate) const AT_ONCE_RSDS: u32 = 2;
 /// So many RSDs in succession would have revealed any SID.
 pub(crate) const ENOUGH_FOR_A_SID: u32 = 8;
-/// A receiver that cannot follow asks within so many cycles. Known time-outs are up to 13.
-pub(crate) const ASKS_WITHIN_CYCLES: f64 = 16.0;
+
+/// A receiver that cannot follow asks within this time. Known time-outs are up to 13 cycles, and
+/// the standard's draft allows 3 s however short the cycle.
+pub(crate) fn asks_within_ms(slower_cycle_ms: f64) -> f64 {
+    (16.0 * slower_cycle_ms).max(4000.0)
+}
 
 fn pair(pair: Pair) -> Text {
     Text::list(channels(pair))

@@ -4,7 +4,7 @@ use rssp_codec::rssp1::{Body, CLASS_MAIN, Frame, Pair, ParseError, SSR_VERSION, 
 use rssp_config::language::Explain;
 use rssp1::Config;
 
-use super::causes::{self, ASKS_WITHIN_CYCLES, Constant, ENOUGH_FOR_A_SID};
+use super::causes::{self, Constant, ENOUGH_FOR_A_SID};
 use super::flaws::Flaws;
 use super::identity::Identity;
 use super::requests::{OurRequests, TheirRequests};
@@ -16,8 +16,6 @@ const US: usize = 0;
 const PEER: usize = 1;
 /// Nothing is missed sooner than this.
 const LEAST_PATIENCE_MS: f64 = 2000.0;
-/// The standard's draft lets a receiver keep its alignment for 3 s, however short the cycle.
-const ASKS_WITHIN_MS: f64 = 4000.0;
 /// So many alignments within this time are not those of a sound link.
 const FLAPPING_MS: f64 = 60_000.0;
 
@@ -148,7 +146,7 @@ impl Watch {
     }
 
     fn asks_within_ms(&self) -> f64 {
-        (ASKS_WITHIN_CYCLES * self.slower_cycle_ms()).max(ASKS_WITHIN_MS)
+        causes::asks_within_ms(self.slower_cycle_ms())
     }
 
     pub fn diagnosis(&self, now: f64, is_up: bool, sockets: &Sockets) -> Option<Diagnosis> {

@@ -18,6 +18,8 @@ const AHEAD_MS: u64 = 10_000;
 const CREEP: u64 = 6;
 /// The announced cycle is this many times the agreed one.
 const STRETCH: u16 = 4;
+/// A whole run waits no longer than this for an update that can only lead to a remark.
+const REMARK_WAIT_MS: u64 = 60_000;
 
 pub fn cases() -> Vec<Case<Tester>> {
     let both = STAMPED.clause("3027 9.4.1-2, II 5.4.8.6.8-14, II 5.4.9.4.7");
@@ -129,7 +131,9 @@ fn during_update(tester: &mut Tester) -> Outcome {
     tester.learn_errors_needed()?;
     tester.learn_delay_limit()?;
     let longest_leg_ms = tester.limits.longest_leg_ms();
-    if let Some(max_age_ms) = tester.limits.max_age_ms {
+    let has_time =
+        !tester.session.is_hurried() || tester.limits.update_period_ms() <= REMARK_WAIT_MS;
+    if let Some(max_age_ms) = tester.limits.max_age_ms.filter(|_| has_time) {
         let leg_ms = longest_leg_ms.min(max_age_ms / 2);
         slow_update(tester, leg_ms, leg_ms)?;
         if tester.releases_within(tester.usual_ms())? {
@@ -139,24 +143,27 @@ fn during_update(tester: &mut Tester) -> Outcome {
     let late_ms = longest_leg_ms.min(tester.limits.harmless_ms());
     slow_update(tester, 0, late_ms)?;
     // A little more, so that rounding gives no negative age at a device that has hidden the delay.
-    let lag_ms = late_ms + READING_DELAY_MS;
-    tester.sai.lag_ms = lag_ms;
+    tester.sai.lag_ms = late_ms + READING_DELAY_MS;
     if tester.releases_within(tester.usual_ms())? {
         // The standard lets a device be stricter than this about an update.
         tester.session.remark(say::late_answer_releases(late_ms));
         return Ok(say::at_a_delay(late_ms, tester.ending()));
     }
+    // To such a device, a message without the delay now comes from the future.
+    tester.sai.lag_ms = 0;
+    tester.must_flow(&say::end_of_delay(late_ms), |tester| tester.run_for(tester.usual_ms()))?;
     // The new offset may rightly be a little better than the one with which the limit was measured.
     let age_ms = tester.limits.stale_ms() + late_ms / 2;
     let what = say::old_after_update(age_ms, late_ms);
-    // Our clock still lags, or a negative age could end the connection and pass for the refusal.
-    tester.must_drop(&what, |tester| stamped(tester, lag_ms as i64 - age_ms as i64))
+    tester.must_drop(&what, |tester| stamped(tester, -(age_ms as i64)))
 }
 
 /// On a new connection, delays the device's first update request and then our answer.
 fn slow_update(tester: &mut Tester, request_ms: u64, answer_ms: u64) -> Result<(), Stop> {
     tester.connect(&Plan::default())?;
+    tester.blame(Cause::Updates);
     let (mut request, _) = await_request(tester)?;
+    tester.blame(Cause::Age);
     tester.session.note(say::update_delayed(request_ms, answer_ms));
     tester.sai.answering = Answering::Never;
     tester.run_for(request_ms + READING_DELAY_MS)?;

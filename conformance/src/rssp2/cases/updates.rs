@@ -111,8 +111,8 @@ fn interleavings(tester: &mut Tester, cycle_clock: bool) -> Outcome {
         tester.settle()?;
         tester.must_flow(&say::the_order(&names), |it| episode(it, order, cycle_clock))?;
         tried.push(names);
-        let hurried = !tester.session.thorough && !tester.session.by_name;
-        if hurried && tester.session.now().millis_since(began) > LIVE_BUDGET_MS {
+        if tester.session.is_hurried() && tester.session.now().millis_since(began) > LIVE_BUDGET_MS
+        {
             break;
         }
     }

@@ -43,6 +43,10 @@ rssp_config::catalogue! {
              connection",
         zh: "从时钟偏移更新的应答开始出现的 {millis} ms 延时会导致连接释放",
     }
+    end_of_delay(late) {
+        en: "the end of a delay of {late} ms that began with the answer to an offset update",
+        zh: "结束从时钟偏移更新的应答开始的 {late} ms 延时",
+    }
     old_after_update(age, late) {
         en: "a message that is {age} ms old, after an offset update whose answer took {late} ms",
         zh: "在应答耗时 {late} ms 的时钟偏移更新之后、时延为 {age} ms 的消息",

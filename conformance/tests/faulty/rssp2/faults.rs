@@ -178,5 +178,5 @@ pub const FAULTS: &[Fault] = &[
     limit("Never gives up on its updates", |it| it.update_failure_limit = u16::MAX, &[Stated], "delay.unanswered-updates"),
     limit("Waits for ever in the start of SAI", |it| it.answer_timeout_ms = HOUR_MS, &[], "delay.start-timeout"),
     limit("Waits for ever for AR", |it| it.masl.setup_timeout_ms = HOUR_MS, &[Caller], "delay.setup-timeout"),
-    defect("Hides a delay in its offset at an update", UpdatesToMaxOffset, &[Tts, Stated, NoTimer, Prompt], "delay.during-update", ALL),
+    defect("Hides a delay in its offset at an update", UpdatesToMaxOffset, &[Tts, Prompt, Answers], "delay.during-update", ALL),
 ];
