@@ -70,7 +70,8 @@ def _toml(value: object, place: list[str]) -> str:
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, int):
-        return str(int(value))
+        # Python does not remember how a number was typed, and a decimal identity draws a warning.
+        return hex(value) if value >= 0 else str(int(value))
     if isinstance(value, float):
         return str(value)
     if isinstance(value, (str, os.PathLike)):

@@ -43,7 +43,9 @@ def test_the_links_that_are_left_out_count_as_untested(
     assert run.to_dict()["scope"]["cases_in_suite"] == len(rssp.cases())
 
 
-@pytest.mark.parametrize("choice", [{"observe": "echo"}, {"links": "tcc"}, {"confirm_faults": True}])
+@pytest.mark.parametrize(
+    "choice", [{"observe": "echo"}, {"links": "tcc"}, {"confirm_faults": True}]
+)
 def test_a_missing_device_is_not_replaced_by_the_simulation(choice: dict[str, Any]) -> None:
     with pytest.raises(rssp.InputError, match="against"):
         rssp.conformance(None, **choice)
