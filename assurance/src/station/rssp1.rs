@@ -4,7 +4,7 @@ use std::hash::{Hash, Hasher};
 
 use rand::Rng;
 use rand_chacha::ChaCha8Rng;
-use rssp_codec::rssp1::{Body, Frame, Pair, Rsd, crc16, crc32};
+use rssp_codec::rssp1::{Body, CLASS_MAIN, CLASS_STANDBY, Frame, Pair, Rsd, crc16, crc32};
 use rssp_codec::time::Instant;
 use rssp1::{Config, Event, Link, Role, Sequence, Start, Unit, output_len, snapshot_len};
 
@@ -241,6 +241,17 @@ impl Station for Host {
         true
     }
 
+    /// I 9: only the CRC-16 covers the class and the unit, and the result is just what a standby
+    /// sends when it takes over.
+    fn invisible_change(good: &[u8], faulty: &[u8]) -> Option<&'static str> {
+        let (good, faulty) = (Frame::parse(good).ok()?, Frame::parse(faulty).ok()?);
+        let (Body::Rsd(rsd), Body::Rsd(Rsd { unit, .. })) = (good.body, faulty.body) else {
+            return None;
+        };
+        let relabelled = Frame { class: CLASS_MAIN, body: Body::Rsd(Rsd { unit, ..rsd }), ..good };
+        (good.class == CLASS_STANDBY && faulty == relabelled).then_some("standby taken for main")
+    }
+
     fn forge(bytes: &[u8], rng: &mut ChaCha8Rng) -> Option<Vec<u8>> {
         let mut frame = Frame::parse(bytes).ok()?;
         let (Body::Rsd(rsd), kind @ 0..5) = (frame.body, usize::from(rng.random_range(0..10u8)))
@@ -267,5 +278,29 @@ impl Station for Host {
         let mut forged = vec![0; frame.encoded_len()];
         frame.encode(&mut forged).ok()?;
         Some(forged)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn rsd(class: u8, number: u32, payload: &[u8]) -> Vec<u8> {
+        let body = Body::Rsd(Rsd::new(Unit::B, Pair([1, 2]), payload));
+        let frame = Frame { class, source: 1, destination: 2, sequence: Sequence(number), body };
+        frame.encode(&mut [0; 64]).unwrap().to_vec()
+    }
+
+    /// Verifies: I 9
+    #[test]
+    fn only_a_standbys_frame_that_is_relabelled_and_otherwise_whole_is_excused() {
+        let standby = rsd(CLASS_STANDBY, 5, b"free");
+        let is_excused = |good, faulty: Vec<u8>| Host::invisible_change(good, &faulty).is_some();
+        assert!(is_excused(&standby, rsd(CLASS_MAIN, 5, b"free")));
+        assert!(!is_excused(&standby, rsd(CLASS_MAIN, 6, b"free")));
+        assert!(!is_excused(&standby, rsd(CLASS_MAIN, 5, b"busy")));
+        assert!(!is_excused(&standby, rsd(0, 5, b"free")));
+        assert!(!is_excused(&standby, standby.clone()));
+        assert!(!is_excused(&standby, [&[CLASS_MAIN], &standby[1..]].concat()));
     }
 }
