@@ -62,32 +62,8 @@ impl Opening for Port {
     }
 
     fn start_reading(self) -> io::Result<SerialStream> {
-        let stream = self.stream.map_or_else(|| SerialStream::open(&self.settings), Ok)?;
-        #[cfg(windows)]
-        end_reads_at_once(&stream)?;
-        Ok(stream)
+        Ok(self.stream.map_or_else(|| SerialStream::open(&self.settings), Ok)?)
     }
-}
-
-/// As it is opened, a port ends a read only at a silence that the driver notices, or with 4 KiB.
-/// On a busy line, frames would then wait for seconds and still look new.
-#[cfg(windows)]
-#[allow(unsafe_code, reason = "no crate sets the time-outs of an overlapped port")]
-fn end_reads_at_once(port: &SerialStream) -> io::Result<()> {
-    use std::os::windows::io::AsRawHandle;
-
-    use windows_sys::Win32::Devices::Communication::{COMMTIMEOUTS, SetCommTimeouts};
-
-    // Microsoft documents these three values as "return with the first bytes that are there".
-    let timeouts = COMMTIMEOUTS {
-        ReadIntervalTimeout: u32::MAX,
-        ReadTotalTimeoutMultiplier: u32::MAX,
-        ReadTotalTimeoutConstant: i32::MAX as u32,
-        ..COMMTIMEOUTS::default()
-    };
-    // SAFETY: `port` keeps the handle open, and the call only reads `timeouts`.
-    let is_set = unsafe { SetCommTimeouts(port.as_raw_handle(), &timeouts) } != 0;
-    if is_set { Ok(()) } else { Err(io::Error::last_os_error()) }
 }
 
 #[cfg(test)]

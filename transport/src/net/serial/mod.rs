@@ -23,6 +23,9 @@ use crate::config::SerialLine;
 use crate::tap::{Direction, Packet, Site};
 use crate::text::escape;
 
+/// What one read can bring on Windows. It must be taken whole, to tell how old its frames are.
+const LONGEST_READ: usize = 4096;
+
 /// What happens on a line.
 pub enum Activity<'a> {
     /// A frame with a right CRC-16, and the earliest time at which it can have arrived.
@@ -115,7 +118,7 @@ impl Line {
         report: &mut impl FnMut(Activity<'_>),
     ) -> io::Result<()> {
         let next_send = self.transmitter.send(&mut *open.port, context, report)?;
-        let mut buffer = [0; 1024];
+        let mut buffer = [0; LONGEST_READ];
         loop {
             let now = Moment::now();
             open.watch.look(now, open.port.is_input_empty()?);
@@ -138,13 +141,18 @@ impl Line {
         let packet = Packet::Serial { port: &self.settings.port, direction, bytes };
         self.witness.packet(direction, packet);
         let noise_before = open.deframer.noise_bytes();
-        open.deframer.push(bytes, |frame| {
+        let mut frames = Vec::new();
+        open.deframer.push(bytes, |frame| frames.push(frame.to_vec()));
+        let mut later_len: usize = frames.iter().map(Vec::len).sum();
+        for (frame, later_frames) in frames.iter().zip((0..frames.len()).rev()) {
+            later_len -= frame.len();
             if self.transmitter.is_echo(frame) {
                 report(Activity::Echo);
             } else {
-                report(Activity::Frame(frame, open.watch.empty_at));
+                let later = Duration::from_millis(self.settings.transmission_ms(later_len));
+                report(Activity::Frame(frame, open.watch.arrival(later_frames, later)));
             }
-        });
+        }
         if let noise @ 1.. = open.deframer.noise_bytes().saturating_sub(noise_before) {
             report(Activity::Noise(noise));
         }
