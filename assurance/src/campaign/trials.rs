@@ -43,16 +43,11 @@ impl<'a> Trials<'a> {
                 _ => S::forge(frame, &mut self.rng),
             };
             let Some(faulty) = faulty.filter(|faulty| faulty != frame) else { continue };
-            let log = scene.try_on_copy(way, &good.with_bytes(faulty.clone()));
-            let outcome = if log.broken.is_empty() {
-                log.outcome.unwrap_or("ignored")
-            } else if let Some(limit_of_protocol) = S::invisible_change(frame, &faulty) {
-                limit_of_protocol
-            } else {
-                scene.log.broken.extend(log.broken);
-                "wrongly delivered"
-            };
-            *self.outcomes.entry(outcome).or_default() += 1;
+            let log = scene.try_on_copy(way, &good.with_bytes(faulty));
+            let outcome =
+                if log.broken.is_empty() { log.outcome } else { Some("wrongly delivered") };
+            *self.outcomes.entry(outcome.unwrap_or("ignored")).or_default() += 1;
+            scene.log.broken.extend(log.broken);
         }
     }
 }

@@ -123,12 +123,6 @@ pub trait Station: Clone {
     /// Whether a fault in a network could bring `frame` again.
     fn may_loop(frame: &[u8]) -> bool;
 
-    /// The name of the change from `good` to `faulty`, if the protocol gives no receiver a means to
-    /// see it.
-    fn invisible_change(_good: &[u8], _faulty: &[u8]) -> Option<&'static str> {
-        None
-    }
-
     /// A faulty version of `frame` that passes the transmission code.
     fn forge(frame: &[u8], rng: &mut ChaCha8Rng) -> Option<Vec<u8>>;
 }

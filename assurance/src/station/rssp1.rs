@@ -4,7 +4,7 @@ use std::hash::{Hash, Hasher};
 
 use rand::Rng;
 use rand_chacha::ChaCha8Rng;
-use rssp_codec::rssp1::{Body, CLASS_MAIN, CLASS_STANDBY, Frame, Pair, Rsd, crc16, crc32};
+use rssp_codec::rssp1::{Body, CLASS_MAIN, Frame, Pair, Rsd, crc16, crc32};
 use rssp_codec::time::Instant;
 use rssp1::{Config, Event, Link, Role, Sequence, Start, Unit, output_len, snapshot_len};
 
@@ -17,6 +17,8 @@ pub const MAX_PAYLOAD: usize = 48;
 const OTHER_ADDRESS: u16 = 0x5E07;
 /// The sender of payloads that belong to another link.
 const OUTSIDER: usize = 2;
+/// The sender of a standby's payloads, which are not meant for use.
+const STANDBY: usize = 3;
 
 #[derive(Clone)]
 pub struct Host {
@@ -96,8 +98,21 @@ impl Host {
 
 /// Without a fixed length, the protocol cannot see zero bytes added in front of a payload.
 fn as_protected<'a>(config: &Config, payload: &'a [u8]) -> &'a [u8] {
-    let zeros = payload.iter().take_while(|byte| **byte == 0).count();
-    if config.peer.payload_len.is_some() { payload } else { &payload[zeros..] }
+    if config.peer.payload_len.is_some() { payload } else { without_zeros(payload) }
+}
+
+fn without_zeros(payload: &[u8]) -> &[u8] {
+    &payload[payload.iter().take_while(|byte| **byte == 0).count()..]
+}
+
+/// I 9: only the CRC-16 covers the class, and such a frame is just what a standby sends when it
+/// takes over. No receiver can refuse it, so it is counted and not judged.
+fn is_relabelled_standby(bytes: &[u8]) -> bool {
+    let is_standbys = |rsd: Rsd<'_>| Stamp::read(STANDBY, without_zeros(rsd.payload)).is_some();
+    // The CRC-16 comes last, because it takes the most time.
+    Frame::parse_ignoring_crc16(bytes).is_ok_and(|frame| {
+        frame.class == CLASS_MAIN && matches!(frame.body, Body::Rsd(rsd) if is_standbys(rsd))
+    }) && crc16(bytes) == 0
 }
 
 fn note(
@@ -166,8 +181,7 @@ impl Station for Host {
                 continue;
             }
             main_cycled |= index == 0;
-            // What a standby sends is not meant for use.
-            let sender = if index == 0 { self.side } else { OUTSIDER };
+            let sender = if index == 0 { self.side } else { STANDBY };
             let stamp = Stamp { sender, sent_at: io.judge.now, serial: link.sequence().0 };
             let output = link.cycle(now, Some(&stamp.payload()), &mut buffer, |event| {
                 note(watch, &mut io.judge, &self.config, index == 0, event);
@@ -186,6 +200,10 @@ impl Station for Host {
     }
 
     fn handle(&mut self, io: &mut Io<'_>, path: usize, packet: &Packet) -> u64 {
+        if packet.bytes().is_some_and(is_relabelled_standby) {
+            io.judge.outcome("standby relabelled as main");
+            return if self.units.is_empty() { io.judge.now } else { self.look(io) };
+        }
         let sse_life_ms = u64::from(self.config.sse_life_cycles + 1) * self.cycle_ms();
         let may_align = io.judge.clock.between(self.asked_at, io.judge.now) <= sse_life_ms;
         let deaf = usize::from(self.split && self.has_standby);
@@ -241,17 +259,6 @@ impl Station for Host {
         true
     }
 
-    /// I 9: only the CRC-16 covers the class and the unit, and the result is just what a standby
-    /// sends when it takes over.
-    fn invisible_change(good: &[u8], faulty: &[u8]) -> Option<&'static str> {
-        let (good, faulty) = (Frame::parse(good).ok()?, Frame::parse(faulty).ok()?);
-        let (Body::Rsd(rsd), Body::Rsd(Rsd { unit, .. })) = (good.body, faulty.body) else {
-            return None;
-        };
-        let relabelled = Frame { class: CLASS_MAIN, body: Body::Rsd(Rsd { unit, ..rsd }), ..good };
-        (good.class == CLASS_STANDBY && faulty == relabelled).then_some("standby taken for main")
-    }
-
     fn forge(bytes: &[u8], rng: &mut ChaCha8Rng) -> Option<Vec<u8>> {
         let mut frame = Frame::parse(bytes).ok()?;
         let (Body::Rsd(rsd), kind @ 0..5) = (frame.body, usize::from(rng.random_range(0..10u8)))
@@ -283,24 +290,26 @@ impl Station for Host {
 
 #[cfg(test)]
 mod tests {
+    use rssp_codec::rssp1::CLASS_STANDBY;
+
     use super::*;
 
-    fn rsd(class: u8, number: u32, payload: &[u8]) -> Vec<u8> {
-        let body = Body::Rsd(Rsd::new(Unit::B, Pair([1, 2]), payload));
-        let frame = Frame { class, source: 1, destination: 2, sequence: Sequence(number), body };
+    fn rsd(class: u8, sender: usize) -> Vec<u8> {
+        let payload = Stamp { sender, sent_at: 1, serial: 5 }.payload();
+        let body = Body::Rsd(Rsd::new(Unit::B, Pair([1, 2]), &payload));
+        let frame = Frame { class, source: 1, destination: 2, sequence: Sequence(5), body };
         frame.encode(&mut [0; 64]).unwrap().to_vec()
     }
 
     /// Verifies: I 9
     #[test]
-    fn only_a_standbys_frame_that_is_relabelled_and_otherwise_whole_is_excused() {
-        let standby = rsd(CLASS_STANDBY, 5, b"free");
-        let is_excused = |good, faulty: Vec<u8>| Host::invisible_change(good, &faulty).is_some();
-        assert!(is_excused(&standby, rsd(CLASS_MAIN, 5, b"free")));
-        assert!(!is_excused(&standby, rsd(CLASS_MAIN, 6, b"free")));
-        assert!(!is_excused(&standby, rsd(CLASS_MAIN, 5, b"busy")));
-        assert!(!is_excused(&standby, rsd(0, 5, b"free")));
-        assert!(!is_excused(&standby, standby.clone()));
-        assert!(!is_excused(&standby, [&[CLASS_MAIN], &standby[1..]].concat()));
+    fn only_a_standbys_payload_in_a_sound_main_frame_is_left_unjudged() {
+        let standby = rsd(CLASS_STANDBY, STANDBY);
+        assert!(is_relabelled_standby(&rsd(CLASS_MAIN, STANDBY)));
+        let wrong_crc16 = [&[CLASS_MAIN], &standby[1..]].concat();
+        let others = [0, 1, OUTSIDER].map(|sender| rsd(CLASS_MAIN, sender));
+        for frame in [standby, wrong_crc16, rsd(0, STANDBY)].iter().chain(&others) {
+            assert!(!is_relabelled_standby(frame));
+        }
     }
 }

@@ -62,7 +62,7 @@ catalogue! {
     }
 
     delivered_intact() { en: "delivered intact", zh: "数据完好并交付" }
-    standby_taken_for_main() { en: "standby taken for main", zh: "备系被当作主系" }
+    standby_relabelled() { en: "standby relabelled as main", zh: "备系帧被改标为主系" }
     wrongly_delivered() { en: "wrongly delivered", zh: "错误交付" }
     link_down() { en: "link down", zh: "链路中断" }
     ignored() { en: "ignored", zh: "忽略" }
@@ -71,6 +71,6 @@ catalogue! {
 /// An outcome in words. The other outcomes are the codes of the receiver's reasons.
 pub fn outcome(name: &str) -> Text {
     let worded =
-        [delivered_intact(), standby_taken_for_main(), wrongly_delivered(), link_down(), ignored()];
+        [delivered_intact(), standby_relabelled(), wrongly_delivered(), link_down(), ignored()];
     worded.into_iter().find(|text| text.english() == name).unwrap_or_else(|| name.into())
 }
